@@ -1,0 +1,46 @@
+import type * as tf from "@tensorflow/tfjs";
+import type { Bundle, Model } from "../../formats/bundle.js";
+import type { Random } from "../../runtime/random.js";
+import type { Problem } from "../problems/problem.js";
+import type { Settings } from "./settings.js";
+
+/** Tensors, or whatever stands for them, by name. */
+export type Named<T> = Readonly<Record<string, T>>;
+
+/** How one kind of problem is learned. */
+export interface Recipe {
+  defaults(problem: Problem): Omit<Settings, "seed">;
+  /** The same problem and settings must give the same task, since a checkpoint holds only its variables. */
+  createTask(problem: Problem, settings: Settings): Promise<Task>;
+}
+
+/** What the training loop needs of a problem. The loop owns the optimiser, checkpoints and progress. */
+export interface Task {
+  /** What the optimiser moves: float32 matrices and vectors. */
+  readonly weights: Named<tf.Variable>;
+  /** Whatever else changes from step to step, such as a pool of trajectories. */
+  readonly state: Named<tf.Variable>;
+  /** Runs inside `tf.tidy`, reads nothing back from the device, and takes all its randomness from `random`. */
+  step(random: Random): Gradient;
+  /** Exports the weights as they stand. */
+  model(): Promise<Model>;
+  /** Measures the exported bundle through the runtime, on the same held-out cases each time. */
+  validate(bundle: Bundle): Promise<Validation>;
+  /** Frees every tensor that the task made. */
+  dispose(): void;
+}
+
+export interface Gradient {
+  readonly loss: tf.Scalar;
+  /** Under the names of the task's weights. */
+  readonly gradients: Named<tf.Tensor>;
+}
+
+export interface Validation {
+  /** Lower is better. The checkpoint with the least is the one exported. */
+  readonly error: number;
+  /** The same figure for doing nothing. */
+  readonly baseline: number;
+  /** What the bundle records. */
+  readonly metrics: Readonly<Record<string, number>>;
+}
