@@ -1,5 +1,5 @@
 import type { AnsatzKind, Equation } from "../../formats/bundle.js";
-import type { Program } from "../../formats/ops.js";
+import type { Rate } from "../equations.js";
 import type { Settings } from "../training/settings.js";
 
 /** A checked problem, with its files read and its shorthands spelled out. */
@@ -18,8 +18,8 @@ export interface Problem {
   readonly training: Partial<Settings>;
   /** For a control problem with obstacles: q at each of some states, [state][axis], in the user's units. */
   readonly running?: (states: Float64Array) => Float64Array;
-  /** For an evolution problem: F, the program that `equation.rate` records. */
-  readonly rate?: Program;
+  /** For an evolution problem: F, which `equation.rate` records. */
+  readonly rate?: Rate;
   /** For an evolution problem: the initial values to train on. */
   readonly starts?: StartFamily;
 }
