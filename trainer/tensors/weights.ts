@@ -1,0 +1,28 @@
+import * as tf from "@tensorflow/tfjs";
+import { mapNamed, type Weight } from "../fields/layers.js";
+import type { Gradient, Named } from "../training/task.js";
+
+/** Puts weights on the device. The caller disposes of them. */
+export const createVariables = (weights: Named<Weight>): Named<tf.Variable> =>
+  mapNamed(weights, ({ values, shape }) => tf.tidy(() => tf.variable(tf.tensor(values, [...shape]))));
+
+/** Copies tensors off the device. */
+export async function readWeights(tensors: Named<tf.Tensor>): Promise<Named<Weight>> {
+  const weights: Record<string, Weight> = {};
+  for (const [name, tensor] of Object.entries(tensors)) {
+    weights[name] = { shape: tensor.shape, values: Float32Array.from(await tensor.data()) };
+  }
+  return weights;
+}
+
+export function assignWeights(variables: Named<tf.Variable>, weights: Named<Weight>): void {
+  for (const [name, variable] of Object.entries(variables)) {
+    tf.tidy(() => variable.assign(tf.tensor(weights[name].values, variable.shape)));
+  }
+}
+
+/** A loss and its gradient with respect to each weight. Call it inside `tf.tidy`. */
+export function differentiate(loss: () => tf.Scalar, weights: Named<tf.Variable>): Gradient {
+  const { value, grads } = tf.variableGrads(loss, Object.values(weights));
+  return { loss: value, gradients: mapNamed(weights, (weight) => grads[weight.name] ?? tf.zerosLike(weight)) };
+}
