@@ -2,7 +2,7 @@ import js from "@eslint/js";
 import typescript from "typescript-eslint";
 
 export default typescript.config(
-  { ignores: ["**/dist/", "out/", "runtime/wasm/binaries/"] },
+  { ignores: ["**/dist/", "out/", "*/wasm/binaries/"] },
   js.configs.recommended,
   typescript.configs.strict,
   {

@@ -2,21 +2,25 @@
 import { mkdir, readdir, writeFile } from "node:fs/promises";
 import asc from "assemblyscript/asc";
 
-const [SOURCES, BINARIES] = ["runtime/wasm/assembly", "runtime/wasm/binaries"];
+const ROOTS = ["runtime/wasm", "trainer/wasm"];
 const FLAGS = "-O3 --noAssert --runtime stub --enable simd --importMemory --noExportMemory --use abort=".split(" ");
 
-async function compile(name: string): Promise<string> {
+async function compile(source: string): Promise<string> {
   let base64 = "";
-  const { error, stderr } = await asc.main([`${SOURCES}/${name}.ts`, "--outFile", "kernel.wasm", ...FLAGS], {
+  const { error, stderr } = await asc.main([source, "--outFile", "kernel.wasm", ...FLAGS], {
     writeFile: (_, contents) => void (base64 = Buffer.from(contents).toString("base64")),
   });
-  if (error) throw new Error(`${name} does not compile:\n${stderr.toString()}`);
+  if (error) throw new Error(`${source} does not compile:\n${stderr.toString()}`);
   return base64;
 }
 
-// Folders under SOURCES hold what kernels share.
-const all = (await readdir(SOURCES)).filter((file) => file.endsWith(".ts")).map((file) => file.slice(0, -3));
-await mkdir(BINARIES, { recursive: true });
-for (const name of process.argv.length > 2 ? process.argv.slice(2) : all) {
-  await writeFile(`${BINARIES}/${name}.ts`, `export const binary: string = "${await compile(name)}";\n`);
+const named = process.argv.slice(2).map((name) => `${name}.ts`);
+for (const root of ROOTS) {
+  await mkdir(`${root}/binaries`, { recursive: true });
+  // Folders under assembly/ hold what kernels share.
+  const files = (await readdir(`${root}/assembly`)).filter((file) => file.endsWith(".ts"));
+  for (const file of files.filter((name) => named.length === 0 || named.includes(name))) {
+    const base64 = await compile(`${root}/assembly/${file}`);
+    await writeFile(`${root}/binaries/${file}`, `export const binary: string = "${base64}";\n`);
+  }
 }
