@@ -1,0 +1,47 @@
+import { sizeOf, varyingNodes, type Node } from "../../../formats/onnx/graph.js";
+import { shapesOf } from "../../../formats/onnx/shapes.js";
+import { PADDING } from "./kernels.js";
+
+/** Where each node's tensor lives in the heap. */
+export interface Layout {
+  readonly addresses: readonly number[];
+  /** The numbers that the heap must hold. */
+  readonly size: number;
+}
+
+/** Whole cache lines, with the padding that the kernels spill into. */
+const roomFor = (size: number): number => Math.ceil(size / 16) * 16 + PADDING;
+
+/**
+ * Places the tensors for up to `rows` rows. Those that do not depend on the input come first, at the same addresses for
+ * any number of rows. The others hand their room on once they have been read for the last time, which keeps a run in
+ * the processor's cache.
+ */
+export function layOut(nodes: readonly Node[], rows: number): Layout {
+  const varies = varyingNodes(nodes);
+  const rooms = shapesOf(nodes, rows).map((shape) => roomFor(sizeOf(shape)));
+  /** The node whose room each one uses: itself, unless it only renames its input. */
+  const owners: number[] = [];
+  const lastReads: number[] = [];
+  nodes.forEach(({ op, inputs }, id) => {
+    owners[id] = op === "Reshape" || op === "Identity" ? owners[inputs[0]] : id;
+    for (const input of inputs) lastReads[owners[input]] = id;
+  });
+
+  const starts: number[] = [];
+  const free = new Map<number, number[]>();
+  let size = 0;
+  const place = (id: number): void => {
+    if (owners[id] === id) starts[id] = free.get(rooms[id])?.pop() ?? (size += rooms[id]) - rooms[id];
+  };
+  nodes.forEach((_, id) => varies[id] || place(id));
+  nodes.forEach(({ inputs }, id) => {
+    if (!varies[id]) return;
+    place(id);
+    for (const owner of new Set(inputs.map((input) => owners[input]))) {
+      if (!varies[owner] || lastReads[owner] !== id || owner === owners[id]) continue;
+      free.set(rooms[owner], [...(free.get(rooms[owner]) ?? []), starts[owner]]);
+    }
+  });
+  return { addresses: owners.map((owner) => starts[owner]), size };
+}
