@@ -1,0 +1,7 @@
+image: warehouse.pgm
+mode: trinary
+resolution: 0.1
+origin: [12.0, -3.0, 0.0]
+negate: 0
+occupied_thresh: 0.65
+free_thresh: 0.196

@@ -1,0 +1,7 @@
+# yaml-language-server: $schema=problem.schema.json
+# A 20 m by 10 m warehouse from a ROS map, in metres and seconds. The domain is the map's extent.
+dynamics: single-integrator
+horizon: 30
+epsilon: 0.04
+obstacles:
+  - { kind: map, path: maps/warehouse.yaml, cost: 0.32, edge: 0.9 }

@@ -1,0 +1,50 @@
+import type { OccupancyMap } from "./ros-map.js";
+
+export interface Inflation {
+  /** How far from a cell its full occupancy reaches, in metres. */
+  readonly inflate: number;
+  /** Beyond that it falls smoothly to zero over this width, in metres. */
+  readonly edge: number;
+  readonly unknown: "occupied" | "free";
+}
+
+/** Merges squares of cells into their most occupied, so that no thin wall is lost, and settles the unknown ones. */
+function coarsen(map: OccupancyMap, factor: number, unknown: number): OccupancyMap {
+  const [columns, rows] = [Math.ceil(map.columns / factor), Math.ceil(map.rows / factor)];
+  const cells = new Float32Array(columns * rows);
+  map.cells.forEach((value, cell) => {
+    const merged = Math.floor(cell / map.columns / factor) * columns + Math.floor((cell % map.columns) / factor);
+    cells[merged] = Math.max(cells[merged], Number.isNaN(value) ? unknown : value);
+  });
+  return { columns, rows, cells, resolution: map.resolution * factor, origin: map.origin };
+}
+
+/**
+ * A soft occupancy in [0, 1] at any point of the world: the largest, over cells, of a cell's occupancy times its rim.
+ * Unlike a blur, this leaves a thin wall as costly as a thick one. Beyond the image nothing is occupied.
+ */
+export function softOccupancy(fine: OccupancyMap, inflation: Inflation): (point: Float64Array) => number {
+  // Cells of a twentieth of the rim keep the search short on a map of any resolution.
+  const factor = Math.max(1, Math.floor(inflation.edge / 20 / fine.resolution));
+  const { columns, rows, cells, resolution, origin } = coarsen(fine, factor, Number(inflation.unknown === "occupied"));
+  const [cos, sin] = [Math.cos(origin.yaw) / resolution, Math.sin(origin.yaw) / resolution];
+  // From here lengths are in cells.
+  const [inflate, edge] = [inflation.inflate / resolution, inflation.edge / resolution];
+  const reach = inflate + edge;
+  const gap = (at: number, cell: number): number => Math.max(0, cell - at, at - cell - 1);
+  return ([x, y]) => {
+    const across = cos * (x - origin.x) + sin * (y - origin.y);
+    const up = cos * (y - origin.y) - sin * (x - origin.x);
+    const [left, right] = [Math.max(0, Math.floor(across - reach)), Math.min(columns, across + reach)];
+    let best = 0;
+    for (let row = Math.max(0, Math.floor(up - reach)); row < Math.min(rows, up + reach) && best < 1; row++) {
+      for (let column = left; column < right; column++) {
+        const value = cells[row * columns + column];
+        if (value <= best) continue;
+        const depth = Math.min(1, (reach - Math.sqrt(gap(across, column) ** 2 + gap(up, row) ** 2)) / edge);
+        if (depth > 0) best = Math.max(best, value * depth * depth * (3 - 2 * depth));
+      }
+    }
+    return best;
+  };
+}
