@@ -1,0 +1,136 @@
+// What the Gaussian and the periodic ansatz have in common: one row of θ is a whole function, a sum of like terms.
+import type { Box } from "../../formats/bundle.js";
+import { ThetaflowError } from "../../formats/errors.js";
+import { shown } from "../costs/cost.js";
+import { seededRandom, type Random } from "../random.js";
+import { interpolate, type Trajectory } from "../solvers/trajectory.js";
+import type { Frame } from "../unit-problem.js";
+import type { Ansatz, Evaluator, Parameters, Start } from "./ansatz.js";
+import { fitTermSum } from "./term-sum-fit.js";
+
+/** u_θ at one point, in unit scales. Numbers pass through its fields, so that no call allocates. */
+export interface Kernel {
+  /** In: the point. */
+  readonly y: Float64Array;
+  value: number;
+  readonly gradient: Float64Array;
+  load(theta: Float64Array): void;
+  /** Sets `value`. */
+  evaluate(): void;
+  /** Sets `gradient`, after `evaluate`. */
+  differentiate(): void;
+  /** Adds weight·∇_θ u to `sum`, after `evaluate`. */
+  pullBack(weight: number, sum: Float64Array): void;
+}
+
+export interface TermSum extends Frame {
+  readonly terms: number;
+  readonly range: Box;
+  /** The size, in the user's units, of u = 1. */
+  readonly unit: number;
+  /** Whether a constant added to g is just added to u, so that it can be kept out of θ. */
+  readonly floats: boolean;
+  /** What to try when a fit is poor. */
+  readonly remedy: string;
+  kernel(): Kernel;
+  /** Where θ holds the factor of a term. */
+  amplitudeIndex(term: number): number;
+  /** The block and the place in it that θ[index] comes from. */
+  nameOf(index: number): string;
+  /** θ from the user's blocks. */
+  read(parameters: Parameters): Float64Array;
+  /** A θ like those that the field was trained on, for a fit to begin from. */
+  guess(random: Random): Float64Array;
+  /** Sets `kernel.y` to a point at which g matters. The kernel holds the fit so far. */
+  sample(kernel: Kernel, where: { random: Random; region: Box; span: number }): void;
+  /** The kernel's reading squared, as a share of the largest mean square that the field was trained for. */
+  strain(kernel: Kernel): number;
+}
+
+/** Checks the user's blocks against the length that each must have. Those named in `optional` default to zeros. */
+export function readBlocks<Name extends string>(
+  parameters: Parameters,
+  lengths: Record<Name, number>,
+  optional: readonly NoInfer<Name>[] = [],
+): Record<Name, Float64Array> {
+  const names = Object.keys(lengths) as Name[];
+  const refuse = (problem: string): never => {
+    throw new ThetaflowError("bad-input", `start takes { ${names.join(", ")} }: ${problem}`);
+  };
+  if (typeof parameters !== "object" || parameters === null) refuse(`it was given ${shown(parameters)}`);
+  for (const name of Object.keys(parameters)) if (!Object.hasOwn(lengths, name)) refuse(`there is no block "${name}"`);
+  const block = (name: Name): Float64Array => {
+    const values = parameters[name] ?? (optional.includes(name) ? new Float64Array(lengths[name]) : undefined);
+    if (values?.length !== lengths[name]) {
+      refuse(`${name} must have ${lengths[name]} numbers, not ${values?.length ?? shown(values)}`);
+    }
+    return Float64Array.from(values, (value, n) =>
+      Number.isFinite(value) ? value : refuse(`${name}[${n}] must be a finite number, not ${shown(value)}`),
+    );
+  };
+  return Object.fromEntries(names.map((name) => [name, block(name)])) as Record<Name, Float64Array>;
+}
+
+/** Why the field cannot be trusted with θ, or "". Terms that are each in range can still add up to too much. */
+function objection(sum: TermSum, theta: Float64Array): string {
+  const { low, high } = sum.range;
+  const remedy = "Scale it down, or train a bundle for it.";
+  const stray = theta.findIndex((entry, n) => !(entry >= low[n] - 1e-6 && entry <= high[n] + 1e-6));
+  if (stray >= 0) return `${sum.nameOf(stray)} is outside the range that the field was trained on. ${remedy}`;
+  const [kernel, random, count] = [sum.kernel(), seededRandom(0), 64];
+  kernel.load(theta);
+  let strain = 0;
+  for (let n = 0; n < count; n++) {
+    kernel.y.forEach((_, k) => (kernel.y[k] = random.uniform(-1, 1)));
+    kernel.evaluate();
+    kernel.differentiate();
+    strain += sum.strain(kernel) / count;
+  }
+  if (strain <= 1) return "";
+  return `g is ${Math.sqrt(strain).toPrecision(3)} times as steep or as large as the field was trained for. ${remedy}`;
+}
+
+function evaluator(sum: TermSum, trajectory: Trajectory, offset: number): Evaluator {
+  const [kernel, theta] = [sum.kernel(), new Float64Array(trajectory.size)];
+  const [centre, scales] = [Float64Array.from(sum.centre), Float64Array.from(sum.halfWidth, (half) => 1 / half)];
+  const loaded = { s: NaN };
+  return {
+    evaluate(probe) {
+      if (probe.s !== loaded.s) {
+        loaded.s = probe.s;
+        interpolate(trajectory, loaded, theta);
+        kernel.load(theta);
+      }
+      for (let k = 0; k < centre.length; k++) kernel.y[k] = (probe.x[k] - centre[k]) * scales[k];
+      kernel.evaluate();
+      kernel.differentiate();
+      probe.value = sum.unit * kernel.value + offset;
+      for (let k = 0; k < centre.length; k++) probe.gradient[k] = sum.unit * kernel.gradient[k] * scales[k];
+    },
+  };
+}
+
+export function termSumAnsatz(sum: TermSum): Ansatz {
+  const vetted = (start: Start): Start => {
+    const message = start.status === "ok" ? objection(sum, start.theta) : "";
+    return message ? { ...start, status: "out-of-range", message } : start;
+  };
+  const given = { offset: 0, status: "ok", message: "", error: 0, terms: sum.terms, evaluations: 0 } as const;
+  return {
+    width: sum.range.low.length,
+    *fit(cost, request) {
+      return vetted(yield* fitTermSum(sum, cost, request));
+    },
+    start: (parameters) => vetted({ ...given, theta: sum.read(parameters) }),
+    evaluator: (trajectory, offset) => evaluator(sum, trajectory, offset),
+  };
+}
+
+/** Refuses a bundle whose range does not match its ansatz, or leaves a coordinate from `first` on unbounded. */
+export function requireRange({ low, high }: Box, width: number, first = 0): void {
+  if (low.length !== width) {
+    throw new ThetaflowError("bad-bundle", `The ansatz has ${width} parameters, but the range has ${low.length}`);
+  }
+  const free = low.findIndex((edge, n) => n >= first && !Number.isFinite(high[n] - edge));
+  if (free >= 0) throw new ThetaflowError("bad-bundle", `The range of parameter ${free} must be finite`);
+}
