@@ -1,0 +1,37 @@
+import type { AnsatzKind, AnsatzSpec, Bundle } from "../../formats/bundle.js";
+import type { Ansatz, AnsatzSetting } from "./ansatz.js";
+import { createGaussians } from "./gaussians.js";
+import { createPeriodic } from "./periodic.js";
+import { createSoftMin, softMinAccuracy } from "./soft-min.js";
+
+/** How closely to follow a field when the caller does not say. */
+export interface Accuracy {
+  /** The relative error allowed in one step. */
+  readonly tolerance: number;
+  /** For a column of θ, the size below which its error is held to tolerance·scale instead. */
+  scale(column: number): number;
+  readonly maxSteps: number;
+}
+
+interface Family<Spec extends AnsatzSpec> {
+  create(setting: AnsatzSetting<Spec>): Promise<Ansatz>;
+  accuracy(spec: Spec, dimension: number, rows: number): Accuracy;
+}
+
+/** A learned field errs by a percent or so. Following it much more closely than that buys nothing. */
+const learned = (): Accuracy => ({ tolerance: 1e-3, scale: () => 0.1, maxSteps: 500 });
+
+const families: { readonly [Kind in AnsatzKind]: Family<Extract<AnsatzSpec, { kind: Kind }>> } = {
+  "soft-min": { create: createSoftMin, accuracy: softMinAccuracy },
+  gaussians: { create: createGaussians, accuracy: learned },
+  periodic: { create: createPeriodic, accuracy: learned },
+};
+
+const familyOf = ({ kind }: AnsatzSpec): Family<AnsatzSpec> => families[kind];
+
+export const createAnsatz = (setting: AnsatzSetting<AnsatzSpec>): Promise<Ansatz> =>
+  familyOf(setting.spec).create(setting);
+
+/** For a plan with this many rows of θ. */
+export const accuracyOf = ({ ansatz, equation }: Bundle, rows: number): Accuracy =>
+  familyOf(ansatz).accuracy(ansatz, equation.domain.low.length, rows);

@@ -1,0 +1,28 @@
+// "thetaflow": the runtime on its built-in ONNX engine, for any JavaScript host.
+import { builtIn } from "./engines/built-in.js";
+import { type BundleSource, fetchBytes, load, type LoadOptions } from "./load.js";
+import type { Runtime } from "./runtime.js";
+
+/** Loads a bundle from its bytes or its URL. */
+export const loadRuntime = (source: BundleSource, options: LoadOptions = {}): Promise<Runtime> =>
+  load(source, options, { engine: builtIn, read: fetchBytes });
+
+export type { Box, Bundle, ControlEquation, Equation, EvolutionEquation, Obstacle } from "../formats/bundle.js";
+export { type ErrorCode, ThetaflowError } from "../formats/errors.js";
+export type { Parameters } from "./ansatz/ansatz.js";
+export * from "./costs/index.js";
+export { differentialDrive, type DriveOptions, type Twist } from "./differential-drive.js";
+export { createStepper, type Stepper } from "./dynamics.js";
+export type { Engine, Session } from "./engines/engine.js";
+export type { Limits } from "./limits.js";
+export { obstacleCost, type RunningCost } from "./obstacles.js";
+export type { FitOptions, PlanOptions, SolverOptions } from "./options.js";
+export type { Plan } from "./plan.js";
+export type { PathOptions, Queries } from "./queries.js";
+export { type Random, seededRandom } from "./random.js";
+export type { Report, Status } from "./report.js";
+export type { Residual, ResidualOptions } from "./residual.js";
+export type { Outcome } from "./runtime.js";
+export { type Controller, type Episode, type Path, simulate, type SimulateOptions } from "./simulate.js";
+export { builtIn };
+export type { BundleSource, LoadOptions, Runtime };

@@ -1,0 +1,89 @@
+import type { Bundle } from "../formats/bundle.js";
+import { decodeBundle, encodeBundle } from "../formats/codec.js";
+import { messageOf, ThetaflowError } from "../formats/errors.js";
+import { joinBytes } from "../formats/floats.js";
+import { checkLimit } from "../formats/limits.js";
+import type { Engine } from "./engines/engine.js";
+import { badInput, checkOptions, flag, isRecord, record, type Rules } from "./guards.js";
+import { Limiter, type Limits } from "./limits.js";
+import { loadBundle } from "./loaded-bundle.js";
+import { Runtime } from "./runtime.js";
+
+/** A bundle's bytes, where to find them, or a bundle already decoded. */
+export type BundleSource = Uint8Array | ArrayBuffer | URL | string | Bundle;
+
+export interface LoadOptions {
+  /** The ONNX engine, in place of the entry point's own. */
+  readonly engine?: Engine;
+  /** False runs the plain TypeScript twins of the WebAssembly kernels, as happens anyway where those cannot run. */
+  readonly simd?: boolean;
+  readonly limits?: Limits;
+}
+
+/** What differs between the entry points. */
+export interface Platform {
+  readonly engine: Engine;
+  read(location: URL | string): Promise<Uint8Array>;
+}
+
+export const loadRules: Rules<LoadOptions> = {
+  engine: {
+    wants: "an engine, such as builtIn",
+    holds: (value) => isRecord(value) && typeof value.load === "function",
+  },
+  simd: flag,
+  limits: record,
+};
+
+export const unreadable = (location: URL | string, reason: string, cause?: unknown): ThetaflowError =>
+  new ThetaflowError("unreadable-file", `cannot read the bundle at ${String(location).slice(0, 200)}: ${reason}`, {
+    cause,
+  });
+
+/** Reads a body, and stops as soon as it is too long to be a bundle. */
+async function readBody(response: Response): Promise<Uint8Array> {
+  const reader = response.body?.getReader();
+  if (!reader) return new Uint8Array(await response.arrayBuffer());
+  const chunks: Uint8Array[] = [];
+  try {
+    checkLimit("bundleBytes", Number(response.headers.get("content-length")) || 0, "the bytes in a bundle");
+    for (let size = 0, chunk = await reader.read(); !chunk.done; chunk = await reader.read()) {
+      checkLimit("bundleBytes", (size += chunk.value.length), "the bytes in a bundle");
+      chunks.push(chunk.value);
+    }
+  } finally {
+    await reader.cancel();
+  }
+  return joinBytes(chunks);
+}
+
+export async function fetchBytes(location: URL | string): Promise<Uint8Array> {
+  try {
+    const response = await fetch(location);
+    if (response.ok) return await readBody(response);
+    await response.body?.cancel();
+    throw unreadable(location, `the server answered ${response.status} ${response.statusText}`.trim());
+  } catch (error) {
+    if (error instanceof ThetaflowError) throw error;
+    const detail = error instanceof Error && error.cause ? ` (${messageOf(error.cause)})` : "";
+    const remedy = /^https?:/i.test(String(location)) ? "" : `; for a file, pass its bytes or use "thetaflow/node"`;
+    throw unreadable(location, messageOf(error) + detail + remedy, error);
+  }
+}
+
+async function bytesOf(source: BundleSource, platform: Platform): Promise<Uint8Array> {
+  if (typeof source === "string" || source instanceof URL) return platform.read(source);
+  if (ArrayBuffer.isView(source)) return new Uint8Array(source.buffer, source.byteOffset, source.byteLength);
+  if (isRecord(source) && "byteLength" in source) return new Uint8Array(source as ArrayBuffer);
+  // A trip through the codec checks an object as it would a file, and leaves the runtime with a copy of its own.
+  if (isRecord(source) && "equation" in source) return encodeBundle(source as Bundle);
+  throw badInput("the source", "a bundle, its bytes, or its URL", source);
+}
+
+export async function load(source: BundleSource, options: LoadOptions, platform: Platform): Promise<Runtime> {
+  checkOptions("loadRuntime", options, loadRules);
+  const { engine = platform.engine, simd = true, limits } = options;
+  const bundle = decodeBundle(await bytesOf(source, platform));
+  const limiter = new Limiter(bundle.equation, limits);
+  return new Runtime(await loadBundle(bundle, engine, simd), limiter);
+}

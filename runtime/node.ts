@@ -1,0 +1,28 @@
+// "thetaflow/node": everything in "thetaflow", on onnxruntime-node and with access to files.
+import { readFile, stat } from "node:fs/promises";
+import { messageOf, ThetaflowError } from "../formats/errors.js";
+import { checkLimit } from "../formats/limits.js";
+import { ortNode } from "./engines/ort-node.js";
+import { type BundleSource, fetchBytes, load, type LoadOptions, unreadable } from "./load.js";
+import type { Runtime } from "./runtime.js";
+
+export * from "./index.js";
+export { ortNode };
+
+async function read(location: URL | string): Promise<Uint8Array> {
+  const isFileUrl = /^file:/i.test(String(location));
+  if (!isFileUrl && (location instanceof URL || /^(https?|data|blob):/i.test(location))) return fetchBytes(location);
+  try {
+    const path = isFileUrl ? new URL(location) : location;
+    checkLimit("bundleBytes", (await stat(path)).size, "the bytes in a bundle");
+    return await readFile(path);
+  } catch (error) {
+    if (error instanceof ThetaflowError) throw error;
+    const isMissing = (error as NodeJS.ErrnoException).code === "ENOENT";
+    throw unreadable(location, isMissing ? "there is no such file" : messageOf(error), error);
+  }
+}
+
+/** Loads a bundle from its bytes, a file's path or a URL. */
+export const loadRuntime = (source: BundleSource, options: LoadOptions = {}): Promise<Runtime> =>
+  load(source, options, { engine: ortNode, read });
