@@ -1,5 +1,5 @@
 // The held-out cases on which controllers are compared. They depend on the problem and the seed alone.
-import type { ControlEquation } from "../../formats/bundle.js";
+import type { Box, ControlEquation } from "../../formats/bundle.js";
 import { ThetaflowError } from "../../formats/errors.js";
 import { goal, type Cost } from "../../runtime/costs/index.js";
 import { obstacleCost } from "../../runtime/obstacles.js";
@@ -37,9 +37,6 @@ export interface Course {
   readonly runs: number;
 }
 
-/** How far from the domain's centre positions and other coordinates are drawn, as shares of its half-width. */
-const [POSITION_SHARE, MOTION_SHARE] = [2 / 3, 2 / 9];
-
 /** A bowl's curvature, in multiples of that at which it pulls a robot half way. */
 const SHARPNESS = { low: 2, high: 20 };
 
@@ -49,28 +46,27 @@ const PLACES_TRIED = 200;
 /** Apart from the streams of training, which count its steps, so that these cases are unseen. */
 export const FIRST_STREAM = -1e9;
 
-export function drawState(
-  { domain, positions }: ControlEquation,
-  random: Random,
-  shares = { position: POSITION_SHARE, motion: MOTION_SHARE },
-): Float64Array {
+function middleOf({ domain, positions }: ControlEquation, positionShare: number, motionShare: number): Box {
   const { centre, halfWidth } = frameOf(domain);
-  return Float64Array.from(
-    centre,
-    (middle, k) => middle + halfWidth[k] * (k < positions ? shares.position : shares.motion) * random.uniform(-1, 1),
-  );
+  const halves = halfWidth.map((half, k) => half * (k < positions ? positionShare : motionShare));
+  return { low: centre.map((middle, k) => middle - halves[k]), high: centre.map((middle, k) => middle + halves[k]) };
 }
+
+/** Where starts and goals lie: the middle two thirds of the positions, at a modest speed. */
+export const startRegion = (equation: ControlEquation): Box => middleOf(equation, 2 / 3, 2 / 9);
+
+export const drawState = ({ low, high }: Box, random: Random): Float64Array =>
+  Float64Array.from(low, (edge, k) => random.uniform(edge, high[k]));
 
 /** The largest q among the obstacles' hearts and a fixed scatter of states. */
 function peakOf(equation: ControlEquation, running: BatchCost): number {
   const random = seededRandom(0);
   const { centre } = frameOf(equation.domain);
+  const floor = middleOf(equation, 1, 0);
   const hearts = equation.obstacles
     .map((obstacle) => ("centre" in obstacle ? obstacle.centre : "low" in obstacle ? frameOf(obstacle).centre : []))
     .flatMap((heart) => centre.map((middle, k) => heart[k] ?? middle));
-  const scatter = Array.from({ length: PEAK_SAMPLES }, () => [
-    ...drawState(equation, random, { position: 1, motion: 0 }),
-  ]);
+  const scatter = Array.from({ length: PEAK_SAMPLES }, () => [...drawState(floor, random)]);
   return running(Float64Array.from([...hearts, ...scatter.flat()])).reduce((a, b) => Math.max(a, b), 0);
 }
 
@@ -104,7 +100,7 @@ export function drawCourse(
   const solid = equation.obstacles.some(({ kind }) => kind !== "bump");
   const place = (random: Random): Float64Array => {
     for (let tries = 1; ; tries++) {
-      const state = drawState(equation, random);
+      const state = drawState(startRegion(equation), random);
       if (!solid || tries === PLACES_TRIED || !isInside(running(state)[0])) return state;
     }
   };

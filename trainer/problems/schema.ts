@@ -31,7 +31,7 @@ const box = record({ low: anyOf(number, vector), high: anyOf(number, vector) }, 
 
 const settings: Record<keyof Settings | "preset", Schema> = {
   preset: about("The optimiser settings and stopping rule of Gaby and Ye. Other keys override it.", word("paper")),
-  seed: about("The same seed gives the same bundle.", { type: "integer", minimum: 0 }),
+  seed: about("The same seed gives the same weights.", { type: "integer", minimum: 0 }),
   steps: about("The number of training steps.", count),
   batch: about("Values of θ in one step.", count),
   points: about("Values of x at which one step takes the residual.", count),

@@ -1,0 +1,160 @@
+import type { Bundle, ControlEquation } from "../../formats/bundle.js";
+import type { Cost } from "../../runtime/costs/cost.js";
+import { loadRuntime, type Runtime } from "../../runtime/index.js";
+import { dot } from "../../runtime/matrix.js";
+import type { Plan } from "../../runtime/plan.js";
+import { seededRandom, type Random } from "../../runtime/random.js";
+import type { Report } from "../../runtime/report.js";
+import type { Controller } from "../../runtime/simulate.js";
+import { unitProblem } from "../../runtime/unit-problem.js";
+import { gaussiansStarts } from "../operator/gaussians-starts.js";
+import { gaussianSum } from "../operator/references.js";
+import { attempts, baselineOf, figuresOf, gapOf, ignoringObstacles, type ClosedLoop } from "./closed-loop.js";
+import { drawCourse, drawState, startRegion, type Course, type CourseOptions, type Errand } from "./course.js";
+import { drive, failedTrip, mean, type Trip } from "./drive.js";
+import type { ControlEvaluation, Findings, GridFindings, PathScene } from "./evaluation.js";
+import { solveOnGrid, suitsGrid } from "./grid.js";
+import { pathScene } from "./scene.js";
+import { sampleTimes, spreadOver } from "./spread.js";
+
+/** States at which the residual, and the control's error, are taken at each time. */
+const [RESIDUAL_POINTS, ERROR_POINTS] = [32, 200];
+
+const idle: Controller = { control: (_x, _t, out) => out.fill(0) };
+
+/** Gaussians cannot hold a bowl, so they are given the kind of cost that they are trained for: a sum of wells. */
+function wellsFor({ ansatz }: Bundle, equation: ControlEquation): ((random: Random) => Cost) | undefined {
+  if (ansatz.kind !== "gaussians") return undefined;
+  const unit = unitProblem(equation);
+  const family = gaussiansStarts(unit, { terms: ansatz.terms, S: unit.S.map((row, k) => row[k]) });
+  const unused = new Float64Array(unit.dimension);
+  return (random) => {
+    const wells = gaussianSum(family.parameters(family.typical(random)));
+    return (x) => wells(x, unused);
+  };
+}
+
+interface GridComparison {
+  /** For each start. */
+  readonly optima: readonly number[];
+  /** For each sampled time. */
+  readonly errors: readonly number[];
+  readonly baselineErrors: readonly number[];
+}
+
+function compareWithGrid(course: Course, errand: Errand, plan?: Controller, baseline?: Controller): GridComparison {
+  const { equation, running } = course;
+  const truth = solveOnGrid(equation, errand.cost, { running });
+  const random = seededRandom(course.seed);
+  const states = Array.from({ length: ERROR_POINTS }, () => drawState(startRegion(equation), random));
+  const controls = (controller: Controller, t: number): number[] =>
+    states.flatMap((x) => {
+      const out = new Float64Array(equation.R.length);
+      return Array.from(controller.control(x, t, out) ?? out);
+    });
+  const errorsOf = (controller?: Controller): number[] =>
+    sampleTimes(equation.horizon).map((t) => {
+      if (!controller) return Infinity;
+      const want = controls(truth, t);
+      const misses = controls(controller, t).map((got, n) => got - want[n]);
+      return Math.sqrt(dot(misses, misses) / dot(want, want));
+    });
+  return {
+    optima: errand.starts.map((x) => truth.value(x, 0)),
+    errors: errorsOf(plan),
+    baselineErrors: errorsOf(baseline),
+  };
+}
+
+function gridFindings(
+  comparisons: readonly GridComparison[],
+  figures: ClosedLoop,
+  times: readonly number[],
+): GridFindings {
+  const optimum = mean(comparisons.flatMap(({ optima }) => optima));
+  return {
+    optimum,
+    gap: gapOf(figures.cost, optimum),
+    baselineGap: gapOf(figures.baselineCost, optimum),
+    controlError: spreadOver(
+      times,
+      comparisons.map(({ errors }) => errors),
+    ),
+    baselineControlError: spreadOver(
+      times,
+      comparisons.map(({ baselineErrors }) => baselineErrors),
+    ),
+  };
+}
+
+async function residualsOf(plan: Plan, { equation, running, seed }: Course): Promise<number[]> {
+  const region = startRegion(equation);
+  const options = { times: sampleTimes(equation.horizon), points: RESIDUAL_POINTS, region, seed };
+  const residuals = await plan.residual({ ...options, running: (x) => running(Float64Array.from(x))[0] });
+  return residuals.map(({ relative }) => relative);
+}
+
+/** All that is measured on one errand. */
+interface Outcome {
+  readonly report: Report;
+  readonly trips: readonly Trip[];
+  readonly baselineTrips: readonly Trip[];
+  readonly residuals?: readonly number[];
+  readonly grid?: GridComparison;
+  readonly scene?: PathScene;
+}
+
+/** `blind` ignores the obstacles. Where there are none, the baseline is no control at all. */
+async function outcomesOf(bundle: Bundle, course: Course, blind?: Runtime): Promise<Outcome[]> {
+  const outcomes: Outcome[] = [];
+  const sound = (controller: Controller | undefined, trips: readonly Trip[]): Controller | undefined =>
+    trips.includes(failedTrip) ? undefined : controller;
+  for await (const { errand, report, plan, trips } of attempts(bundle, course)) {
+    const baseline = blind ? ((await blind.fit(errand.cost)).adopted ? blind.plan : undefined) : idle;
+    const baselineTrips = baseline ? drive(baseline, course, errand) : trips.map(() => failedTrip);
+    outcomes.push({
+      report,
+      trips,
+      baselineTrips,
+      residuals: plan && (await residualsOf(plan, course)),
+      grid: suitsGrid(course.equation) ? compareWithGrid(course, errand, plan, baseline) : undefined,
+      scene: outcomes.length === 0 ? pathScene(course, sound(plan, trips), sound(baseline, baselineTrips)) : undefined,
+    });
+  }
+  return outcomes;
+}
+
+export type ControlFindings = Omit<ControlEvaluation, keyof Findings> &
+  Pick<Findings, "residual"> & { reports: Report[] };
+
+export async function evaluateControl(
+  bundle: Bundle,
+  equation: ControlEquation,
+  options: CourseOptions,
+): Promise<ControlFindings> {
+  const course = drawCourse(equation, options, wellsFor(bundle, equation));
+  const obstructed = equation.obstacles.length > 0 || options.running !== undefined;
+  const blind = obstructed ? await loadRuntime(ignoringObstacles(bundle, equation)) : undefined;
+  const outcomes = await outcomesOf(bundle, course, blind).finally(() => blind?.dispose());
+
+  const times = sampleTimes(equation.horizon);
+  const trips = outcomes.flatMap((outcome) => outcome.trips);
+  const baselineTrips = outcomes.flatMap((outcome) => outcome.baselineTrips);
+  const closedLoop = figuresOf(trips, baselineOf(baselineTrips));
+  const comparisons = outcomes.flatMap(({ grid }) => grid ?? []);
+  return {
+    kind: "control",
+    starts: options.starts,
+    runs: options.runs,
+    baseline: obstructed ? "ignoring the obstacles" : "no control",
+    closedLoop,
+    grid: comparisons.length > 0 ? gridFindings(comparisons, closedLoop, times) : undefined,
+    cases: trips.map(({ cost, optimum }, i) => ({ cost, optimum, baselineCost: baselineTrips[i].cost })),
+    residual: spreadOver(
+      times,
+      outcomes.flatMap(({ residuals }) => (residuals ? [residuals] : [])),
+    ),
+    scene: outcomes.flatMap(({ scene }) => scene ?? [])[0],
+    reports: outcomes.map(({ report }) => report),
+  };
+}

@@ -1,0 +1,96 @@
+import type { Bundle } from "../../formats/bundle.js";
+import { decodeBundle } from "../../formats/codec.js";
+import { ThetaflowError } from "../../formats/errors.js";
+import { checkedBundle } from "../../formats/schema/bundle.js";
+import type { Report } from "../../runtime/report.js";
+import { readBundle } from "../files/read-bundle.js";
+import type { ProblemInput } from "../problems/input.js";
+import { loadProblem } from "../problems/load.js";
+import type { Problem } from "../problems/problem.js";
+import { faults, summary, type Schema } from "../problems/validate.js";
+import { evaluateControl, type ControlFindings } from "./control.js";
+import type { Evaluation } from "./evaluation.js";
+import { evaluateEvolution, type EvolutionFindings } from "./evolution.js";
+import { overall } from "./spread.js";
+
+export interface EvaluateOptions {
+  /** The problem that the bundle was made from. Its running cost is used in place of the bundle's own. */
+  readonly problem?: string | ProblemInput;
+  /** Chooses the cases and the noise; 1 by default. */
+  readonly seed?: number;
+  /** Terminal costs, or initial values; 12 by default. */
+  readonly goals?: number;
+  /** Starting states for each goal; 6 by default. */
+  readonly starts?: number;
+  /** Noisy runs from each start; 64 by default. */
+  readonly runs?: number;
+}
+
+const optionsSchema: Schema = {
+  type: "object",
+  properties: {
+    problem: { anyOf: [{ type: "string" }, { type: "object" }] },
+    seed: { type: "integer", minimum: 0 },
+    goals: { type: "integer", minimum: 1, maximum: 10_000 },
+    starts: { type: "integer", minimum: 1, maximum: 10_000 },
+    // From a single run, the estimate of the optimum is that run's own cost.
+    runs: { type: "integer", minimum: 2, maximum: 1_000_000 },
+  },
+  additionalProperties: false,
+};
+
+async function bundleFrom(source: string | Uint8Array | Bundle): Promise<Bundle> {
+  if (typeof source === "string") return (await readBundle(source)).bundle;
+  return source instanceof Uint8Array ? decodeBundle(source) : checkedBundle(source);
+}
+
+async function runningFrom(source: string | ProblemInput, bundle: Bundle): Promise<Problem["running"]> {
+  const { equation, running } = await loadProblem(source);
+  const stored = new Map(Object.entries(bundle.equation));
+  const flat = (value: unknown): string => JSON.stringify(value, ["low", "high"]);
+  const [key] =
+    Object.entries(equation).find(([key, value]) => key !== "obstacles" && flat(value) !== flat(stored.get(key))) ?? [];
+  if (key) throw new ThetaflowError("bad-option", `The bundle was made from another problem: they differ in ${key}`);
+  return running;
+}
+
+function warningsOf(
+  findings: Omit<ControlFindings, "reports"> | Omit<EvolutionFindings, "reports">,
+  reports: readonly Report[],
+): string[] {
+  const doubtful = reports.filter(({ status }) => status !== "ok");
+  const warnings = doubtful
+    .slice(0, 1)
+    .map(({ message }) => `${doubtful.length} of ${reports.length} plans were not "ok". The first: ${message}`);
+  if (findings.kind === "evolution") {
+    if (!(overall(findings.residual) < 1))
+      warnings.push("The residual is no better than that of a solution that never moves.");
+  } else if (!(findings.closedLoop.cost < findings.closedLoop.baselineCost)) {
+    warnings.push(`The cost is no better than that of ${findings.baseline}.`);
+  }
+  return warnings;
+}
+
+/**
+ * Measures a bundle, given as a path, as bytes or decoded, on cases that training never saw: a control problem by its
+ * closed-loop cost beside the optimum and a baseline, and an initial value problem by its residual.
+ */
+export async function evaluate(
+  source: string | Uint8Array | Bundle,
+  options: EvaluateOptions = {},
+): Promise<Evaluation> {
+  const found = faults(optionsSchema, options);
+  if (found.length > 0) throw new ThetaflowError("bad-option", summary(found));
+  const { problem, seed = 1, goals = 12, starts = 6, runs = 64 } = options;
+  const bundle = await bundleFrom(source);
+  const { name, equation, training } = bundle;
+  const running = problem === undefined ? undefined : await runningFrom(problem, bundle);
+
+  const { reports, ...findings } =
+    equation.kind === "control"
+      ? await evaluateControl(bundle, equation, { running, seed, goals, starts, runs })
+      : await evaluateEvolution(bundle, equation, { seed, goals });
+  const statuses: Record<string, number> = {};
+  for (const { status } of reports) statuses[status] = (statuses[status] ?? 0) + 1;
+  return { name, seed, goals, statuses, warnings: warningsOf(findings, reports), ...findings, curve: training.curve };
+}

@@ -1,0 +1,32 @@
+import { formatNumber, formatPercent } from "../plots/scale.js";
+import type { ControlEvaluation, Evaluation } from "./evaluation.js";
+import { overall } from "./spread.js";
+
+const percentRow = (name: string, ...shares: number[]): string[] => [name, ...shares.map(formatPercent)];
+
+function controlRows({ closedLoop: figures, grid, baseline }: ControlEvaluation): string[][] {
+  const costs = [figures.cost, figures.baselineCost].map((cost) => formatNumber(cost, 4));
+  const rows = [
+    ["Mean closed-loop cost", ...costs],
+    percentRow(
+      `Above the path-integral optimum, ${formatNumber(figures.optimum, 4)}`,
+      figures.gap,
+      figures.baselineGap,
+    ),
+  ];
+  if (grid) {
+    rows.push(
+      percentRow(`Above the grid's optimum, ${formatNumber(grid.optimum, 4)}`, grid.gap, grid.baselineGap),
+      percentRow("Control error, not squared", overall(grid.controlError), overall(grid.baselineControlError)),
+    );
+  }
+  if (baseline === "no control") return rows;
+  return [...rows, percentRow("Runs that entered an obstacle", figures.entryRate, figures.baselineEntryRate)];
+}
+
+/** The headline figures, under a row of headings: what is measured, the bundle's figure, and the baseline's. */
+export function figureTable(evaluation: Evaluation): string[][] {
+  const { name, residual } = evaluation;
+  if (evaluation.kind === "control") return [["", name, evaluation.baseline], ...controlRows(evaluation)];
+  return [["", name, "never moving"], percentRow("Relative residual, not squared", overall(residual), 1)];
+}
