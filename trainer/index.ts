@@ -1,0 +1,15 @@
+// "thetaflow/trainer". Importing it loads no optional peer: each is imported by the call that needs it.
+export { ThetaflowError, type ErrorCode } from "../formats/errors.js";
+export type { Ops } from "../formats/ops.js";
+export type { BackendChoice } from "./backends/select.js";
+export { builtInEquations, type Jet, type Rate } from "./equations.js";
+export type { ClosedLoop } from "./evaluation/closed-loop.js";
+export { evaluate, type EvaluateOptions } from "./evaluation/evaluate.js";
+export type { ControlEvaluation, Evaluation, EvolutionEvaluation } from "./evaluation/evaluation.js";
+export { renderReport } from "./evaluation/report.js";
+export type { ControlInput, EvolutionInput, ObstacleInput, ProblemInput } from "./problems/input.js";
+export { loadProblem } from "./problems/load.js";
+export type { Problem } from "./problems/problem.js";
+export { train } from "./train.js";
+export type { Notice, Progress, TrainOptions, TrainResult } from "./training/options.js";
+export { paperPreset, type Settings } from "./training/settings.js";
