@@ -1,4 +1,4 @@
-// Floats are stored as little-endian bytes, the order of every platform that Node and the browsers' wasm run well on.
+// Floats are stored as little-endian bytes. That is taken to be the host's order, as it is on x86, ARM and RISC-V.
 import { ThetaflowError } from "./errors.js";
 
 /** A copy of the floats' bytes. */

@@ -1,4 +1,5 @@
 import { crc32 } from "../crc32.js";
+import { ThetaflowError } from "../errors.js";
 import type { Ops, Program } from "../ops.js";
 import { floatArrays, liveNodes, refuseModel } from "./graph.js";
 import type { BinaryOperator, Floats, Node, Operation, Precision, Shape, UnaryOperator } from "./graph.js";
@@ -9,6 +10,9 @@ import { writeModel } from "./write.js";
 interface Traced {
   readonly id: number;
 }
+
+/** Programs may be users' plain JavaScript, where nothing else stops `ops.mul(2, x)`. */
+const idOf = (tensor: Traced | undefined, complaint: string): number => tensor?.id ?? refuseModel(complaint);
 
 /** Shapes are followed for this many rows, so that a mistake throws from the line of the program that made it. */
 const TRACED_ROWS = 1;
@@ -43,7 +47,10 @@ function recordingOps(tape: Tape, precision: Precision): Ops<Traced> {
   const constant = (values: ArrayLike<number>, shape: Shape): Traced =>
     tape.add({ op: "Constant", shape: [...shape], values: new floatArrays[precision](values), inputs: [] });
   const apply = (operation: Operation, ...inputs: readonly Traced[]): Traced =>
-    tape.add({ ...operation, inputs: inputs.map(({ id }) => id) });
+    tape.add({
+      ...operation,
+      inputs: inputs.map((input) => idOf(input, `${operation.op} was given something that is not a tensor`)),
+    });
   const unary = (op: UnaryOperator) => (x: Traced) => apply({ op }, x);
   const binary = (op: BinaryOperator) => (a: Traced, b: Traced | number) =>
     apply({ op }, a, typeof b === "number" ? constant([b], []) : b);
@@ -83,10 +90,16 @@ export interface RecordOptions {
 
 /** Runs `program` once on stand-ins, and returns what it did as an ONNX model. */
 export function recordModel(program: Program, { width, precision = "float32" }: RecordOptions): Uint8Array {
+  if (!(Number.isInteger(width) && width > 0)) {
+    throw new ThetaflowError("bad-option", `width must be a positive integer, not ${width}`);
+  }
+  if (!Object.hasOwn(floatArrays, precision)) {
+    throw new ThetaflowError("bad-option", `precision must be "float32" or "float64", not ${precision}`);
+  }
   const tape = new Tape();
   const input = tape.add({ op: "Input", width, inputs: [] });
-  let output = program(recordingOps(tape, precision), input);
+  let output = idOf(program(recordingOps(tape, precision), input), "the program's result is not a tensor");
   // ONNX wants an operator between a graph's input and its output.
-  if (output.id === input.id) output = tape.add({ op: "Identity", inputs: [input.id] });
-  return writeModel(checkedGraph(liveNodes(tape.nodes, output.id), precision));
+  if (output === input.id) output = tape.add({ op: "Identity", inputs: [input.id] }).id;
+  return writeModel(checkedGraph(liveNodes(tape.nodes, output), precision));
 }

@@ -26,12 +26,12 @@ function product(a: Shape, b: Shape): Shape | false {
 function reshape(from: Shape, to: Shape): Shape | false {
   const free = to.indexOf(-1);
   const shape = free < 0 ? to : to.with(free, sizeOf(from) / -sizeOf(to));
-  return sizeOf(shape) === sizeOf(from) && shape;
+  return shape.length > 0 && sizeOf(shape) === sizeOf(from) && shape;
 }
 
 function join(parts: readonly Shape[]): Shape | false {
   const lead = parts[0].slice(0, -1);
-  const agree = parts.every((part) => same(part.slice(0, -1), lead));
+  const agree = parts.every((part) => part.length > 0 && same(part.slice(0, -1), lead));
   return agree && [...lead, parts.reduce((total, part) => total + part[part.length - 1], 0)];
 }
 
@@ -53,13 +53,18 @@ function rule(node: Node, inputs: readonly Shape[], rows: number): Shape | false
     case "Gemm":
       return a.length === 2 && same(c, b.slice(1)) && product(a, b);
     case "ReduceSum":
-      return a.at(node.axis) !== undefined && a.with(node.axis, 1);
+      return Number.isInteger(node.axis) && a.at(node.axis) !== undefined && a.with(node.axis, 1);
     case "Reshape":
       return reshape(a, node.shape);
     case "Transpose":
       return a.length >= 2 && a.length === node.rank && [...a.slice(0, -2), ...a.slice(-2).reverse()];
     case "Slice":
-      return node.start >= 0 && node.end <= a[a.length - 1] && a.with(-1, node.end - node.start);
+      return (
+        Number.isInteger(node.start) &&
+        node.start >= 0 &&
+        node.end <= a[a.length - 1] &&
+        a.with(-1, node.end - node.start)
+      );
     case "Concat":
       return inputs.length > 0 && join(inputs);
     default:

@@ -16,15 +16,22 @@ interface NativeSession<Tensor> {
   release(): Promise<void>;
 }
 
+function refuseToLoad(cause: unknown): never {
+  const reason = messageOf(cause);
+  if (/no available backend/i.test(reason)) {
+    const remedy = "Serve the files in onnxruntime-web/dist, pass their URL as wasmPaths, and reload the page";
+    throw new ThetaflowError("missing-dependency", `onnxruntime could not start. ${remedy} (${reason})`, { cause });
+  }
+  throw new ThetaflowError("bad-model", `onnxruntime could not load the model: ${reason}`, { cause });
+}
+
 /** Loads a graph. It is written out afresh, so native code parses only what the reader has checked. */
 export async function openSession<Tensor>(ort: OnnxRuntime<Tensor>, graph: Graph, threads: number): Promise<Session> {
   const { precision, inputWidth, outputWidth } = graph;
   // Past "basic", a constant factor is fused into a MatMul as a float32, which would cost a float64 model its digits.
   const graphOptimizationLevel = precision === "float64" ? "basic" : "all";
   const options = { graphOptimizationLevel, intraOpNumThreads: threads, interOpNumThreads: 1, logSeverityLevel: 3 };
-  const native = await ort.InferenceSession.create(writeModel(graph), options).catch((cause: unknown) => {
-    throw new ThetaflowError("bad-model", `onnxruntime could not load the model: ${messageOf(cause)}`, { cause });
-  });
+  const native = await ort.InferenceSession.create(writeModel(graph), options).catch(refuseToLoad);
 
   // A session runs one call at a time, and must outlive them all.
   let queue: Promise<unknown> = Promise.resolve();

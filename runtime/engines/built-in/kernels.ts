@@ -33,10 +33,8 @@ export interface Kernels {
 
 /** One array that holds every tensor, and the kernels that work on it. */
 export interface Machine {
-  heap: Floats;
+  readonly heap: Floats;
   readonly kernels: Kernels;
-  /** Replaces `heap` by one with the same contents and at least `size` numbers. */
-  reserve(size: number): void;
 }
 
 /** Applies `f` to each of `size` numbers. */
@@ -46,10 +44,9 @@ export function mapHeap(heap: Floats, out: At, x: At, size: number, f: (value: n
 
 const exponentials = [Math.exp, (x: number) => 1 / (1 + Math.exp(-x)), Math.tanh];
 
-function plainKernels(memory: { readonly heap: Floats }): Kernels {
+function plainKernels(heap: Floats): Kernels {
   return {
     matMul(out, a, b, bias, batch, m, k, n) {
-      const { heap } = memory;
       for (let row = 0; row < batch * m; row++, a += k) {
         const right = b + Math.floor(row / m) * k * n;
         for (let j = 0; j < n; j++) {
@@ -60,7 +57,6 @@ function plainKernels(memory: { readonly heap: Floats }): Kernels {
       }
     },
     binary(op, out, a, b, rows, columns, aRow, aStep, bRow, bStep) {
-      const { heap } = memory;
       for (let i = 0; i < rows; i++, a += aRow, b += bRow) {
         for (let j = 0; j < columns; j++) {
           const x = heap[a + j * aStep];
@@ -70,7 +66,6 @@ function plainKernels(memory: { readonly heap: Floats }): Kernels {
       }
     },
     sum(out, x, outer, length, inner) {
-      const { heap } = memory;
       for (let i = 0; i < outer; i++, x += length * inner) {
         for (let j = 0; j < inner; j++) {
           let sum = 0;
@@ -80,44 +75,31 @@ function plainKernels(memory: { readonly heap: Floats }): Kernels {
       }
     },
     copy(out, x, rows, columns, outRow, xRow) {
-      for (let i = 0; i < rows; i++, out += outRow, x += xRow) memory.heap.copyWithin(out, x, x + columns);
+      for (let i = 0; i < rows; i++, out += outRow, x += xRow) heap.copyWithin(out, x, x + columns);
     },
     transpose(out, x, batch, m, n) {
-      const { heap } = memory;
       for (let item = 0; item < batch; item++, x += m * n) {
         for (let j = 0; j < n; j++) for (let i = 0; i < m; i++) heap[out++] = heap[x + i * n + j];
       }
     },
-    clip: (out, x, size, low, high) => mapHeap(memory.heap, out, x, size, (v) => Math.min(Math.max(v, low), high)),
-    exponential: (op, out, x, size) => mapHeap(memory.heap, out, x, size, exponentials[op]),
+    clip: (out, x, size, low, high) => mapHeap(heap, out, x, size, (v) => Math.min(Math.max(v, low), high)),
+    exponential: (op, out, x, size) => mapHeap(heap, out, x, size, exponentials[op]),
   };
 }
 
-export function plainMachine(precision: Precision): Machine {
-  const memory = { heap: new floatArrays[precision](0) };
-  return Object.assign(memory, {
-    kernels: plainKernels(memory),
-    reserve(size: number) {
-      if (size <= memory.heap.length) return;
-      const heap = new floatArrays[precision](size);
-      heap.set(memory.heap);
-      memory.heap = heap;
-    },
-  });
+/** A machine with room for `size` numbers. */
+export function plainMachine(precision: Precision, size: number): Machine {
+  const heap = new floatArrays[precision](size);
+  return { heap, kernels: plainKernels(heap) };
 }
 
-/** Undefined where WebAssembly SIMD cannot run. */
-export async function simdMachine(precision: Precision): Promise<Machine | undefined> {
+/** The same on WebAssembly SIMD, or undefined where that cannot run. */
+export async function simdMachine(precision: Precision, size: number): Promise<Machine | undefined> {
   const kernel = await loadKernel<Kernels & { setWide(wide: boolean): void }>(binary);
   if (!kernel) return undefined;
   const FloatArray = floatArrays[precision];
+  const heap = new FloatArray(kernel.reserve(size * FloatArray.BYTES_PER_ELEMENT));
   const wide = precision === "float64";
-  const memory = { heap: new FloatArray(0) };
   kernel.exports.setWide(wide);
-  return Object.assign(memory, {
-    kernels: wide ? { ...kernel.exports, exponential: plainKernels(memory).exponential } : kernel.exports,
-    reserve(size: number) {
-      memory.heap = new FloatArray(kernel.reserve(size * FloatArray.BYTES_PER_ELEMENT));
-    },
-  });
+  return { heap, kernels: wide ? { ...kernel.exports, exponential: plainKernels(heap).exponential } : kernel.exports };
 }

@@ -4,21 +4,29 @@ import { PADDING } from "./kernels.js";
 
 /** Where each node's tensor lives in the heap. */
 export interface Layout {
+  /** The most rows that there is room for. */
+  readonly rows: number;
   readonly addresses: readonly number[];
   /** The numbers that the heap must hold. */
   readonly size: number;
 }
 
+/** A longer input runs in blocks of rows, which bounds both the heap and the number of schedules that are kept. */
+const BLOCK_ROWS = 32;
+/** A block has fewer rows where its tensors would hold more numbers than this. */
+const BLOCK_SIZE = 2 ** 21;
+
 /** Whole cache lines, with the padding that the kernels spill into. */
 const roomFor = (size: number): number => Math.ceil(size / 16) * 16 + PADDING;
 
 /**
- * Places the tensors for up to `rows` rows. Those that do not depend on the input come first, at the same addresses for
- * any number of rows. The others hand their room on once they have been read for the last time, which keeps a run in
- * the processor's cache.
+ * Places the tensors for one block of rows. Those that do not depend on the input keep their room. The others hand it on
+ * once they have been read for the last time, which keeps a run in the processor's cache.
  */
-export function layOut(nodes: readonly Node[], rows: number): Layout {
+export function layOut(nodes: readonly Node[]): Layout {
   const varies = varyingNodes(nodes);
+  const rowSize = shapesOf(nodes, 1).reduce((sum, shape, id) => sum + (varies[id] ? sizeOf(shape) : 0), 0);
+  const rows = Math.max(1, Math.min(BLOCK_ROWS, Math.floor(BLOCK_SIZE / rowSize)));
   const rooms = shapesOf(nodes, rows).map((shape) => roomFor(sizeOf(shape)));
   /** The node whose room each one uses: itself, unless it only renames its input. */
   const owners: number[] = [];
@@ -43,5 +51,5 @@ export function layOut(nodes: readonly Node[], rows: number): Layout {
       free.set(rooms[owner], [...(free.get(rooms[owner]) ?? []), starts[owner]]);
     }
   });
-  return { addresses: owners.map((owner) => starts[owner]), size };
+  return { rows, addresses: owners.map((owner) => starts[owner]), size };
 }

@@ -3,6 +3,7 @@
 // Addresses and strides count numbers, not bytes. No loop has a scalar tail: a load or store may run up to four vectors
 // past the end of a row. Every tensor is followed by that much padding, and rows are stored in rising order, so what
 // spills over is either overwritten or never read.
+import { exp4, tanh4 } from "./shared/elementary";
 
 let wide = false;
 
@@ -11,16 +12,16 @@ export function setWide(value: bool): void {
   wide = value;
 }
 
-@inline function bytes<T>(count: i32): usize {
+function bytes<T>(count: i32): usize {
   return <usize>count << alignof<T>();
 }
 
-@inline function addProduct<T>(sum: v128, a: v128, b: v128): v128 {
+function addProduct<T>(sum: v128, a: v128, b: v128): v128 {
   return v128.add<T>(sum, v128.mul<T>(a, b));
 }
 
 /** Four rows by two vectors of a product: eight sums, which with their operands just fit the registers of x86. */
-@inline function fourRows<T>(out: usize, a: usize, b: usize, bias: isize, aRow: usize, bRow: usize): void {
+function fourRows<T>(out: usize, a: usize, b: usize, bias: isize, aRow: usize, bRow: usize): void {
   let s00 = bias < 0 ? i32x4.splat(0) : v128.load(bias);
   let s01 = bias < 0 ? i32x4.splat(0) : v128.load(bias, 16);
   let s10 = s00, s11 = s01, s20 = s00, s21 = s01, s30 = s00, s31 = s01;
@@ -49,7 +50,7 @@ export function setWide(value: bool): void {
 }
 
 /** One row by four vectors: a whole cache line of `b`, and enough independent sums to hide the latency of an addition. */
-@inline function oneRow<T>(out: usize, a: usize, b: usize, bias: isize, aRow: usize, bRow: usize): void {
+function oneRow<T>(out: usize, a: usize, b: usize, bias: isize, aRow: usize, bRow: usize): void {
   let s0 = i32x4.splat(0), s1 = s0, s2 = s0, s3 = s0;
   if (bias >= 0) {
     s0 = v128.load(bias);
@@ -71,7 +72,7 @@ export function setWide(value: bool): void {
   storePair(out + 32, s2, s3);
 }
 
-@inline function storePair(at: usize, first: v128, second: v128): void {
+function storePair(at: usize, first: v128, second: v128): void {
   v128.store(at, first);
   v128.store(at, second, 16);
 }
@@ -165,7 +166,7 @@ export function transpose(out: i32, x: i32, batch: i32, m: i32, n: i32): void {
 }
 
 /** In this order of operands, pmin and pmax keep a NaN in `x`. */
-@inline function clamp<T>(x: v128, low: T, high: T): v128 {
+function clamp<T>(x: v128, low: T, high: T): v128 {
   return v128.pmin<T>(v128.pmax<T>(x, v128.splat<T>(low)), v128.splat<T>(high));
 }
 
@@ -177,42 +178,13 @@ export function clip(out: i32, x: i32, size: i32, low: f64, high: f64): void {
   }
 }
 
-@inline function horner(sum: v128, r: v128, coefficient: f32): v128 {
-  return addProduct<f32>(f32x4.splat(coefficient), sum, r);
-}
-
-/** 2ⁿ, for −126 ≤ n ≤ 127. */
-@inline function powerOfTwo(n: v128): v128 {
-  return i32x4.shl(i32x4.add(n, i32x4.splat(127)), 23);
-}
-
-/** In float32 only: exp (op 0), sigmoid (1) or tanh (2), to a few units in the last place. */
+/** In float32 only: exp (op 0), sigmoid (1) or tanh (2). */
 export function exponential(op: i32, out: i32, x: i32, size: i32): void {
   const one = f32x4.splat(1);
-  // Adding 1.5 · 2²³ rounds to an integer, and leaves that integer in the low bits.
-  const rounder = f32x4.splat(12582912);
-  // Past these bounds the result is 0, ±1 or infinite already.
-  const low: f32 = op == 2 ? -20 : -104, high: f32 = op == 2 ? 20 : 89;
-  const factor = f32x4.splat(op == 0 ? 1 : op == 1 ? -1 : 2);
   for (let at = 0; at < size << 2; at += 16) {
-    // y = n log 2 + r, with log 2 in two parts so that the first product is exact.
-    const y = clamp<f32>(f32x4.mul(v128.load((x << 2) + at), factor), low, high);
-    const shifted = addProduct<f32>(rounder, y, f32x4.splat(1.44269504));
-    const whole = f32x4.sub(shifted, rounder), n = i32x4.sub(shifted, rounder);
-    const r = addProduct<f32>(addProduct<f32>(y, whole, f32x4.splat(-0.693359375)), whole, f32x4.splat(2.12194440e-4));
-    // exp(r) − 1, by its Taylor series.
-    const series = horner(horner(horner(horner(f32x4.splat(1.0 / 720), r, 1.0 / 120), r, 1.0 / 24), r, 1.0 / 6), r, 0.5);
-    const excess = addProduct<f32>(r, f32x4.mul(r, r), series);
-    let result: v128;
-    if (op == 2) {
-      const scale = powerOfTwo(n), expm1 = addProduct<f32>(f32x4.sub(scale, one), scale, excess);
-      result = f32x4.div(expm1, f32x4.add(expm1, f32x4.splat(2)));
-    } else {
-      // Two factors, so that the product overflows and underflows as exp does.
-      const half = i32x4.shr_s(n, 1);
-      result = f32x4.mul(f32x4.mul(f32x4.add(excess, one), powerOfTwo(half)), powerOfTwo(i32x4.sub(n, half)));
-      if (op == 1) result = f32x4.div(one, f32x4.add(one, result));
-    }
-    v128.store((out << 2) + at, result);
+    let value = v128.load((x << 2) + at);
+    if (op == 1) value = f32x4.div(one, f32x4.add(one, exp4(f32x4.neg(value))));
+    else value = op == 0 ? exp4(value) : tanh4(value);
+    v128.store((out << 2) + at, value);
   }
 }
