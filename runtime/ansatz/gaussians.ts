@@ -116,7 +116,7 @@ export async function createGaussians({ spec, equation, range }: AnsatzSetting<G
     },
     guess(random) {
       // Round wells all over the domain, most of them wide. These are shares of the range of log a.
-      const sharpness = Array.from({ length: terms }, () => 0.4 + 0.3 * random.uniform() ** 3);
+      const sharpness = Array.from({ length: terms }, () => 0.4 + 0.35 * random.uniform() ** 2);
       const share = (n: number, part: number): number => range.low[n] + part * (range.high[n] - range.low[n]);
       return row((block, i, _, n) =>
         block === "b" ? random.uniform(-1, 1) : share(n, block === "w" ? 0.7 : sharpness[i]),

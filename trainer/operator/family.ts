@@ -1,0 +1,39 @@
+import type { Tensor } from "@tensorflow/tfjs";
+import type { AnsatzSpec, Box } from "../../formats/bundle.js";
+import type { Ansatz, Parameters } from "../../runtime/ansatz/ansatz.js";
+import type { Cost } from "../../runtime/costs/cost.js";
+import type { Random } from "../../runtime/random.js";
+import type { TermView } from "../fields/shared.js";
+
+/** An ansatz and its equation, as training sees them. θ is [rows, width], in the runtime's layout and unit scales. */
+export interface Family extends Starts {
+  readonly spec: AnsatzSpec;
+  /** The runtime's side of the same ansatz. */
+  readonly ansatz: Ansatz;
+  readonly view: TermView;
+  /** Where to take the residual: unit coordinates, [rows or 1, count, axis]. */
+  points(theta: Tensor, count: number, random: Random): Tensor;
+  surface(theta: Tensor, points: Tensor): Surface;
+}
+
+/** The initial values that a field is trained for. */
+export interface Starts {
+  readonly range: Box;
+  /** One θ(0) from the problem's own distribution. Held-out errors are measured on these. */
+  typical(random: Random): Float64Array;
+  /** One θ(0) from a wider distribution that contains the typical one. */
+  varied(random: Random): Float64Array;
+  /** A function such as a user might hand to `fit`. */
+  cost(random: Random): Cost;
+  /** θ as the blocks that `runtime.start` takes. */
+  parameters(theta: Float64Array): Parameters;
+}
+
+/** u_θ at some points. Every result is [rows, points], and time is s = τ / horizon. */
+export interface Surface {
+  value(): Tensor;
+  /** F[u_θ]: how the equation says u should change. */
+  rate(): Tensor;
+  /** ∇_θ u · velocity: how u does change when θ moves. It is linear in `velocity`, [rows, width]. */
+  change(velocity: Tensor): Tensor;
+}

@@ -1,0 +1,70 @@
+import * as tf from "@tensorflow/tfjs";
+import type { EvolutionEquation } from "../../formats/bundle.js";
+import { createPeriodic } from "../../runtime/ansatz/periodic.js";
+import type { Random } from "../../runtime/random.js";
+import { frameOf } from "../../runtime/unit-problem.js";
+import type { Rate } from "../equations.js";
+import type { StartFamily } from "../problems/problem.js";
+import { tensorOps } from "../tensors/ops.js";
+import type { Family } from "./family.js";
+import { heightOf, periodicStarts } from "./periodic-starts.js";
+import { periodicSurface } from "./periodic-surface.js";
+import { periodicView } from "./periodic-view.js";
+
+export interface PeriodicSetting {
+  readonly equation: EvolutionEquation;
+  readonly rate: Rate;
+  readonly starts?: StartFamily;
+  readonly terms?: number;
+}
+
+/** Whether F looks at x. An F that does not cannot make u depend on an axis that g is constant along. */
+function readsPosition(rate: Rate, dimension: number): boolean {
+  let read = false;
+  tf.tidy(() => {
+    const vector = tf.fill([1, dimension], 0.5);
+    rate(tensorOps, {
+      get x() {
+        read = true;
+        return vector;
+      },
+      u: tf.fill([1, 1], 0.5),
+      gradient: vector,
+      second: vector,
+    });
+  });
+  return read;
+}
+
+/** A Latin hypercube, shared by all rows. Along each axis the points are evenly spaced, which is ideal on a circle. */
+function evenPoints(dimension: number, count: number, random: Random): tf.Tensor {
+  const values = new Float32Array(count * dimension);
+  for (let k = 0; k < dimension; k++) {
+    const shift = random.uniform();
+    for (let n = 0; n < count; n++) {
+      const place = random.index(n + 1);
+      values[n * dimension + k] = values[place * dimension + k];
+      values[place * dimension + k] = (2 * (n + shift)) / count - 1;
+    }
+  }
+  return tf.tensor(values, [1, count, dimension]);
+}
+
+export async function periodicFamily({ equation, rate, starts: given, terms = 80 }: PeriodicSetting): Promise<Family> {
+  const frame = frameOf(equation.domain);
+  const dimension = frame.centre.length;
+  const family = given ?? { spread: 1, axes: dimension, amplitude: 1 };
+  const anchored = readsPosition(rate, dimension);
+  const shape = { terms, dimension, axes: anchored ? dimension : family.axes };
+  const problem = { ...shape, ...frame, horizon: equation.horizon, rate };
+  const starts = periodicStarts(frame, family, terms);
+  const spec = { kind: "periodic", terms } as const;
+  return {
+    ...starts,
+    spec,
+    ansatz: await createPeriodic({ spec, equation, range: starts.range, simd: false }),
+    view: periodicView(shape, { spread: family.spread, height: heightOf(family, terms), anchored }),
+    points: (_, count, random) => evenPoints(dimension, count, random),
+    surface: (theta, points) => periodicSurface(problem, theta, points),
+  };
+}
