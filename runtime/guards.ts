@@ -23,9 +23,10 @@ export function show(value: unknown, depth = 2): string {
   if (typeof value === "function") return "a function";
   if (typeof value === "bigint") return `${value}n`;
   if (typeof value !== "object" || value === null) return String(value);
+  if (value instanceof Promise) return "a promise";
   if (depth === 0) return "…";
   if (isList(value)) {
-    if (value.length > 12) return `a list of ${value.length}`;
+    if (value.length > 16) return `a list of ${value.length}`;
     return `[${Array.from(value, (entry) => show(entry, depth - 1)).join(", ")}]`;
   }
   const entries = Object.entries(value).slice(0, 6);

@@ -14,8 +14,6 @@ export interface Solution {
   readonly trajectory?: Trajectory;
 }
 
-type Integration = Awaited<ReturnType<typeof integrate>>;
-
 /** Unwinds a job from wherever it paused. It never reaches the caller. */
 class Stopped extends Error {
   constructor(readonly status: Failure) {
@@ -116,12 +114,16 @@ export class Job {
     if (stop) throw new Stopped(stop);
   }
 
-  #integrate(starts: readonly Start[]): Promise<Integration> {
+  #integrate(starts: readonly Start[]): ReturnType<typeof integrate> {
     const { bundle, ansatz, field } = this.loaded;
     const theta = new Float64Array(starts.reduce((size, start) => size + start.theta.length, 0));
-    starts.reduce((at, start) => (theta.set(start.theta, at), at + start.theta.length), 0);
-    const rows = Math.min(...new Set(starts.map((start) => start.theta.length))) / ansatz.width;
-    const usual = accuracyOf(bundle, rows);
+    let [end, fewestRows] = [0, Infinity];
+    for (const start of starts) {
+      theta.set(start.theta, end);
+      end += start.theta.length;
+      fewestRows = Math.min(fewestRows, start.theta.length / ansatz.width);
+    }
+    const usual = accuracyOf(bundle, fewestRows);
     const { method = "dormand-prince", tolerance = usual.tolerance, steps, maxSteps } = this.options.solver ?? {};
     return integrate({
       field: (state, out) => field.run(state, out),

@@ -1,8 +1,9 @@
 import type { Bundle } from "../formats/bundle.js";
-import { decodeBundle, encodeBundle } from "../formats/codec.js";
+import { decodeBundle } from "../formats/codec.js";
 import { messageOf, ThetaflowError } from "../formats/errors.js";
 import { joinBytes } from "../formats/floats.js";
 import { checkLimit } from "../formats/limits.js";
+import { checkedBundle } from "../formats/schema/bundle.js";
 import type { Engine } from "./engines/engine.js";
 import { badInput, checkOptions, flag, isRecord, record, type Rules } from "./guards.js";
 import { Limiter, type Limits } from "./limits.js";
@@ -71,19 +72,19 @@ export async function fetchBytes(location: URL | string): Promise<Uint8Array> {
   }
 }
 
-async function bytesOf(source: BundleSource, platform: Platform): Promise<Uint8Array> {
-  if (typeof source === "string" || source instanceof URL) return platform.read(source);
-  if (ArrayBuffer.isView(source)) return new Uint8Array(source.buffer, source.byteOffset, source.byteLength);
-  if (isRecord(source) && "byteLength" in source) return new Uint8Array(source as ArrayBuffer);
-  // A trip through the codec checks an object as it would a file, and leaves the runtime with a copy of its own.
-  if (isRecord(source) && "equation" in source) return encodeBundle(source as Bundle);
+async function bundleOf(source: BundleSource, platform: Platform): Promise<Bundle> {
+  if (typeof source === "string" || source instanceof URL) return decodeBundle(await platform.read(source));
+  if (ArrayBuffer.isView(source))
+    return decodeBundle(new Uint8Array(source.buffer, source.byteOffset, source.byteLength));
+  if (isRecord(source) && "byteLength" in source) return decodeBundle(new Uint8Array(source as ArrayBuffer));
+  if (isRecord(source) && "equation" in source) return checkedBundle(source);
   throw badInput("the source", "a bundle, its bytes, or its URL", source);
 }
 
 export async function load(source: BundleSource, options: LoadOptions, platform: Platform): Promise<Runtime> {
   checkOptions("loadRuntime", options, loadRules);
   const { engine = platform.engine, simd = true, limits } = options;
-  const bundle = decodeBundle(await bytesOf(source, platform));
+  const bundle = await bundleOf(source, platform);
   const limiter = new Limiter(bundle.equation, limits);
   return new Runtime(await loadBundle(bundle, engine, simd), limiter);
 }

@@ -25,19 +25,16 @@ export async function loadBundle(bundle: Bundle, engine: Engine, simd: boolean):
   const free = async (): Promise<void> => {
     for (const session of sessions.splice(0)) await session.dispose();
   };
-  const open = async (name: string, onnx: Uint8Array, inputs: number, outputs: number): Promise<Session> => {
+  const open = async (onnx: Uint8Array): Promise<Session> => {
     const session = await engine.load(onnx, { simd });
     sessions.push(session);
-    if (session.inputWidth === inputs && session.outputWidth === outputs) return session;
-    const found = `${session.inputWidth} to ${session.outputWidth}`;
-    throw new ThetaflowError("bad-bundle", `${name} must map ${inputs} columns to ${outputs}, not ${found}`);
+    return session;
   };
 
   try {
     const ansatz = await createAnsatz({ spec: bundle.ansatz, equation, range, simd });
-    const field = await open("the field", bundle.field.onnx, ansatz.width, ansatz.width);
-    const jetWidth = 3 * equation.domain.low.length + 1;
-    const rate = equation.kind === "evolution" ? await open("the equation", equation.rate, jetWidth, 1) : undefined;
+    const field = await open(bundle.field.onnx);
+    const rate = equation.kind === "evolution" ? await open(equation.rate) : undefined;
     let holders = 0;
     return {
       bundle,

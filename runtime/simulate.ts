@@ -1,7 +1,18 @@
 import type { Equation } from "../formats/bundle.js";
 import { ThetaflowError } from "../formats/errors.js";
 import { controlProblem, createStepper, halfForm } from "./dynamics.js";
-import { callable, checkOptions, count, finite, flag, integer, isList, readVector, record } from "./guards.js";
+import {
+  badInput,
+  callable,
+  checkOptions,
+  count,
+  finite,
+  flag,
+  integer,
+  isList,
+  readVector,
+  record,
+} from "./guards.js";
 import type { Rules } from "./guards.js";
 import { obstacleCost, type RunningCost } from "./obstacles.js";
 import { type Random, seededRandom } from "./random.js";
@@ -75,6 +86,8 @@ const rules: Rules<SimulateOptions> = {
 
 /** Runs a controller in closed loop under the equation's dynamics and noise, and adds up what it pays. */
 export function simulate(controller: Controller, options: SimulateOptions): Episode {
+  if (!callable.holds(controller?.control))
+    throw badInput("the controller", "an object with control(x, t, out)", controller);
   checkOptions("simulate", options, rules);
   if (!options.equation) throw new ThetaflowError("bad-option", "simulate needs `equation`, as in a runtime's bundle");
   const equation = controlProblem(options.equation, "simulate");

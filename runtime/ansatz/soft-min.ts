@@ -14,7 +14,7 @@ const FADE_WIDTH = 0.25;
 
 export function softMinAccuracy({ correction }: SoftMinSpec, dimension: number, rows: number): Accuracy {
   // A few terms are usually the cost itself, and deserve exact answers. Many are a fit, whose own error is far larger.
-  if (!correction) return { tolerance: rows <= 4 ? 1e-10 : 1e-5, scale: () => 1e-2, maxSteps: 5000 };
+  if (!correction) return { tolerance: rows <= 8 ? 1e-9 : 1e-5, scale: () => 1e-2, maxSteps: 5000 };
   const { z } = layoutOf(dimension, correction);
   return { tolerance: 1e-3, scale: (column) => (column < z ? 0.1 : 3), maxSteps: 500 };
 }

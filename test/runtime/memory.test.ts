@@ -1,0 +1,61 @@
+// What is kept and what is allocated, by counting. bench/memory.ts weighs a long run.
+import { getHeapSpaceStatistics, setFlagsFromString } from "node:v8";
+import { runInNewContext } from "node:vm";
+import test from "ava";
+import { goal, loadRuntime } from "../../runtime/index.js";
+import { seededRandom } from "../../runtime/random.js";
+import { controlEquation, correctedBundle, exactBundle, randomCorrection } from "../support/bundles.js";
+
+setFlagsFromString("--expose-gc");
+const collect = runInNewContext("gc") as () => void;
+const turn = () => new Promise((resolve) => setTimeout(resolve, 1));
+const youngBytes = () =>
+  getHeapSpaceStatistics().find((space) => space.space_name === "new_space")?.space_used_size ?? NaN;
+
+const random = seededRandom(2);
+const zRate = Array.from({ length: 2 * 6 }, () => random.normal());
+const corrected = correctedBundle(controlEquation(), randomCorrection(random, 2, [8, 5], 2), zRate);
+
+test.serial("plans that were replaced are collected, and WebAssembly memory stops growing", async (t) => {
+  const runtime = await loadRuntime(corrected);
+  const plans: WeakRef<object>[] = [];
+  const refit = async (n: number) => {
+    await runtime.fit(goal([Math.sin(n), 0], { curvature: 1 }), { warmStart: true });
+    runtime.control([0, 0], 0.5);
+    plans.push(new WeakRef(runtime.plan as object));
+  };
+  await refit(0);
+
+  const { grow } = WebAssembly.Memory.prototype;
+  t.teardown(() => void (WebAssembly.Memory.prototype.grow = grow));
+  WebAssembly.Memory.prototype.grow = () => t.fail("a refit of the same size grew the memory");
+  for (let n = 1; n < 200; n++) await refit(n);
+  await turn();
+  collect();
+  t.deepEqual(
+    plans.flatMap((plan) => plan.deref() ?? []),
+    [runtime.plan],
+  );
+});
+
+for (const [name, bundle] of Object.entries({ exact: exactBundle(), corrected })) {
+  for (const simd of [true, false]) {
+    test.serial(`control(x, t, out) allocates nothing: ${name}, ${simd ? "SIMD" : "plain"}`, async (t) => {
+      const runtime = await loadRuntime(bundle, { simd, limits: { speed: 0.7, axes: 0.6 } });
+      await runtime.start({ P: [2, 0, 0, 1, 1, 0, 0, 3], r: [-1, 0, 1, 0.5], c: [0, 0.2] });
+      const [x, out, calls] = [Float64Array.of(0.3, -1.1), new Float64Array(2), 5000];
+      // The times are boxed already, as the caller's own boxing is not the runtime's to prevent.
+      const times = [...Array.from({ length: calls }, (_, n) => n / calls), "boxed"] as number[];
+      let bytesPerCall = Infinity;
+      // Until V8 has optimised a function, every number in it is an allocation.
+      for (let round = 0; round < 200 && bytesPerCall >= 1; round++, await turn()) {
+        collect();
+        const before = youngBytes();
+        for (let n = 0; n < calls; n++) runtime.control(x, times[n], out);
+        bytesPerCall = Math.abs(youngBytes() - before) / calls;
+      }
+      // The least allocation is 12 bytes; what is left is the measurement's own.
+      t.true(bytesPerCall < 1, `${bytesPerCall} bytes a call`);
+    });
+  }
+}
