@@ -1,0 +1,65 @@
+// Loads a control bundle, fits a cost that it has never seen, and steers noisy agents.
+//
+//     npm start [name of a shipped bundle, or path]
+import { readFile } from "node:fs/promises";
+import { type Bundle, type ControlEquation, type Controller, type Cost, loadRuntime } from "thetaflow";
+import { seededRandom, simulate } from "thetaflow";
+
+const AGENTS = 64;
+
+async function readBundle(name: string): Promise<Uint8Array> {
+  const shipped = new URL(`bundles/${encodeURIComponent(name)}.msgpack`, import.meta.url);
+  return readFile(shipped).catch(() => readFile(name));
+}
+
+/** The state at these shares of the way from the domain's centre to its edge, with the other axes at their centres. */
+const place = ({ domain: { low, high }, positions }: ControlEquation, share: (axis: number) => number): number[] =>
+  low.map((edge, k) => edge + ((high[k] - edge) * (1 + (k < positions ? share(k) : 0))) / 2);
+
+/** Two docks, sized to the bundle's own units so that the task suits any map. Any plain function would do. */
+function twoDocks(equation: ControlEquation, ansatz: Bundle["ansatz"]): Cost {
+  const { domain, epsilon } = equation;
+  const docks = [place(equation, (k) => (k % 2 ? -0.1 : 0.6)), place(equation, (k) => (k % 2 ? -0.4 : -0.5))];
+  const squared = (x: Float64Array, dock: number[]): number =>
+    dock.reduce((sum, centre, k) => sum + ((x[k] - centre) / (domain.high[k] - domain.low[k])) ** 2, 0);
+
+  // Gaussians hold wells, but not a cost that grows without bound.
+  if (ansatz.kind === "gaussians") {
+    return (x) => 10 * epsilon * (2 - Math.exp(-2 * squared(x, docks[0])) - Math.exp(-2 * squared(x, docks[1])));
+  }
+  return (x) => 720 * epsilon * Math.min(squared(x, docks[0]), squared(x, docks[1]));
+}
+
+async function steer(name: string): Promise<void> {
+  const runtime = await loadRuntime(await readBundle(name));
+  const { equation, ansatz } = runtime.bundle;
+  if (equation.kind !== "control") throw new Error(`${name} is no control problem, so there is nothing to steer`);
+
+  const cost = twoDocks(equation, ansatz);
+  const report = await runtime.fit(cost);
+  console.log(`${runtime.bundle.name}: ${runtime.dimension}-D, the nearer of two docks, given as a plain function`);
+  console.log(`fit: ${report.status}, ${report.terms} terms, ${report.timings.totalMs.toFixed(0)} ms`);
+  if (!report.adopted) throw new Error(report.message);
+  if (report.status !== "ok") console.warn(report.message);
+
+  // A running cost that was code in the problem file is not in the bundle.
+  const unknown = equation.obstacles.some(({ kind }) => kind === "external");
+  if (unknown) console.log("The costs below leave out the running cost, which this bundle does not hold.");
+  const random = seededRandom(1);
+  const starts = Array.from({ length: AGENTS }, () => place(equation, () => random.uniform(-0.7, 0.7)));
+  const meanCost = (controller: Controller): string => {
+    const running = unknown ? () => 0 : undefined;
+    const costs = starts.map((start, seed) => simulate(controller, { equation, start, cost, running, seed }).cost);
+    return (costs.reduce((a, b) => a + b) / AGENTS).toPrecision(3);
+  };
+
+  console.log(`mean cost of ${AGENTS} noisy agents`);
+  console.log(`  steered     ${meanCost(runtime)}`);
+  console.log(`  no control  ${meanCost({ control: (_x, _t, out) => out.fill(0) })}`);
+  await runtime.dispose();
+}
+
+await steer(process.argv[2] ?? "obstacles2").catch((error: Error) => {
+  console.error(error.message);
+  process.exitCode = 1;
+});
