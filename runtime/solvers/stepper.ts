@@ -111,7 +111,8 @@ export class Stepper {
   #evaluate(stage: number): void | Promise<void> {
     this.evaluations++;
     const pending = this.field(this.#next, this.#slopes[stage]);
-    return pending instanceof Promise ? pending : undefined;
+    // Not instanceof: a user's engine may answer with a promise from another realm.
+    return pending && typeof pending.then === "function" ? pending : undefined;
   }
 
   /** out = base + h Σᵢ weights[i] · slopes[i]. It takes three slopes to a pass, since the passes are the cost. */

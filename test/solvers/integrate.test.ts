@@ -1,3 +1,4 @@
+import { runInNewContext } from "node:vm";
 import test from "ava";
 import { integrate } from "../../runtime/solvers/integrate.js";
 import * as tableaus from "../../runtime/solvers/tableaus.js";
@@ -43,7 +44,8 @@ for (const [name, method] of Object.entries(tableaus)) {
   });
 
   test(`${name} gives the same answer for a field that is asynchronous`, async (t) => {
-    const field = (theta, out) => Promise.resolve().then(() => spiral.field(theta, out));
+    const ForeignPromise = runInNewContext("Promise");
+    const field = (theta, out) => ForeignPromise.resolve().then(() => spiral.field(theta, out));
     t.deepEqual(await integrate({ ...spiral, field, method }), await integrate({ ...spiral, method }));
   });
 }
