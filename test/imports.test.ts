@@ -1,0 +1,109 @@
+// Which folder may import what. These rules keep a robot's install down to msgpackr, and the runtime fit for a browser.
+import { readdirSync, readFileSync } from "node:fs";
+import { posix, sep } from "node:path";
+import test from "ava";
+import ts from "typescript";
+
+const root = new URL("../", import.meta.url);
+const manifest = JSON.parse(readFileSync(new URL("package.json", root), "utf8"));
+
+interface Import {
+  readonly file: string;
+  /** A file's path from the root, or a package's specifier. */
+  readonly target: string;
+  readonly local: boolean;
+  readonly kind: "static" | "dynamic" | "type";
+}
+
+function importsOf(file: string): Import[] {
+  const found: Import[] = [];
+  const add = (specifier, kind) => {
+    if (!specifier || !ts.isStringLiteralLike(specifier)) return;
+    const local = specifier.text.startsWith(".");
+    const target = local ? posix.join(posix.dirname(file), specifier.text).replace(/\.js$/, ".ts") : specifier.text;
+    found.push({ file, target, local, kind });
+  };
+  const visit = (node) => {
+    if (ts.isImportDeclaration(node)) add(node.moduleSpecifier, node.importClause?.isTypeOnly ? "type" : "static");
+    if (ts.isExportDeclaration(node)) add(node.moduleSpecifier, node.isTypeOnly ? "type" : "static");
+    if (ts.isImportTypeNode(node)) add(node.argument.literal, "type");
+    if (ts.isCallExpression(node) && node.expression.kind === ts.SyntaxKind.ImportKeyword)
+      add(node.arguments[0], "dynamic");
+    ts.forEachChild(node, visit);
+  };
+  visit(ts.createSourceFile(file, readFileSync(new URL(file, root), "utf8"), ts.ScriptTarget.Latest));
+  return found;
+}
+
+const importsUnder = (folder: string) =>
+  readdirSync(new URL(folder, root), { recursive: true })
+    .map((name) => `${folder}/${name.replaceAll(sep, "/")}`)
+    .filter((file) => /\.(ts|m?js)$/.test(file) && !/\/(node_modules|dist)\//.test(file))
+    .flatMap(importsOf);
+
+const within = ({ local, target }: Import, ...folders: string[]) => local && folders.includes(target.split("/")[0]);
+const packageOf = ({ local, target }: Import) => (local ? undefined : /^(@[^/]+\/)?[^/]+/.exec(target)[0]);
+const isNode = ({ target }: Import) => target.startsWith("node:");
+const isPublic = ({ target }: Import) =>
+  target.startsWith("thetaflow/bundles/") || target.replace(/^thetaflow/, ".") in manifest.exports;
+
+const engineFiles = {
+  "onnxruntime-node": "runtime/engines/ort-node.ts",
+  "onnxruntime-web": "runtime/engines/ort-web.ts",
+};
+
+const rules: Record<string, (entry: Import) => boolean> = {
+  formats: (entry) => within(entry, "formats") || packageOf(entry) === "msgpackr",
+  runtime: (entry) =>
+    within(entry, "formats", "runtime") ||
+    engineFiles[packageOf(entry)] === entry.file ||
+    (isNode(entry) && entry.file === "runtime/node.ts"),
+  trainer: (entry) =>
+    within(entry, "formats", "runtime", "trainer") || isNode(entry) || packageOf(entry) in manifest.peerDependencies,
+  examples: (entry) =>
+    within(entry, "examples") ||
+    isNode(entry) ||
+    (!entry.local && isPublic(entry)) ||
+    packageOf(entry) in manifest.devDependencies,
+};
+
+for (const [folder, allows] of Object.entries(rules)) {
+  test(`${folder}/ imports only what it may`, (t) => {
+    const all = importsUnder(folder);
+    t.true(all.length > 0);
+    t.deepEqual(
+      all.filter((entry) => !allows(entry)).map(({ file, target }) => `${file} imports ${target}`),
+      [],
+    );
+  });
+}
+
+/** The packages that importing `entry` loads, with "node:" for any of Node's own. */
+function loadedBy(entry: string): string[] {
+  const files = new Set([entry]);
+  const packages = new Set<string>();
+  for (const file of files) {
+    for (const found of importsOf(file).filter(({ kind }) => kind === "static")) {
+      if (found.local) files.add(found.target);
+      else packages.add(isNode(found) ? "node:" : packageOf(found));
+    }
+  }
+  return [...packages].sort();
+}
+
+for (const entry of ["runtime/index.ts", "runtime/web.ts", "formats/index.ts"]) {
+  test(`${entry} loads msgpackr and nothing else`, (t) => t.deepEqual(loadedBy(entry), ["msgpackr"]));
+}
+
+for (const entry of ["runtime/node.ts", "trainer/index.ts", "trainer/cli/main.ts"]) {
+  test(`${entry} loads no optional peer until one is needed`, (t) =>
+    t.deepEqual(loadedBy(entry), ["msgpackr", "node:"]));
+}
+
+test("msgpackr is the only dependency, and every peer is optional", (t) => {
+  t.deepEqual(Object.keys({ ...manifest.dependencies, ...manifest.optionalDependencies }), ["msgpackr"]);
+  t.deepEqual(
+    Object.keys(manifest.peerDependencies).filter((name) => !manifest.peerDependenciesMeta[name]?.optional),
+    [],
+  );
+});
