@@ -55,7 +55,10 @@ function checkSignature(kind: FileKind, bytes: Uint8Array): void {
   );
 }
 
-/** Wraps plain data: maps, arrays, strings, numbers, booleans, null and Uint8Arrays. It never writes what `unseal` refuses. */
+/**
+ * Wraps plain data: maps, arrays, strings, numbers, booleans, null and Uint8Arrays. It never writes what `unseal` would
+ * refuse.
+ */
 export function seal(kind: FileKind, version: number, payload: unknown): Uint8Array {
   const body = pack(payload);
   const header = joinBytes([signatureOf(kind), word(version), word(body.length)]);

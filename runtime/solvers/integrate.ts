@@ -63,7 +63,7 @@ function constantTrajectory({ start, until }: Integration): Trajectory {
   return { size: start.length, times: Float64Array.of(0, until), segments: [segment] };
 }
 
-/** Solves θ' = field(θ) from 0 to `until`. It awaits only what is a promise, so a synchronous field runs at full speed. */
+/** Solves θ' = field(θ) from 0 to `until`. It awaits only promises, so a synchronous field runs at full speed. */
 export async function integrate(problem: Integration): Promise<Solution> {
   const { field, start, method = dormandPrince, pause } = problem;
   const until = checkPositive("until", problem.until);

@@ -104,7 +104,7 @@ export class Stepper {
     await this.#evaluate(1);
     const turn = inTolerances((n) => second[n] - first[n]) / (probe * speed);
     if (!Number.isFinite(turn)) return probe;
-    // Where each derivative is `turn` times the one before, the error estimate is about speed · h · (turn · h)^(order − 1).
+    // If each derivative is `turn` times the last, the error estimate is about speed · h · (turn · h)^(order − 1).
     return turn === 0 ? until : Math.min(1, (turn / speed) ** (1 / this.method.order)) / turn;
   }
 

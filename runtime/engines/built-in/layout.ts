@@ -20,8 +20,8 @@ const BLOCK_SIZE = 2 ** 21;
 const roomFor = (size: number): number => Math.ceil(size / 16) * 16 + PADDING;
 
 /**
- * Places the tensors for one block of rows. Those that do not depend on the input keep their room. The others hand it on
- * once they have been read for the last time, which keeps a run in the processor's cache.
+ * Places the tensors for one block of rows. Those that do not depend on the input keep their room. The others hand it
+ * on once they have been read for the last time, which keeps a run in the processor's cache.
  */
 export function layOut(nodes: readonly Node[]): Layout {
   const varies = varyingNodes(nodes);

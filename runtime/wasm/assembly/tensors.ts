@@ -49,7 +49,7 @@ function fourRows<T>(out: usize, a: usize, b: usize, bias: isize, aRow: usize, b
   storePair(out + 3 * bRow, s30, s31);
 }
 
-/** One row by four vectors: a whole cache line of `b`, and enough independent sums to hide the latency of an addition. */
+/** One row by four vectors: a whole cache line of `b`, and enough sums to hide the latency of an addition. */
 function oneRow<T>(out: usize, a: usize, b: usize, bias: isize, aRow: usize, bRow: usize): void {
   let s0 = i32x4.splat(0), s1 = s0, s2 = s0, s3 = s0;
   if (bias >= 0) {
@@ -101,7 +101,8 @@ export function matMul(out: i32, a: i32, b: i32, bias: i32, batch: i32, m: i32, 
   else matMulOf<f32>(out, a, b, bias, batch, m, k, n);
 }
 
-function binaryOf<T>(op: i32, out: i32, a: i32, b: i32, rows: i32, columns: i32, aRow: i32, aStep: i32, bRow: i32, bStep: i32): void {
+function binaryOf<T>(op: i32, out: i32, a: i32, b: i32, rows: i32, columns: i32,
+  aRow: i32, aStep: i32, bRow: i32, bStep: i32): void {
   const length = bytes<T>(columns);
   for (; rows > 0; rows--, out += columns, a += aRow, b += bRow) {
     const to = bytes<T>(out), left = bytes<T>(a), right = bytes<T>(b);
@@ -117,7 +118,8 @@ function binaryOf<T>(op: i32, out: i32, a: i32, b: i32, rows: i32, columns: i32,
   }
 }
 
-export function binary(op: i32, out: i32, a: i32, b: i32, rows: i32, columns: i32, aRow: i32, aStep: i32, bRow: i32, bStep: i32): void {
+export function binary(op: i32, out: i32, a: i32, b: i32, rows: i32, columns: i32,
+  aRow: i32, aStep: i32, bRow: i32, bStep: i32): void {
   if (wide) binaryOf<f64>(op, out, a, b, rows, columns, aRow, aStep, bRow, bStep);
   else binaryOf<f32>(op, out, a, b, rows, columns, aRow, aStep, bRow, bStep);
 }
