@@ -1,0 +1,57 @@
+// How hard the numerical fit works, and what it settles for.
+import type { FitRequest } from "../../ansatz/ansatz.js";
+import type { Check } from "./check.js";
+import { T } from "./tune.js";
+
+export interface Effort {
+  /** The error at which to stop at once, and the most that is still "ok". */
+  readonly aim: number;
+  readonly tolerance: number;
+  /** An excess cost, in units of w, that is "ok" whatever the relative error. */
+  readonly negligible: number;
+  /** The terms to use in pursuit of the aim, and of the tolerance. */
+  readonly usualTerms: number;
+  readonly mostTerms: number;
+  /** In each round: origins, draws from each, local searches and L-BFGS steps. */
+  readonly origins: number;
+  readonly draws: number;
+  readonly searches: number;
+  readonly iterations: number;
+  /** How many of the latest draws are fitted to. */
+  readonly samples: number;
+  /** See `targetsOf`. */
+  readonly margin: number;
+}
+
+const DEFAULT_AIM = 0.02;
+/** The excess cost is the square of the error times the effort spent on control, so this is about 6 % of that. */
+export const DEFAULT_TOLERANCE = 0.25;
+/** The share of origins that may make for the wrong place. Some sit on a ridge, where either way is as good. */
+const MOST_ASTRAY = 0.02;
+
+/** `dimension` counts the axes that the cost depends on. With obstacles, each term costs a network evaluation. */
+export function effortOf({ tolerance, terms }: FitRequest, dimension: number, obstacles: boolean): Effort {
+  const high = dimension > 3;
+  // A tighter tolerance than the usual aim takes more samples to reach, and to measure.
+  const care = Math.min(4, Math.max(1, DEFAULT_AIM / (tolerance ?? 1)));
+  const usualTerms = T.terms ?? (high ? 12 : obstacles ? 16 : 28);
+  return {
+    aim: tolerance ?? DEFAULT_AIM,
+    tolerance: tolerance ?? DEFAULT_TOLERANCE,
+    negligible: tolerance === undefined ? 0.01 : 0,
+    usualTerms: terms ?? usualTerms,
+    mostTerms: terms ?? (obstacles ? 32 : 64),
+    origins: Math.ceil(care * (T.origins ?? (high ? 48 * dimension : 128))),
+    draws: T.draws ?? (high ? 8 : 12),
+    searches: T.searches ?? (high ? 4 : 8),
+    iterations: Math.ceil(care * (T.its ?? 15)),
+    samples: Math.ceil(care * (T.samples ?? (high ? 1000 * dimension : 3072))),
+    // Obstacles move the endings in ways that the closed form does not know of.
+    margin: (T.margin ?? 1) + dimension / 2 + (obstacles ? 3 : 0),
+  };
+}
+
+export const isAstray = ({ astray }: Check): boolean => astray > MOST_ASTRAY;
+
+export const meets = (check: Check, error: number, negligible = 0): boolean =>
+  (check.error <= error || check.excess < negligible) && !isAstray(check);

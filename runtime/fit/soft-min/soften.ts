@@ -1,0 +1,57 @@
+// A cost that is steep beyond all need (a million times a distance, say) sends every path to its floor, and so does a
+// far gentler multiple of it, which terms can follow. But scaling also weakens any preference along the floor.
+import type { Sliced } from "../../ansatz/ansatz.js";
+import { bowlAt } from "../../costs/bowl.js";
+import type { Origin } from "./reach.js";
+import { actionOf, descend, leadFrom, leadsAmong, spreadsOf } from "./scout.js";
+import { lowest, type Sample, type Sampler } from "./survey.js";
+
+export interface Softening {
+  /** The lowest point found. */
+  readonly bottom: Sample;
+  /** What to multiply the cost by: at most 1. */
+  readonly factor: number;
+}
+
+/** A softened cost rises by RISE, in units of w, within STEP of the noise's spread from its floor. */
+const [RISE, STEP] = [6, 0.1];
+
+export function* softeningOf(
+  { survey, sample }: { readonly survey: readonly Sample[]; readonly sample: Sampler },
+  drawOrigins: (count: number) => Origin[],
+): Sliced<Softening> {
+  const drawn = drawOrigins(32);
+  const origins = drawn.filter(({ leg }) => leg === drawn[0].leg);
+  const standards = origins.map((origin) => ({ origin, action: Infinity }));
+  const bottom = yield* descend(leadFrom(lowest(survey), standards), sample);
+  const unchanged = { bottom, factor: 1 };
+
+  // The lesser of the two sides, so that a wall beside the floor does not count.
+  let rise = 0;
+  for (const [k, spread] of spreadsOf(origins[0]).entries()) {
+    const ahead = yield* sample(bottom.y.with(k, bottom.y[k] + STEP * spread));
+    const behind = yield* sample(bottom.y.with(k, bottom.y[k] - STEP * spread));
+    rise = Math.max(rise, Math.min(ahead.value, behind.value) - bottom.value);
+  }
+  if (rise < 2 * RISE) return unchanged;
+  // Most places must still be too poor to stop at, however far the floor is.
+  const travel = Math.max(...origins.map((origin) => bowlAt(origin, bottom.y)));
+  const usual = Float64Array.from(survey, ({ value }) => value).sort()[survey.length >> 2] - bottom.value;
+  const factor = Math.max(RISE / rise, (2 * travel) / usual);
+  if (!(factor > 0 && factor < 0.5)) return unchanged;
+
+  // From where the softened cost would send each origin, descend the true one. None may then prefer another's ending.
+  const softened = survey.map(({ y, value }) => ({ y, value: factor * value }));
+  const floors = [{ end: bottom, origin: undefined as Origin | undefined }];
+  for (const { from, origin } of yield* leadsAmong(softened, standards)) {
+    floors.push({ end: yield* descend({ from: yield* sample(from.y), origin }, sample), origin });
+  }
+  const slack = 1 + 0.02 * travel + 1e-6 * rise;
+  const regret = floors.some(({ end, origin }) =>
+    floors.some(({ end: other }) => {
+      const apart = origin && bowlAt({ ...origin, centre: end.y }, other.y) > 0.5;
+      return apart && actionOf(origin, other) < actionOf(origin, end) - slack && other.value < end.value - slack;
+    }),
+  );
+  return regret ? unchanged : { bottom, factor };
+}

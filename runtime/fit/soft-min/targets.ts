@@ -1,0 +1,33 @@
+// Turns samples into what the terms are fitted to: exact where paths may end, and only "high enough" elsewhere.
+import type { Sliced } from "../../ansatz/ansatz.js";
+import { type MisfitKernel, softMinAt, type Target } from "./misfit.js";
+import type { Standard } from "./scout.js";
+import type { Sample } from "./survey.js";
+import { T } from "./tune.js";
+
+/** More origins than this add little to the picture of where paths end. */
+const MOST_ORIGINS = 128;
+
+export const softMin = (a: number, b: number): number => Math.min(a, b) - Math.log1p(Math.exp(-Math.abs(a - b)));
+
+/** `margin` is how much worse than a typical ending, in units of w, a point may be and still be fitted closely. */
+export function* targetsOf(
+  kernel: MisfitKernel,
+  samples: readonly Sample[],
+  standards: readonly Standard[],
+  margin: number,
+): Sliced<Target[]> {
+  const known = standards.filter(({ action }) => action < Infinity).slice(0, MOST_ORIGINS);
+  // Minus the cost that a point would need to be a typical ending for the origin that likes it best.
+  const handicaps = yield* softMinAt(
+    kernel,
+    known.map(({ origin, action }) => ({ ...origin, c: -action })),
+    samples,
+  );
+  return samples.map(({ y, value }, n) => {
+    // A stray ending costs more where the cost is far above par, so the plan must keep further out.
+    const ceiling =
+      margin - handicaps[n] + (T.strict ?? 1) * Math.log1p(Math.min(30, Math.max(0, value + handicaps[n])));
+    return { y, ceiling, target: softMin(value, ceiling), weight: 1 };
+  });
+}
