@@ -34,6 +34,19 @@ function portion(whole: Trajectory, from: number, size: number): Trajectory {
   return { size, times: whole.times, segments };
 }
 
+const largest = (entries: Float64Array): number => entries.reduce((most, entry) => Math.max(most, Math.abs(entry)), 1);
+
+/** A θ that shrinks by more than 13 of float64's 16 digits keeps errors from its start that no tolerance can see. */
+function checkRounding(start: Start, { segments, size }: Trajectory): Start {
+  const shrinkage = largest(start.theta) / largest(segments[segments.length - 1].subarray(0, size));
+  if (start.status !== "ok" || shrinkage < 1e13) return start;
+  return {
+    ...start,
+    status: "out-of-range",
+    message: "the cost is so steep that rounding swamps its value: soften it",
+  };
+}
+
 /** One call's work, from a search for θ(0) to θ(s). It pauses for the event loop, and can be stopped at any pause. */
 export class Job {
   /** The plan's horizon as a share of the trained one. */
@@ -86,10 +99,10 @@ export class Job {
     if (status === "ok") {
       let end = 0;
       return starts.map((start) => {
-        const { length } = start.theta;
-        end += length;
-        const report = this.#report(start, steps);
-        return { report, start, trajectory: report.adopted ? portion(trajectory, end - length, length) : undefined };
+        const own = portion(trajectory, end, start.theta.length);
+        end += start.theta.length;
+        const report = this.#report(checkRounding(start, own), steps);
+        return { report, start, trajectory: report.adopted ? own : undefined };
       });
     }
     if (starts.length === 1) return [this.#failed(status, starts[0], steps)];

@@ -101,6 +101,15 @@ for (const simd of [true, false]) {
   });
 }
 
+test("a very steep goal is exact or says that it is not", async (t) => {
+  const runtime = await loadRuntime(exactBundle());
+  t.like(await runtime.fit(goal([1.3, -0.7], { curvature: 1e10 })), { status: "ok" });
+  // Eleven of the sixteen digits cancel.
+  assertClose(t, runtime.value([0, 0], 0), 1.09 + 0.2 * Math.log(1e10), 1e-4);
+  t.like(await runtime.fit(goal([1.3, -0.7], { curvature: 1e20 })), { status: "out-of-range", adopted: true });
+  assertClose(t, runtime.control([0, 0], 0), [1.3, -0.7], EXACT);
+});
+
 test("a shorter horizon counts t from its own beginning, and t is clamped to it", async (t) => {
   const runtime = await loadRuntime(exactBundle());
   await runtime.fit(goal([0, 0], { curvature: 2 }), { horizon: 0.4 });
