@@ -1,6 +1,7 @@
 import { importPeer } from "../../formats/errors.js";
 import type { Candidate } from "./candidate.js";
 import { activate } from "./tensorflow.js";
+import { repairWebGpu } from "./webgpu-repairs.js";
 
 const PACKAGES = "webgpu @tensorflow/tfjs-backend-webgpu";
 
@@ -48,6 +49,7 @@ export const webgpu: Candidate = {
         // The package registers its backend only if WebGPU is there when it is first imported.
         await importPeer(PACKAGES, () => import("@tensorflow/tfjs-backend-webgpu"));
         await activate(tf, "webgpu");
+        repairWebGpu(tf);
       },
     };
   },
