@@ -40,6 +40,9 @@ export interface Course {
 /** A bowl's curvature, in multiples of that at which it pulls a robot half way. */
 const SHARPNESS = { low: 2, high: 20 };
 
+/** A place is clear of solid obstacles, rims included, where q is at most this share of its peak. */
+const CLEAR_SHARE = 0.05;
+
 const PEAK_SAMPLES = 4096;
 const PLACES_TRIED = 200;
 
@@ -101,7 +104,7 @@ export function drawCourse(
   const place = (random: Random): Float64Array => {
     for (let tries = 1; ; tries++) {
       const state = drawState(startRegion(equation), random);
-      if (!solid || tries === PLACES_TRIED || !isInside(running(state)[0])) return state;
+      if (!solid || tries === PLACES_TRIED || running(state)[0] <= CLEAR_SHARE * peak) return state;
     }
   };
   const halfway = halfwayCurvature(equation);
