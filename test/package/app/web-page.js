@@ -1,0 +1,1 @@
+export { loadRuntime } from "thetaflow/web";
