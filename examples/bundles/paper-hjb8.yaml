@@ -6,3 +6,4 @@ domain: { low: -2, high: 2 }
 horizon: 1
 epsilon: 0.2
 ansatz: { kind: gaussians, terms: 50 }
+training: { steps: 8000 }

@@ -5,3 +5,5 @@ dimension: 10
 horizon: 0.15
 ansatz: { kind: periodic, terms: 80 }
 starts: { spread: 1, axes: 1, amplitude: 1 }
+field: { depth: 3 }
+training: { steps: 5000, batch: 16, points: 48 }

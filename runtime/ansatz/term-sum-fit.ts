@@ -187,9 +187,11 @@ export function* fitTermSum(sum: TermSum, cost: Cost, request: FitRequest): Slic
   }
   for (let round = 0; ; round++) {
     const fresh = yield* draw(work, best.theta, count);
+    const before = best.error;
     best = yield* measure(work, best.theta, fresh);
-    // The gradient's error is a few times the value's, so the fit goes on well past the tolerance if it can.
-    if (best.error <= tolerance / 3 || best.error === Infinity || round === ROUNDS || request.outOfTime()) break;
+    // The gradient's error is a few times the value's, so the fit goes on past the tolerance while that pays.
+    const enough = round > 0 && best.error > 0.75 * before ? tolerance : tolerance / 3;
+    if (best.error <= enough || best.error === Infinity || round === ROUNDS || request.outOfTime()) break;
     samples.push(...fresh);
     best = { ...best, theta: yield* improve(work, chart, best, samples) };
   }

@@ -52,7 +52,8 @@ export function sharedField(view: TermView, { width, depth }: FieldSize): Field 
         denseWeights("input", { inputs, outputs: width }, random),
         ...blocks.flatMap((block) => [
           denseWeights(`${block}.pooled`, square, random),
-          denseWeights(`${block}.context`, { ...square, gain: 0.5 }, random),
+          denseWeights(`${block}.shift`, { ...square, gain: 0.5 }, random),
+          denseWeights(`${block}.gate`, { ...square, gain: 0.5 }, random),
           denseWeights(`${block}.inner`, square, random),
           denseWeights(`${block}.outer`, { ...square, gain: 0.5 }, random),
         ]),
@@ -68,9 +69,9 @@ export function sharedField(view: TermView, { width, depth }: FieldSize): Field 
       let hidden = silu(ops, layer("input", ops.reshape(bounded(ops, features, INPUT_LIMIT), [-1, inputs])));
       for (const block of blocks) {
         const pooled = silu(ops, layer(`${block}.pooled`, flat(ops.matMul(pool, byRow(hidden)))));
-        const context = ops.reshape(layer(`${block}.context`, pooled), [-1, 1, width]);
-        const inner = flat(ops.add(byRow(layer(`${block}.inner`, hidden)), context));
-        hidden = ops.add(hidden, layer(`${block}.outer`, silu(ops, inner)));
+        const context = (name: string): T => ops.reshape(layer(`${block}.${name}`, pooled), [-1, 1, width]);
+        const inner = silu(ops, ops.add(byRow(layer(`${block}.inner`, hidden)), context("shift")));
+        hidden = ops.add(hidden, layer(`${block}.outer`, flat(ops.mul(inner, ops.add(context("gate"), 1)))));
       }
       return velocity(ops.reshape(bounded(ops, layer("output", hidden), OUTPUT_LIMIT), [-1, terms, outputs]));
     },

@@ -1,5 +1,6 @@
 import type { Tensor } from "@tensorflow/tfjs";
 import type { AnsatzSpec, Box } from "../../formats/bundle.js";
+import type { Ops } from "../../formats/ops.js";
 import type { Ansatz, Parameters } from "../../runtime/ansatz/ansatz.js";
 import type { Cost } from "../../runtime/costs/cost.js";
 import type { Random } from "../../runtime/random.js";
@@ -14,6 +15,8 @@ export interface Family extends Starts {
   /** Where to take the residual: unit coordinates, [rows or 1, count, axis]. */
   points(theta: Tensor, count: number, random: Random): Tensor;
   surface(theta: Tensor, points: Tensor): Surface;
+  /** Where a few fixed points resolve u: takes the network's velocity closer to what the equation asks at them. */
+  readonly refine?: <T>(ops: Ops<T>, theta: T, velocity: T) => T;
 }
 
 /** The initial values that a field is trained for. */
@@ -30,10 +33,10 @@ export interface Starts {
 }
 
 /** u_θ at some points. Every result is [rows, points], and time is s = τ / horizon. */
-export interface Surface {
-  value(): Tensor;
+export interface Surface<T = Tensor> {
+  value(): T;
   /** F[u_θ]: how the equation says u should change. */
-  rate(): Tensor;
+  rate(): T;
   /** ∇_θ u · velocity: how u does change when θ moves. It is linear in `velocity`, [rows, width]. */
-  change(velocity: Tensor): Tensor;
+  change(velocity: T): T;
 }

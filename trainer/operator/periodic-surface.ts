@@ -1,9 +1,7 @@
 // In unit coordinates u = Σᵢ cᵢ tanh(aᵢ·sin φ + eᵢ·cos φ − bᵢ), with φ = π(y − β).
-import type { Tensor } from "@tensorflow/tfjs";
 import type { Ops } from "../../formats/ops.js";
 import type { Frame } from "../../runtime/unit-problem.js";
 import type { Rate } from "../equations.js";
-import { tensorOps } from "../tensors/ops.js";
 import type { Surface } from "./family.js";
 
 export interface PeriodicShape {
@@ -51,43 +49,77 @@ export interface PeriodicProblem extends PeriodicShape, Frame {
   readonly rate: Rate;
 }
 
-/** u_θ at points y, [1, points, dimension]. Derivatives in y are by hand, and only those that F reads are worked out. */
-export function periodicSurface(problem: PeriodicProblem, theta: Tensor, y: Tensor): Surface {
-  const ops = tensorOps;
+export interface PeriodicSurface<T> extends Surface<T> {
+  /** The transpose of `change`, with β left still: Σₙ weightₙ·∇_θ u(yₙ), from [rows, points] to [rows, width]. */
+  pullBack(weights: T): T;
+}
+
+/** Points in unit coordinates, [1, count, dimension], which all rows share. */
+export interface Points<T> {
+  readonly y: T;
+  readonly count: number;
+}
+
+/** u and its derivatives in y, by hand. `waves`, `ridges` and `slopes` are [rows, points, ...]. */
+function expand<T>(ops: Ops<T>, { beta, a, e, b, c }: Ridges<T>, y: T): Expansion<T> {
   const { add, sub, mul, matMul } = ops;
-  const { dimension: d, axes, halfWidth } = problem;
-  const [rows, count] = [theta.shape[0], y.shape[1] as number];
-  const { beta, a, e, b, c } = splitRidges(ops, problem, theta);
-  const phase = mul(sub(ops.slice(y, 0, axes), beta), Math.PI);
+  const phase = mul(sub(y, beta), Math.PI);
   const [sin, cos] = [ops.sin(phase), ops.cos(phase)];
   const waves = ops.concat([sin, cos, sub(mul(ops.slice(sin, 0, 1), 0), 1)]);
-  // [rows, points, terms]
   const ridges = ops.tanh(matMul(waves, ops.transpose(ops.concat([a, e, b]))));
   const slopes = add(mul(mul(ridges, ridges), -1), 1);
-  // [rows, points, axes]
   const [ca, ce] = [mul(a, c), mul(e, c)];
   const [slopeA, slopeE] = [matMul(slopes, ca), matMul(slopes, ce)];
-  const gradient = mul(sub(mul(slopeA, cos), mul(slopeE, sin)), Math.PI);
-  const second = (): Tensor => {
-    const bends = mul(ridges, slopes);
-    const bend = (weights: Tensor, wave: Tensor): Tensor => mul(matMul(bends, weights), wave);
-    const pure = add(bend(mul(ca, a), mul(cos, cos)), bend(mul(ce, e), mul(sin, sin)));
-    const outer = sub(mul(pure, 2), mul(bend(mul(ca, e), mul(sin, cos)), 4));
-    return mul(add(outer, add(mul(slopeA, sin), mul(slopeE, cos))), -(Math.PI ** 2));
+  return {
+    waves,
+    ridges,
+    slopes,
+    gradient: mul(sub(mul(slopeA, cos), mul(slopeE, sin)), Math.PI),
+    second() {
+      const bends = mul(ridges, slopes);
+      const bend = (weights: T, wave: T): T => mul(matMul(bends, weights), wave);
+      const pure = add(bend(mul(ca, a), mul(cos, cos)), bend(mul(ce, e), mul(sin, sin)));
+      const outer = sub(mul(pure, 2), mul(bend(mul(ca, e), mul(sin, cos)), 4));
+      return mul(add(outer, add(mul(slopeA, sin), mul(slopeE, cos))), -(Math.PI ** 2));
+    },
   };
-  const byRow = (x: Tensor): Tensor => ops.reshape(x, [rows, count]);
-  const inUserUnits = (derivative: Tensor, order: number): Tensor => {
+}
+
+interface Expansion<T> {
+  /** [sin φ, cos φ, −1]. */
+  readonly waves: T;
+  /** tanh of each term's argument, and its derivative. */
+  readonly ridges: T;
+  readonly slopes: T;
+  readonly gradient: T;
+  second(): T;
+}
+
+export function periodicSurface<T>(
+  ops: Ops<T>,
+  problem: PeriodicProblem,
+  theta: T,
+  { y, count }: Points<T>,
+): PeriodicSurface<T> {
+  const { add, sub, mul, matMul } = ops;
+  const { dimension: d, axes, halfWidth } = problem;
+  const blocks = splitRidges(ops, problem, theta);
+  const { waves, ridges, slopes, gradient, second } = expand(ops, blocks, ops.slice(y, 0, axes));
+  const byRow = (x: T): T => ops.reshape(x, [-1, count]);
+  const inUserUnits = (derivative: T, order: number): T => {
     const scales = halfWidth.map((half) => half ** -order);
     return mul(ops.reshape(widen(ops, problem, derivative), [-1, d]), ops.constant(scales, [d]));
   };
   return {
-    value: () => byRow(matMul(ridges, c)),
+    value: () => byRow(matMul(ridges, blocks.c)),
     rate() {
+      const u = matMul(ridges, blocks.c);
+      // Getters, so that only what F reads is worked out.
       const rate = problem.rate(ops, {
-        u: ops.reshape(matMul(ridges, c), [-1, 1]),
+        u: ops.reshape(u, [-1, 1]),
         get x() {
           const x = add(mul(y, ops.constant(halfWidth, [d])), ops.constant(problem.centre, [d]));
-          return ops.reshape(x.tile([rows, 1, 1]), [-1, d]);
+          return ops.reshape(add(mul(u, 0), x), [-1, d]);
         },
         get gradient() {
           return inUserUnits(gradient, 1);
@@ -100,8 +132,19 @@ export function periodicSurface(problem: PeriodicProblem, theta: Tensor, y: Tens
     },
     change(velocity) {
       const v = splitRidges(ops, problem, velocity);
-      const inner = ops.sum(mul(matMul(slopes, mul(ops.concat([v.a, v.e, v.b]), c)), waves), 2);
+      const inner = ops.sum(mul(matMul(slopes, mul(ops.concat([v.a, v.e, v.b]), blocks.c)), waves), 2);
       return byRow(sub(add(inner, matMul(ridges, v.c)), matMul(gradient, ops.transpose(v.beta))));
+    },
+    pullBack(weights) {
+      const weighted = ops.transpose(mul(waves, ops.reshape(weights, [-1, count, 1])));
+      const inner = mul(ops.transpose(matMul(weighted, slopes)), blocks.c);
+      return joinRidges(ops, problem, {
+        beta: mul(blocks.beta, 0),
+        a: ops.slice(inner, 0, axes),
+        e: ops.slice(inner, axes, 2 * axes),
+        b: ops.slice(inner, 2 * axes, 2 * axes + 1),
+        c: ops.transpose(matMul(ops.reshape(weights, [-1, 1, count]), ridges)),
+      });
     },
   };
 }

@@ -7,6 +7,7 @@ import type { Rate } from "../equations.js";
 import type { StartFamily } from "../problems/problem.js";
 import { tensorOps } from "../tensors/ops.js";
 import type { Family } from "./family.js";
+import { refiner } from "./periodic-refine.js";
 import { heightOf, periodicStarts } from "./periodic-starts.js";
 import { periodicSurface } from "./periodic-surface.js";
 import { periodicView } from "./periodic-view.js";
@@ -58,13 +59,16 @@ export async function periodicFamily({ equation, rate, starts: given, terms = 80
   const shape = { terms, dimension, axes: anchored ? dimension : family.axes };
   const problem = { ...shape, ...frame, horizon: equation.horizon, rate };
   const starts = periodicStarts(frame, family, terms);
+  const scales = { spread: family.spread, height: heightOf(family, terms), anchored };
   const spec = { kind: "periodic", terms } as const;
   return {
     ...starts,
     spec,
     ansatz: await createPeriodic({ spec, equation, range: starts.range, simd: false }),
-    view: periodicView(shape, { spread: family.spread, height: heightOf(family, terms), anchored }),
+    view: periodicView(shape, scales),
     points: (_, count, random) => evenPoints(dimension, count, random),
-    surface: (theta, points) => periodicSurface(problem, theta, points),
+    surface: (theta, points) =>
+      periodicSurface(tensorOps, problem, theta, { y: points, count: points.shape[1] as number }),
+    refine: refiner(problem, scales),
   };
 }

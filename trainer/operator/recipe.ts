@@ -1,4 +1,6 @@
 import * as tf from "@tensorflow/tfjs";
+import type { Model } from "../../formats/bundle.js";
+import type { Program } from "../../formats/ops.js";
 import { ThetaflowError } from "../../formats/errors.js";
 import { recordModel } from "../../formats/onnx/record.js";
 import { seededRandom } from "../../runtime/random.js";
@@ -30,8 +32,8 @@ const fields: Record<NonNullable<Problem["field"]["kind"]>, (family: Family, siz
   gated: ({ ansatz }, { width = 128, depth = 3 }) => gatedField(ansatz.width, { width, depth }),
 };
 
-/** Streams of the seed for what is drawn once. The steps' own streams count up from zero. */
-const STREAMS = { weights: -2, fits: -3, method: -4, heldOut: -5 };
+/** Streams of the seed for what is drawn once. The loop keeps those from 1000 on for its steps. */
+const STREAMS = { weights: 1, fits: 2, method: 3, heldOut: 4 };
 
 export function familyOf({ equation, ansatz, rate, starts }: Problem): Promise<Family> {
   if (ansatz.kind === "gaussians" && equation.kind === "control") return gaussiansFamily(equation, ansatz.terms);
@@ -49,26 +51,35 @@ async function createTask(problem: Problem, settings: Settings): Promise<Task> {
   const family = await familyOf(problem);
   const { kind = "shared" } = problem.field;
   const network = fields[kind](family, problem.field);
-  // A fit costs as much as some dozens of steps. This many keeps them to a small share of any run.
-  const fits = Math.min(96, Math.floor(steps / 200));
-  const fitted = await fittedStarts(family, problem.equation.domain, fits, seededRandom(seed, STREAMS.fits));
+  const fitted = await fittedStarts(family, problem.equation.domain, steps, seededRandom(seed, STREAMS.fits));
   const weights = createVariables(network.initialise(seededRandom(seed, STREAMS.weights)));
   const field = (theta: tf.Tensor): tf.Tensor => network.apply(tensorOps, weights, theta);
   const course = { family, settings, weights, field, draw: startSampler(family, fitted) };
   const { state, step } = await methods[settings.method](course, seededRandom(seed, STREAMS.method));
+  // The gated field is kept as the paper has it.
+  const refine = kind === "shared" ? family.refine : undefined;
+  async function exported(finish?: Family["refine"]): Promise<Model> {
+    const trained = await readWeights(weights);
+    const program: Program = (ops, theta) => {
+      const velocity = network.apply(ops, constants(ops, trained), theta);
+      return finish ? finish(ops, theta, velocity) : velocity;
+    };
+    const onnx = recordModel(program, { width: family.ansatz.width });
+    return { ansatz: family.spec, range: family.range, field: { kind, onnx } };
+  }
+  // The same held-out starts whatever the seed, so that runs can be compared.
+  const validate = validator(problem, family, seededRandom(0, STREAMS.heldOut));
   return {
     weights,
     state,
     step,
-    async model() {
-      const trained = await readWeights(weights);
-      const onnx = recordModel((ops, theta) => network.apply(ops, constants(ops, trained), theta), {
-        width: family.ansatz.width,
-      });
-      return { ansatz: family.spec, range: family.range, field: { kind, onnx } };
+    model: () => exported(refine),
+    async validate(bundle) {
+      const result = await validate(bundle);
+      if (!refine) return result;
+      const { error } = await validate({ ...bundle, ...(await exported()) });
+      return { ...result, metrics: { ...result.metrics, ...(error < Infinity && { unrefinedError: error }) } };
     },
-    // The same held-out starts whatever the seed, so that runs can be compared.
-    validate: validator(problem, family, seededRandom(0, STREAMS.heldOut)),
     dispose: () => tf.dispose([...Object.values(weights), ...Object.values(state)]),
   };
 }
@@ -80,7 +91,7 @@ export const operatorRecipe: Recipe = {
     batch: 12,
     points: 96,
     // SOAP keeps a square matrix for each side of a layer, and a side of the gated field is the whole of θ.
-    ...(field.kind === "gated" ? { optimiser: "adam", rate: 1e-3 } : { optimiser: "soap", rate: 3e-3 }),
+    ...(field.kind === "gated" ? { optimiser: "adam", rate: 1e-3 } : { optimiser: "soap", rate: 5e-3 }),
     schedule: "cosine",
     clip: 1,
     plateau: 0,

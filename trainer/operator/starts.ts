@@ -8,21 +8,29 @@ import type { Family } from "./family.js";
 export type DrawStarts = (rows: number, random: Random) => tf.Tensor;
 
 /** The shares of the starts that are fitted and varied. The rest are typical. */
-const FITTED = 0.3;
-const VARIED = 0.3;
+const FITTED = 0.25;
+const VARIED = 0.25;
+
+/**
+ * A fit's work grows as the square of the number of times it calls the cost. This much for each step of training keeps
+ * the fits to about a fifth of a run, without a clock, which would make two runs differ.
+ */
+const WORK_PER_STEP = 2e4;
+const STEPS_PER_FIT = 100;
 
 /** What the runtime's fit makes of some costs. It finds other θ than a sampler does, and users' plans begin there. */
 export async function fittedStarts(
   family: Family,
   region: Box,
-  count: number,
+  steps: number,
   random: Random,
 ): Promise<Float64Array[]> {
   const fitted: Float64Array[] = [];
-  for (let n = 0; n < count; n++) {
+  for (let n = 1, spent = 0; n * STEPS_PER_FIT < steps && spent < WORK_PER_STEP * steps; n++) {
     const work = family.ansatz.fit(family.cost(random), { random, region, span: 1, outOfTime: () => false });
     let slice = work.next();
     for (; !slice.done; slice = work.next()) await pace();
+    spent += slice.value.evaluations ** 2;
     if (slice.value.status === "ok") fitted.push(slice.value.theta);
   }
   return fitted;
@@ -30,10 +38,12 @@ export async function fittedStarts(
 
 export function startSampler(family: Family, fitted: readonly Float64Array[]): DrawStarts {
   const { width } = family.ansatz;
+  // A handful of fits must not make up a quarter of all that the field sees.
+  const share = FITTED * Math.min(1, fitted.length / 16);
   const one = (random: Random): Float64Array => {
     const kind = random.uniform();
     if (kind < VARIED) return family.varied(random);
-    if (kind > VARIED + FITTED || fitted.length === 0) return family.typical(random);
+    if (kind >= VARIED + share) return family.typical(random);
     // Fits are too slow to make afresh, so a little noise keeps the field from learning the few by heart.
     return fitted[random.index(fitted.length)].map((entry) => entry * random.uniform(0.9, 1.1));
   };
