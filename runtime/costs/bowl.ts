@@ -40,6 +40,9 @@ export function embedded({ P, r, c, centre }: Bowl, size: number, axes = centre.
   };
 }
 
+/** A constant. */
+export const flatBowl = (size: number, c = 0): Bowl => embedded({ P: [], r: [], c, centre: [] }, size);
+
 export function addBowls(first: Bowl, second: Bowl): Bowl {
   const [long, short] = first.centre.length >= second.centre.length ? [first, second] : [second, first];
   const other = recentred(embedded(short, long.centre.length), long.centre);

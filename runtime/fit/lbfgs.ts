@@ -31,7 +31,8 @@ interface Secant {
 }
 
 const SUFFICIENT_DECREASE = 1e-4;
-const MOST_BACKTRACKS = 20;
+const STILL_STEEP = 0.9;
+const MOST_TRIES = 20;
 
 // These two see only Float64Arrays, which keeps them several times faster than the general ones in matrix.ts.
 function inner(a: Float64Array, b: Float64Array): number {
@@ -60,7 +61,7 @@ function precondition(gradient: Float64Array, history: readonly Secant[], out: F
   });
 }
 
-/** Limited-memory BFGS with a backtracking search. It backs away from a non-finite f, and never ends above its start. */
+/** Limited-memory BFGS with an inexact line search. It backs away from a non-finite f, and never ends above its start. */
 export function* minimise(task: Minimisation): Sliced<Minimum> {
   const { objective, start, iterations, tolerance = 0, memory = 12, stop } = task;
   const vector = (): Float64Array => new Float64Array(start.length);
@@ -72,20 +73,34 @@ export function* minimise(task: Minimisation): Sliced<Minimum> {
     return typeof result === "number" ? result : yield* result;
   }
 
+  /** Leaves `trial` at a point that meets the weak Wolfe conditions, or at least the first. NaN if none is lower. */
+  function* searchLine(value: number): Sliced<number> {
+    const slope = inner(gradient, uphill);
+    let [short, long, length] = [0, Infinity, 1];
+    for (let tries = 1; slope > 0 && tries <= MOST_TRIES; tries++) {
+      combine(trial, x, -length, uphill);
+      const found = yield* evaluate(trial, trialGradient);
+      if (Number.isFinite(found) && found <= value - SUFFICIENT_DECREASE * length * slope) {
+        if (long < Infinity || tries > MOST_TRIES / 2 || inner(trialGradient, uphill) < STILL_STEEP * slope)
+          return found;
+        short = length;
+        length *= 4;
+      } else {
+        long = length;
+        // The least point of the parabola through what is known, kept within [0.1, 0.5] of this length.
+        const share = Math.min(0.5, Math.max(0.1, (length * slope) / (2 * (found - value + length * slope)) || 0));
+        length = Math.max(short, share * length);
+      }
+    }
+    return NaN;
+  }
+
   const history: Secant[] = [];
   let value = yield* evaluate(x, gradient);
   const values = [value];
   while (values.length <= iterations && !stop?.(value)) {
     precondition(gradient, history, uphill);
-    const slope = inner(gradient, uphill);
-    let reached = NaN;
-    for (let tries = 0, length = 1; slope > 0 && tries < MOST_BACKTRACKS && Number.isNaN(reached); tries++) {
-      combine(trial, x, -length, uphill);
-      const found = yield* evaluate(trial, trialGradient);
-      if (Number.isFinite(found) && found <= value - SUFFICIENT_DECREASE * length * slope) reached = found;
-      // The least point of the parabola through what is known, kept within [0.1, 0.5] of this length.
-      else length *= Math.min(0.5, Math.max(0.1, (length * slope) / (2 * (found - value + length * slope)) || 0));
-    }
+    const reached = yield* searchLine(value);
     if (!(reached < value)) {
       if (history.length === 0) break;
       history.length = 0;

@@ -9,7 +9,6 @@ import type { Matrix } from "../../../formats/bundle.js";
 import { type Bowl, plus, recentred } from "../../costs/bowl.js";
 import { apply, cholesky, identity, inverse, matrix, multiply, transpose } from "../../matrix.js";
 import { eigen } from "../eigen.js";
-import { T } from "./tune.js";
 
 /** The samples that a term answers for, each counted by the square of its share. */
 export interface Support {
@@ -17,6 +16,9 @@ export interface Support {
   readonly mean: readonly number[];
   readonly covariance: Matrix;
 }
+
+/** These keep the steps bounded for a term with hardly any samples, and along a direction with hardly any curvature. */
+const [LEAST_MASS, LEAST_ROOT] = [5, 0.3];
 
 /** out = a·b, or a·bᵀ, for flat square matrices. */
 function product(out: Float64Array, a: Float64Array, b: Float64Array, size: number, transposed = false): void {
@@ -56,7 +58,7 @@ export class Chart {
     // U = 0 is a stationary point, which a flat direction could never leave.
     const roots = values.map((value) => Math.sqrt(Math.max(value, 1e-4)));
     const push = (value: number, sensitivity: number): void => {
-      const scale = 1 / (sensitivity * Math.sqrt(mass + (T.massFloor ?? 5)));
+      const scale = 1 / (sensitivity * Math.sqrt(mass + LEAST_MASS));
       this.scales.push(scale);
       this.start.push(value / scale);
     };
@@ -66,8 +68,8 @@ export class Chart {
     );
     roots.forEach((root, i) => {
       push(slopes[i], 1);
-      for (let j = 0; j < i; j++) push(0, root + roots[j] + (T.rootFloor ?? 0.3));
-      push(root, (2 * root + (T.rootFloor ?? 0.3)) * Math.SQRT1_2);
+      for (let j = 0; j < i; j++) push(0, root + roots[j] + LEAST_ROOT);
+      push(root, (2 * root + LEAST_ROOT) * Math.SQRT1_2);
     });
     this.frame = Float64Array.from(inverse(axes).flat());
     [this.root, this.factor, this.full, this.half] = [0, 0, 0, 0].map(() => new Float64Array(size * size));

@@ -7,12 +7,14 @@ export interface Effort {
   /** The error at which to stop at once, and the most that is still "ok". */
   readonly aim: number;
   readonly tolerance: number;
-  /** An excess cost, in units of w, that is "ok" whatever the relative error. */
+  /** An excess cost, in units of w, under which twice the tolerance will do. */
   readonly negligible: number;
   /** The terms to use in pursuit of the aim, and of the tolerance. */
   readonly usualTerms: number;
   readonly mostTerms: number;
-  /** In each round: origins, draws from each, local searches and L-BFGS steps. */
+  /** The rounds to spend with about the usual number of terms. */
+  readonly fullRounds: number;
+  /** In each round: origins, draws from each, local searches and steps in one run of L-BFGS. */
   readonly origins: number;
   readonly draws: number;
   readonly searches: number;
@@ -23,9 +25,9 @@ export interface Effort {
   readonly margin: number;
 }
 
-const DEFAULT_AIM = 0.02;
+const DEFAULT_AIM = 0.03;
 /** The excess cost is the square of the error times the effort spent on control, so this is about 6 % of that. */
-export const DEFAULT_TOLERANCE = 0.25;
+const DEFAULT_TOLERANCE = 0.25;
 /** The share of origins that may make for the wrong place. Some sit on a ridge, where either way is as good. */
 const MOST_ASTRAY = 0.02;
 
@@ -38,14 +40,15 @@ export function effortOf({ tolerance, terms }: FitRequest, dimension: number, ob
   return {
     aim: tolerance ?? DEFAULT_AIM,
     tolerance: tolerance ?? DEFAULT_TOLERANCE,
-    negligible: tolerance === undefined ? 0.01 : 0,
+    negligible: tolerance === undefined ? 0.15 : 0,
     usualTerms: terms ?? usualTerms,
+    fullRounds: T.full ?? (high ? 1 : 2),
     mostTerms: terms ?? (obstacles ? 32 : 64),
     origins: Math.ceil(care * (T.origins ?? (high ? 48 * dimension : 128))),
     draws: T.draws ?? (high ? 8 : 12),
     searches: T.searches ?? (high ? 4 : 8),
-    iterations: Math.ceil(care * (T.its ?? 15)),
-    samples: Math.ceil(care * (T.samples ?? (high ? 1000 * dimension : 3072))),
+    iterations: Math.ceil(care * (T.its ?? 18)),
+    samples: Math.ceil(care * (T.samples ?? (high ? 750 * dimension : 3072))),
     // Obstacles move the endings in ways that the closed form does not know of.
     margin: (T.margin ?? 1) + dimension / 2 + (obstacles ? 3 : 0),
   };
@@ -53,5 +56,5 @@ export function effortOf({ tolerance, terms }: FitRequest, dimension: number, ob
 
 export const isAstray = ({ astray }: Check): boolean => astray > MOST_ASTRAY;
 
-export const meets = (check: Check, error: number, negligible = 0): boolean =>
-  (check.error <= error || check.excess < negligible) && !isAstray(check);
+export const isAcceptable = (check: Check, { tolerance, negligible }: Effort): boolean =>
+  check.error <= (check.excess < negligible ? 2 : 1) * tolerance && !isAstray(check);

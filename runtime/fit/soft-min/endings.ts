@@ -6,10 +6,8 @@ import type { Leg, Origin } from "./reach.js";
 
 /** One term after one leg. Its *action* at y is the term plus the effort of reaching y, and its density is exp(−action). */
 export class Ending {
-  /** For the current origin: the point of least action, that action, and log ∫ exp(−action) up to a shared constant. */
+  /** The point of least action, for the current origin. */
   readonly mode: Float64Array;
-  least = 0;
-  logMass = 0;
   /** log det L, where LLᵀ = P + Σ⁻¹. */
   readonly logRoot: number = 0;
   /** L, [row][column]. */
@@ -36,7 +34,8 @@ export class Ending {
     this.offset = new Float64Array(this.size);
   }
 
-  setOrigin({ centre: mean }: Origin): void {
+  /** Moves the mode, and returns log ∫ exp(−action), less ½d·log 2π. */
+  setOrigin({ centre: mean }: Origin): number {
     const { size, root, precision, centre, mode, offset } = this;
     let least = this.term.c;
     for (let i = 0; i < size; i++) offset[i] = mean[i] - centre[i];
@@ -51,8 +50,7 @@ export class Ending {
     }
     this.unwhiten(mode);
     for (let i = 0; i < size; i++) mode[i] += centre[i];
-    this.least = least;
-    this.logMass = -least - this.logRoot;
+    return -least - this.logRoot;
   }
 
   /** Turns a standard normal vector into a deviation from the mode, in place. */

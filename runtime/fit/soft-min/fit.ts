@@ -5,8 +5,9 @@ import { unitProblem } from "../../unit-problem.js";
 import { loadSimdMisfit } from "./misfit-simd.js";
 import { plainMisfit } from "./misfit.js";
 import { type Leg, legsOf } from "./reach.js";
-import { type Answer, Search, type Workshop } from "./search.js";
+import { Search, type Workshop } from "./search.js";
 import { startOf } from "./verdict.js";
+import type { Precedent } from "./warm.js";
 
 export type SoftMinFit = (cost: Cost, request: FitRequest) => Sliced<Start>;
 
@@ -28,7 +29,7 @@ export async function createSoftMinFit({
     kernel: (simd && (await loadSimdMisfit())) || plainMisfit,
     legs: (span) => (latest = latest?.span === span ? latest : { span, legs: legsOf(problem, span) }).legs,
   };
-  const precedents = new WeakMap<Start, Answer["precedent"]>();
+  const precedents = new WeakMap<Start, Precedent | undefined>();
 
   return function* (cost, request) {
     const search = new Search(workshop, cost, request, request.warm && precedents.get(request.warm));
@@ -39,7 +40,7 @@ export async function createSoftMinFit({
       yield;
       slice = slices.next();
     }
-    const { mixture, verdict, precedent } = slice.value ?? search.answer;
+    const { mixture, verdict, precedent } = slice.value ?? search.interim;
     const start = startOf(mixture, verdict, search.cost.calls, spec.correction);
     precedents.set(start, precedent);
     return start;

@@ -2,7 +2,7 @@
 // float32 and a few dozen terms can follow.
 import type { Box } from "../../../formats/bundle.js";
 import type { Sliced } from "../../ansatz/ansatz.js";
-import { type Bowl, embedded, scaleBowl } from "../../costs/bowl.js";
+import { type Bowl, embedded, flatBowl, scaleBowl } from "../../costs/bowl.js";
 import { matrix } from "../../matrix.js";
 import type { Random } from "../../random.js";
 import { pacer } from "../pace.js";
@@ -87,7 +87,7 @@ export function* landscapeOf(
   if (range < FAINT && roomy) {
     // exp(−w) = 1 + range·exp(−w′), with w measured from a little above the highest cost. The terms are fitted to w′.
     const offset = most + (most - least) / 4;
-    const [flat, lift] = [embedded({ P: [], r: [], c: 0, centre: [] }, axes.length), -Math.log(range)];
+    const [flat, lift] = [flatBowl(axes.length), -Math.log(range)];
     return {
       ...viewed((value) => -Math.log(Math.max(Math.expm1((offset - value) / costUnit) / range, 1e-3))),
       ...{ axes, legs: seen, origins },

@@ -8,12 +8,11 @@ import type { Sliced } from "../../ansatz/ansatz.js";
 import type { Bowl } from "../../costs/bowl.js";
 
 /** The error, in units of w, at which the loss turns from square to linear. */
-import { T } from "./tune.js";
-export const KNEE = T.knee ?? 1;
+export const KNEE = 1;
 /** Samples in a tile. */
 export const TILE = 16;
 /** A ceiling that no term reaches. */
-export const NO_CEILING = 1e30;
+const NO_CEILING = 1e30;
 
 export interface Target {
   readonly y: readonly number[];
@@ -31,7 +30,8 @@ export interface Batch {
 
 /**
  * What a pass adds up for each term, as the moments [1, z₀, z₀z₀, z₁, z₁z₀, z₁z₁, …] of z = y − centre under a factor:
- * nothing; ∂loss/∂wₖ, which makes them the gradient; or weight·(the term's share of the soft minimum)².
+ * nothing; ∂loss/∂wₖ, which makes them the gradient; or the loss's curvature in wₖ, which is the weight
+ * times the square of the term's share, and less beyond the knee.
  */
 export type Sums = "none" | "gradient" | "shares";
 
@@ -58,16 +58,17 @@ const placeOf = (sample: number, dimension: number): number =>
   (sample - (sample % TILE)) * (dimension + 4) + (sample % TILE);
 
 /** The last tile is filled up with samples of no weight. */
-export function batchOf(targets: readonly Target[]): Batch {
+export function batchOf(targets: readonly (Pick<Target, "y"> & Partial<Target>)[]): Batch {
   const dimension = targets[0].y.length;
   const tiles = new Float32Array(Math.ceil(targets.length / TILE) * TILE * (dimension + 4));
-  targets.forEach(({ y, target, ceiling, weight }, sample) => {
+  for (let sample = 0; sample < targets.length; sample++) {
+    const { y, target = 0, ceiling = NO_CEILING, weight = 0 } = targets[sample];
     let at = placeOf(sample, dimension);
     for (let k = 0; k < dimension; k++, at += TILE) tiles[at] = y[k];
     tiles[at] = target;
     tiles[at + TILE] = ceiling;
     tiles[at + 2 * TILE] = weight;
-  });
+  }
   return { dimension, count: targets.length, tiles };
 }
 
@@ -96,12 +97,15 @@ export function* runPass(kernel: MisfitKernel, pass: Pass): Sliced<number> {
 export function* softMinAt(
   kernel: MisfitKernel,
   terms: readonly Bowl[],
-  points: readonly { readonly y: readonly number[] }[],
-): Sliced<number[]> {
-  const batch = batchOf(points.map(({ y }) => ({ y, target: 0, ceiling: NO_CEILING, weight: 0 })));
+  points: readonly Pick<Target, "y">[],
+): Sliced<Float64Array> {
+  const batch = batchOf(points);
   yield;
   yield* runPass(kernel, { batch, terms: packTerms(terms), sums: "none", out: new Float64Array(0) });
-  return points.map((_, sample) => batch.tiles[placeOf(sample, batch.dimension) + (batch.dimension + 3) * TILE]);
+  const { dimension, tiles } = batch;
+  const values = new Float64Array(points.length);
+  for (let n = 0; n < values.length; n++) values[n] = tiles[placeOf(n, dimension) + (dimension + 3) * TILE];
+  return values;
 }
 
 function runPlain({ batch: { dimension, tiles }, terms, sums, out }: Pass, from: number, to: number): number {

@@ -75,13 +75,19 @@ export interface Origin extends Bowl {
   readonly leg: Leg;
 }
 
-/** Origins spread evenly over the region. */
+export const originAt = (mean: readonly number[], leg: Leg): Origin => ({
+  P: leg.precision,
+  r: mean.map(() => 0),
+  c: 0,
+  centre: mean,
+  leg,
+});
+
+/** Origins spread evenly over the region. The first is on the longest leg. */
 export function drawOrigins(legs: readonly Leg[], region: Box, count: number, random: Random): Origin[] {
   const starts = legs.map(() => evenPoints(region, random));
-  const zeros = legs[0].drift.map(() => 0);
   return Array.from({ length: count }, (_, n) => {
     const index = LEG_CYCLE[n % LEG_CYCLE.length];
-    const leg = legs[index];
-    return { P: leg.precision, r: zeros, c: 0, centre: apply(leg.drift, [...starts[index](), 1]), leg };
+    return originAt(apply(legs[index].drift, [...starts[index](), 1]), legs[index]);
   });
 }

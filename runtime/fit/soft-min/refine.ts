@@ -7,7 +7,6 @@ import { minimise, type Objective } from "../lbfgs.js";
 import { Chart, type Support, supportOf, unpackTerm } from "./chart.js";
 import { type Batch, type MisfitKernel, momentCount, packTerms, runPass, type Target } from "./misfit.js";
 import type { TrainedRange } from "./range.js";
-import { T } from "./tune.js";
 
 export interface Lesson {
   readonly kernel: MisfitKernel;
@@ -18,6 +17,9 @@ export interface Lesson {
   readonly precision: Matrix;
   readonly range?: TrainedRange;
 }
+
+/** A term is dropped if it answers for less than this many samples. */
+const IDLE_MASS = 0.02;
 
 /** Views of `count` equal parts. */
 function split(whole: Float64Array, count: number): Float64Array[] {
@@ -67,40 +69,26 @@ export function misfitOver(
   };
 }
 
-/** Drops the terms that answer for next to nothing, and takes L-BFGS steps with the rest. */
-export function* refine(terms: readonly Bowl[], lesson: Lesson, iterations: number): Sliced<Bowl[]> {
+/** The `most` terms that answer for the most samples. */
+export function* strongest(terms: readonly Bowl[], most: number, lesson: Lesson): Sliced<readonly Bowl[]> {
+  if (terms.length <= most) return terms;
   const supports = yield* supportsOf(terms, lesson);
-  const least = Math.min(T.prune ?? 0.02, Math.max(...supports.map(({ mass }) => mass)));
+  const order = terms.map((_, k) => k).sort((a, b) => supports[b].mass - supports[a].mass);
+  return order.slice(0, most).map((k) => terms[k]);
+}
+
+/** Drops the terms that answer for next to nothing, and takes L-BFGS steps with the rest. */
+export function* refine(terms: readonly Bowl[], lesson: Lesson, iterations: number): Sliced<readonly Bowl[]> {
+  const supports = yield* supportsOf(terms, lesson);
+  const least = Math.min(IDLE_MASS, Math.max(...supports.map(({ mass }) => mass)));
   const charts: Chart[] = [];
   for (const [k, term] of terms.entries()) {
-    if (!(supports[k].mass < least)) charts.push(new Chart(term, supports[k]));
+    if (supports[k].mass >= least) charts.push(new Chart(term, supports[k]));
     yield;
   }
+  if (charts.length === 0) return terms;
   const { objective, termsAt } = misfitOver(charts, lesson);
   const start = Float64Array.from(charts.flatMap((chart) => chart.start));
-  const tr: string[] = [];
-  let ev = 0;
-  const {
-    x,
-    value,
-    iterations: n,
-  } = yield* minimise({
-    objective: (x, g) => (ev++, objective(x, g)),
-    stop: (v) => (T.log === 2 && tr.push(v.toFixed(0)), false),
-    start,
-    iterations,
-    tolerance: T.tol ?? 0.01,
-    memory: T.memory ?? 8,
-  });
-  if (T.log)
-    console.log(
-      "   refine",
-      charts.length,
-      n,
-      Math.sqrt((2 * value) / lesson.batch.count).toFixed(4),
-      lesson.batch.count,
-      ev,
-      tr.join(" "),
-    );
-  return Number.isFinite(value) ? termsAt(x) : [...terms];
+  const { x, value } = yield* minimise({ objective, start, iterations, tolerance: 0.01, memory: 8 });
+  return Number.isFinite(value) ? termsAt(x) : terms;
 }

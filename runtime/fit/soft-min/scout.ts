@@ -3,7 +3,7 @@ import type { Sliced } from "../../ansatz/ansatz.js";
 import { type Bowl, bowlAt, plus } from "../../costs/bowl.js";
 import { apply, diagonal } from "../../matrix.js";
 import type { Outcome } from "./check.js";
-import type { Origin } from "./reach.js";
+import { type Leg, type Origin, originAt } from "./reach.js";
 import type { Sample, Sampler } from "./survey.js";
 
 /** A point to search from, and the origin whose action is lowered. */
@@ -12,8 +12,10 @@ export interface Lead {
   readonly origin: Origin;
 }
 
+/** A search that is still going down this far out, in half-widths of the domain, is taken to have no end. */
+export const FARTHEST = 100;
 const MOST_SWEEPS = 120;
-/** The finest step, as a share of the noise's spread. */
+/** The finest step against a wall, as a share of the noise's spread. Down a slope it is the square of this. */
 const FINEST = 1e-4;
 
 export const actionOf = (origin: Origin, { y, value }: Sample): number => value + bowlAt(origin, y);
@@ -31,6 +33,7 @@ export function* descend({ from, origin }: Lead, sample: Sampler): Sliced<Sample
   for (let sweep = 0; sweep < MOST_SWEEPS && calm.some((failures) => failures < 2); sweep++) {
     for (let k = 0; k < steps.length; k++) {
       const trial = yield* sample(best.y.with(k, best.y[k] + steps[k]));
+      if (Math.abs(trial.y[k]) > FARTHEST && actionOf(origin, trial) < least) return trial;
       const rise = actionOf(origin, trial) - least;
       const settled =
         Math.abs(rise) < 0.1 || Math.abs(steps[k]) < (rise < Infinity ? FINEST ** 2 : FINEST) * spreads[k];
@@ -68,7 +71,7 @@ export function* scout(lead: Lead, sample: Sampler): Sliced<Bowl> {
   return { P: diagonal(curvatures), r, c: actionOf(origin, from) - bowlAt(origin, centre), centre };
 }
 
-/** What is known of an origin before any plan: nothing is too poor an ending. */
+/** The action of a good ending from an origin: Infinity, until a check has shown one. */
 export type Standard = Pick<Outcome, "origin" | "action">;
 
 /** The sample of least action, if that is below `limit`. The samples must be in order of value. */
@@ -81,7 +84,9 @@ export function bestFor(origin: Origin, sorted: readonly Sample[], limit: number
   return best;
 }
 
-export const byValue = (samples: readonly Sample[]): Sample[] => samples.toSorted((a, b) => a.value - b.value || 0);
+/** The samples that are not forbidden, lowest first. */
+export const byValue = (samples: readonly Sample[]): Sample[] =>
+  samples.filter(({ value }) => value < Infinity).sort((a, b) => a.value - b.value);
 
 /** For each origin, the candidate of least action if it is about as good as the origin's endings; the best first. */
 export function* leadsAmong(candidates: readonly Sample[], standards: readonly Standard[]): Sliced<Lead[]> {
@@ -95,8 +100,5 @@ export function* leadsAmong(candidates: readonly Sample[], standards: readonly S
   return [...leads.values()].sort((a, b) => b.gain - a.gain || 0);
 }
 
-/** A point, with the origin that has most reason to end there. */
-export function leadFrom(from: Sample, standards: readonly Standard[]): Lead {
-  const gains = standards.map(({ origin, action }) => (action < Infinity ? action : 0) - bowlAt(origin, from.y));
-  return { from, origin: standards[gains.indexOf(Math.max(...gains))].origin };
-}
+/** A search for the bottom of the hollow that a point lies in, held near the point by the effort over one leg. */
+export const leadFrom = (from: Sample, leg: Leg): Lead => ({ from, origin: originAt(from.y, leg) });

@@ -1,20 +1,30 @@
 // One fit, from the cheapest way of answering to the dearest.
 import type { Box, CorrectionSpec } from "../../../formats/bundle.js";
 import type { FitRequest, Sliced } from "../../ansatz/ansatz.js";
-import { type Bowl, embedded } from "../../costs/bowl.js";
+import { type Bowl, flatBowl } from "../../costs/bowl.js";
 import { type CheckedCost, checkedCost, type Cost } from "../../costs/cost.js";
 import { structureOf } from "../../costs/structure.js";
 import type { UnitProblem } from "../../unit-problem.js";
 import { approximate } from "./approximate.js";
 import { effortOf } from "./effort.js";
 import { aboutBottom, bowlsOf, convexified, isBounded, isConvex, mixtureOf, unitPoint } from "./exact.js";
-import { landscapeOf, type Mixture } from "./landscape.js";
+import { landscapeOf, type Mixture, type Setting } from "./landscape.js";
 import type { MisfitKernel } from "./misfit.js";
 import { inRange, trainedRange } from "./range.js";
 import type { Leg } from "./reach.js";
 import { recognise } from "./recognise.js";
+import { FARTHEST } from "./scout.js";
 import { lowest, type Sample, startSurvey, type Survey } from "./survey.js";
-import { EXACT, featureless, OVERFLOWING, UNBOUNDED, UNFINISHED, type Verdict, verdictOf } from "./verdict.js";
+import {
+  EXACT,
+  featureless,
+  OVERFLOWING,
+  UNBOUNDED,
+  UNFINISHED,
+  UNTRAINED,
+  type Verdict,
+  verdictOf,
+} from "./verdict.js";
 import type { Precedent } from "./warm.js";
 
 /** What every fit on one bundle shares. */
@@ -30,8 +40,7 @@ export interface Workshop {
 export interface Answer {
   readonly mixture: Mixture;
   readonly verdict: Verdict;
-  /** What a warm start from this answer begins with. */
-  readonly precedent?: Precedent & { readonly axes: readonly number[] };
+  readonly precedent?: Precedent;
 }
 
 /** Survey points: to accept a quadratic, to begin a numerical fit, and before giving up on a cost that looks constant. */
@@ -39,107 +48,113 @@ const [QUADRATIC_LOOKS, SURVEY_LOOKS, FLAT_LOOKS] = [1536, 3072, 40_000];
 
 export class Search {
   readonly cost: CheckedCost;
-  /** The answer if the search is stopped now. */
-  answer: Answer;
+  /** The answer if time runs out now. */
+  interim: Answer;
 
   constructor(
     private readonly workshop: Workshop,
     private readonly given: Cost,
     private readonly request: FitRequest,
-    private readonly warm?: Answer["precedent"],
+    private readonly precedent?: Precedent,
   ) {
     this.cost = checkedCost(given);
-    this.answer = this.idle(UNFINISHED);
+    this.interim = { ...this.idle(UNFINISHED), precedent };
   }
 
   *run(): Sliced<Answer> {
-    const { workshop, request } = this;
-    const { problem } = workshop;
+    const { problem, positions } = this.workshop;
+    const { region, span, tolerance, random } = this.request;
     const structure = structureOf(this.given);
-    let bowls = bowlsOf(structure, problem, workshop.positions);
+    let bowls = bowlsOf(structure, problem, positions);
     // A soft minimum is below the hard one where two bowls tie. A tolerance asks for that to be measured.
-    const direct = bowls && this.direct(bowls, request.tolerance === undefined);
+    const direct = bowls && this.direct(bowls, tolerance === undefined);
     if (direct) return direct;
 
-    const region = { low: unitPoint(request.region.low, problem), high: unitPoint(request.region.high, problem) };
-    const legs = workshop.legs(request.span);
-    const survey = startSurvey(this.cost, problem, region, legs[legs.length - 1], request.random);
-    const landmarks = structure.landmarks.map((x) => unitPoint(x, problem));
+    const box = { low: unitPoint(region.low, problem), high: unitPoint(region.high, problem) };
+    const setting = { region: box, legs: this.workshop.legs(span), costUnit: problem.costUnit, random };
+    const survey = startSurvey(this.cost, problem, box, setting.legs[setting.legs.length - 1], random);
+    const landmarks: (readonly number[])[] = structure.landmarks.map((x) => unitPoint(x, problem));
     for (const y of landmarks) yield* survey.sample(y);
     if (!bowls) {
-      const found = yield* recognise(survey, problem, QUADRATIC_LOOKS, request.random);
-      if (found.exception) landmarks.push([...found.exception]);
+      const found = yield* recognise(survey, problem, QUADRATIC_LOOKS, random);
+      if (found.exception) landmarks.push(found.exception);
+      // A cost that has looked constant may hide a small target, unless it takes no argument.
       const { value } = survey.samples[0];
-      const constant = (): boolean => survey.samples.every((sample) => sample.value === value);
-      // A function with no parameter cannot hide a target.
-      if (constant() && !(this.given.length === 0 && found.bowls)) {
-        while (survey.samples.length < FLAT_LOOKS && (yield* survey.sample(survey.next())).value === value);
-        if (constant()) return this.idle(featureless(value, survey.samples.length), value);
+      if (survey.samples.every((sample) => sample.value === value) && !(this.given.length === 0 && found.bowls)) {
+        while ((yield* survey.sample(survey.next())).value === value) {
+          if (survey.samples.length >= FLAT_LOOKS) return this.idle(featureless(value, FLAT_LOOKS), value);
+        }
       } else bowls = found.bowls?.map(aboutBottom);
       const recognised = bowls && this.direct(bowls, false);
       if (recognised) return recognised;
     }
     while (survey.samples.length < SURVEY_LOOKS) yield* survey.sample(survey.next());
-    if (lowest(survey.samples).value === Infinity) return this.idle(featureless(Infinity, survey.samples.length));
-    return yield* this.numerical(survey, region, landmarks, bowls);
+    return yield* this.numerical(survey, setting, landmarks, bowls);
   }
 
   /** No control at all. */
   private idle(verdict: Verdict, level = 0): Answer {
-    const flat = embedded({ P: [], r: [], c: 0, centre: [] }, this.workshop.problem.dimension);
-    return { mixture: { terms: [flat], offset: level < Infinity ? level : 0 }, verdict };
+    return {
+      mixture: { terms: [flatBowl(this.workshop.problem.dimension)], offset: level < Infinity ? level : 0 },
+      verdict,
+    };
   }
 
-  /** The bowls as they are, if they can be; `several` allows more than one. */
+  private isTrained({ terms }: Mixture): boolean {
+    const { correction, range } = this.workshop;
+    return !correction || terms.every((term) => isConvex(term) && inRange(term, correction, range));
+  }
+
+  /** The bowls as they are, if they can be. `several` allows more than one. */
   private direct(bowls: readonly Bowl[], several: boolean): Answer | undefined {
-    const { problem, correction, range, legs } = this.workshop;
-    const mixture = mixtureOf(bowls, problem.costUnit);
+    const { workshop, request } = this;
+    const mixture = mixtureOf(bowls, workshop.problem.costUnit);
     const { terms } = mixture;
     if (!terms.every(({ P, r, c }) => Math.hypot(...P.flat(), ...r, c) < 1e150)) return this.idle(OVERFLOWING);
-    const concave = terms.filter((term) => !isConvex(term));
-    if (concave.some((term) => !legs(this.request.span).every((leg) => isBounded(term, leg))))
+    if (!terms.every((term) => isConvex(term) || workshop.legs(request.span).every((leg) => isBounded(term, leg)))) {
       return this.idle(UNBOUNDED);
-    if (terms.length > (several ? (this.request.terms ?? Infinity) : 1)) return undefined;
-    if (correction && !(concave.length === 0 && terms.every((term) => inRange(term, correction, range))))
-      return undefined;
-    return { mixture, verdict: EXACT };
+    }
+    const allowed = terms.length <= (several ? (request.terms ?? Infinity) : 1);
+    return allowed && this.isTrained(mixture) ? { mixture, verdict: EXACT } : undefined;
   }
 
   private *numerical(
     survey: Survey,
-    region: Box,
-    places: readonly number[][],
+    setting: Setting,
+    places: readonly (readonly number[])[],
     bowls?: readonly Bowl[],
   ): Sliced<Answer> {
-    const { workshop, request, warm } = this;
-    const { problem, correction, kernel } = workshop;
-    const { random } = request;
-    const setting = { legs: workshop.legs(request.span), region, costUnit: problem.costUnit, random };
-    const landscape = yield* landscapeOf(survey, setting, request.terms === undefined);
+    const { workshop, request } = this;
+    const { correction, kernel } = workshop;
+    const landscape = yield* landscapeOf(survey, setting, request.terms === undefined && !bowls);
     const { axes } = landscape;
+    const bottom = lowest(landscape.survey).y;
+    if (!bowls && bottom.some((entry) => Math.abs(entry) > FARTHEST)) return this.idle(UNBOUNDED);
     const effort = effortOf(request, axes.length, correction !== undefined);
     const range = correction && trainedRange(correction, workshop.range, axes);
     const landmarks: Sample[] = [];
     for (const y of places) landmarks.push(yield* landscape.sample(axes.map((k) => y[k])));
-    const pieces = bowls && landscape.view(mixtureOf(bowls, problem.costUnit)).map(convexified);
-    const precedent = !pieces && String(warm?.axes) === String(axes) ? warm : undefined;
-    const bottom = lowest(landscape.survey).y;
+    const pieces = bowls && landscape.view(mixtureOf(bowls, setting.costUnit)).map(convexified);
 
-    let finish = (): Answer => this.answer;
-    yield* approximate(
-      { landscape, kernel, effort, range, random },
-      { pieces, precedent, landmarks },
-      ({ terms, check, standard }) => {
-        const mixture = landscape.restore(terms);
-        const answer = (cause: "poor-fit" | "out-of-time" | "out-of-range"): Answer => ({
+    let final = this.interim;
+    const tools = { landscape, kernel, effort, range, random: request.random };
+    const beginning = { pieces, landmarks, precedent: pieces ? undefined : this.precedent };
+    yield* approximate(tools, beginning, ({ terms, check, par }) => {
+      const mixture = landscape.restore(terms);
+      const answer = (cause: "poor-fit" | "out-of-time" | "out-of-range"): Answer => {
+        const verdict = verdictOf(check, mixture.terms.length, effort, cause);
+        // A fit that was cut short or failed sets no standard: the next must try to do better.
+        const error = par ?? (cause !== "out-of-time" && verdict.status === "ok" ? check.error : 0);
+        const untrained = verdict.status === "ok" && !this.isTrained(mixture);
+        return {
           mixture,
-          verdict: verdictOf(check, mixture.terms.length, effort, cause),
-          precedent: { terms, axes, bottom, error: standard ?? check.error },
-        });
-        this.answer = answer("out-of-time");
-        finish = () => answer(range && terms.some(range.pressed) ? "out-of-range" : "poor-fit");
-      },
-    );
-    return finish();
+          verdict: untrained ? { ...verdict, ...UNTRAINED } : verdict,
+          precedent: { axes, terms, bottom, error },
+        };
+      };
+      this.interim = answer("out-of-time");
+      final = answer(range && terms.some(range.pressed) ? "out-of-range" : "poor-fit");
+    });
+    return final;
   }
 }

@@ -23,7 +23,7 @@ export function* softeningOf(
   const drawn = drawOrigins(32);
   const origins = drawn.filter(({ leg }) => leg === drawn[0].leg);
   const standards = origins.map((origin) => ({ origin, action: Infinity }));
-  const bottom = yield* descend(leadFrom(lowest(survey), standards), sample);
+  const bottom = yield* descend(leadFrom(lowest(survey), origins[0].leg), sample);
   const unchanged = { bottom, factor: 1 };
 
   // The lesser of the two sides, so that a wall beside the floor does not count.

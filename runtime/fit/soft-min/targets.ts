@@ -3,10 +3,9 @@ import type { Sliced } from "../../ansatz/ansatz.js";
 import { type MisfitKernel, softMinAt, type Target } from "./misfit.js";
 import type { Standard } from "./scout.js";
 import type { Sample } from "./survey.js";
-import { T } from "./tune.js";
 
-/** More origins than this add little to the picture of where paths end. */
-const MOST_ORIGINS = 128;
+/** A stray ending costs more the further the cost is above the ceiling. This is the extra weight for each unit of w. */
+const STRAY_WEIGHT = 0.1;
 
 export const softMin = (a: number, b: number): number => Math.min(a, b) - Math.log1p(Math.exp(-Math.abs(a - b)));
 
@@ -17,7 +16,7 @@ export function* targetsOf(
   standards: readonly Standard[],
   margin: number,
 ): Sliced<Target[]> {
-  const known = standards.filter(({ action }) => action < Infinity).slice(0, MOST_ORIGINS);
+  const known = standards.filter(({ action }) => action < Infinity);
   // Minus the cost that a point would need to be a typical ending for the origin that likes it best.
   const handicaps = yield* softMinAt(
     kernel,
@@ -25,9 +24,8 @@ export function* targetsOf(
     samples,
   );
   return samples.map(({ y, value }, n) => {
-    // A stray ending costs more where the cost is far above par, so the plan must keep further out.
-    const ceiling =
-      margin - handicaps[n] + (T.strict ?? 1) * Math.log1p(Math.min(30, Math.max(0, value + handicaps[n])));
-    return { y, ceiling, target: softMin(value, ceiling), weight: 1 };
+    const ceiling = margin - handicaps[n];
+    const weight = 1 + STRAY_WEIGHT * Math.min(30, Math.max(0, value - ceiling));
+    return { y, ceiling, target: softMin(value, ceiling), weight };
   });
 }

@@ -4,7 +4,7 @@ import type { FitStatus, Start } from "../../ansatz/ansatz.js";
 import { startRows } from "../../ansatz/soft-min-row.js";
 import { recentred } from "../../costs/bowl.js";
 import type { Check } from "./check.js";
-import { type Effort, isAstray, meets } from "./effort.js";
+import { type Effort, isAcceptable, isAstray } from "./effort.js";
 import type { Mixture } from "./landscape.js";
 
 export interface Verdict {
@@ -30,6 +30,12 @@ export const UNBOUNDED = unmeasured(
 
 export const OVERFLOWING = unmeasured("poor-fit", "the cost is so large that its quadratic overflows: scale it down");
 
+export const UNTRAINED = {
+  status: "out-of-range",
+  message:
+    "the cost needs a term that is sharper or flatter than the bundle was trained for: scale the cost, or train a wider family",
+} as const;
+
 export const featureless = (value: number, points: number): Verdict =>
   unmeasured(
     "poor-fit",
@@ -42,7 +48,7 @@ const percent = (share: number): string => `${Number((100 * share).toPrecision(2
 /** `cause` is what to blame if the check falls short. */
 export function verdictOf(check: Check, terms: number, effort: Effort, cause: Exclude<FitStatus, "ok">): Verdict {
   const error = Number.isFinite(check.error) ? check.error : 1;
-  if (meets(check, effort.tolerance, effort.negligible)) return { ...EXACT, error };
+  if (isAcceptable(check, effort)) return { ...EXACT, error };
   const fault =
     isAstray(check) && error <= effort.tolerance
       ? `from ${percent(check.astray)} of starts the plan misses a better place to end`
