@@ -1,7 +1,7 @@
 // "thetaflow/trainer". Importing it loads no optional peer: each is imported by the call that needs it.
 export { ThetaflowError, type ErrorCode } from "../formats/errors.js";
 export type { Ops } from "../formats/ops.js";
-export type { BackendChoice } from "./backends/select.js";
+export type { BackendChoice } from "./backends/choice.js";
 export { builtInEquations, type Jet, type Rate } from "./equations.js";
 export type { ClosedLoop } from "./evaluation/closed-loop.js";
 export { evaluate, type EvaluateOptions } from "./evaluation/evaluate.js";

@@ -1,7 +1,5 @@
 import type { TensorFlow } from "./tensorflow.js";
 
-export type BackendName = "cuda" | "webgpu" | "wasm";
-
 /** One way to run TensorFlow.js. */
 export interface Candidate {
   /** Looks for the packages and the hardware. Throws with the reason where either is lacking. */

@@ -1,14 +1,13 @@
 import { ThetaflowError, messageOf } from "../../formats/errors.js";
-import { faults } from "../problems/validate.js";
-import type { BackendName, Candidate, Device } from "./candidate.js";
+import type { Candidate, Device } from "./candidate.js";
+import { backendNames, checkBackendChoice, type BackendChoice, type BackendName } from "./choice.js";
 import { cuda } from "./cuda.js";
 import { probe } from "./probe.js";
 import { loadTensorFlow, type TensorFlow } from "./tensorflow.js";
 import { wasm } from "./wasm.js";
 import { webgpu } from "./webgpu.js";
 
-export type { BackendName };
-export type BackendChoice = BackendName | "auto";
+export type { BackendChoice };
 
 export interface Selection {
   readonly name: BackendName;
@@ -19,16 +18,7 @@ export interface Selection {
 
 export type Candidates = Readonly<Record<BackendName, Candidate>>;
 
-/** Best first. */
-export const backendNames: readonly BackendName[] = ["cuda", "webgpu", "wasm"];
-
 const installed: Candidates = { cuda, webgpu, wasm };
-
-export function checkBackendChoice(choice: unknown): BackendChoice {
-  const [fault] = faults({ enum: ["auto", ...backendNames] }, choice, "backend");
-  if (fault) throw new ThetaflowError("bad-option", fault);
-  return choice as BackendChoice;
-}
 
 const isMissing = (error: unknown): boolean => error instanceof ThetaflowError && error.code === "missing-dependency";
 

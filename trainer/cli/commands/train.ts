@@ -1,5 +1,5 @@
 import { extname } from "node:path";
-import { checkBackendChoice } from "../../backends/select.js";
+import { checkBackendChoice } from "../../backends/choice.js";
 import { formatNumber } from "../../plots/scale.js";
 import { settingsSchema } from "../../problems/schema.js";
 import { checkSettings } from "../../problems/settings.js";
