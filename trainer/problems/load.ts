@@ -1,6 +1,7 @@
 import { basename, dirname, extname } from "node:path";
 import { messageOf } from "../../formats/errors.js";
 import { recordModel } from "../../formats/onnx/record.js";
+import { summariseModel } from "../../formats/onnx/summary.js";
 import { builtInEquations, rateProgram, type Rate } from "../equations.js";
 import { badProblem, importFunction, pathFrom, readDocument, within } from "./documents.js";
 import { resolveBox, resolveDynamics } from "./dynamics.js";
@@ -31,11 +32,15 @@ async function resolveRate(equation: EvolutionInput["equation"], folder: string)
 }
 
 function recordRate(rate: Rate, dimension: number): Uint8Array {
+  let onnx: Uint8Array;
   try {
-    return recordModel(rateProgram(dimension, rate), { width: 3 * dimension + 1 });
+    onnx = recordModel(rateProgram(dimension, rate), { width: 3 * dimension + 1 });
   } catch (cause) {
     throw badProblem(`equation could not be recorded: ${messageOf(cause)}`, cause);
   }
+  const { outputWidth } = summariseModel(onnx);
+  if (outputWidth !== 1) throw badProblem(`equation must give one column, not ${outputWidth}: sum over axis 1`);
+  return onnx;
 }
 
 async function resolveEvolution(input: EvolutionInput, folder: string): Promise<Physics> {
