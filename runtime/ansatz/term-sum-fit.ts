@@ -97,7 +97,8 @@ function* measure(work: Work, theta: Float64Array, samples: readonly Sample[]): 
   const { level } = spreadOf(work.sum, gaps);
   const { size } = spreadOf(work.sum, targetsOf(samples));
   const error = Math.sqrt(gaps.reduce((total, gap) => total + ((gap - level) / size) ** 2, 0) / gaps.length);
-  return { theta, offset: level, error: Number.isNaN(error) ? Infinity : error };
+  // A g so large that its square overflows would otherwise have no error at all.
+  return { theta, offset: level, error: error + size < Infinity ? error : Infinity };
 }
 
 /** Narrows the amplitudes to the size of g, which keeps a small g as well conditioned as a large one. */
