@@ -46,8 +46,8 @@ async function firstStep(input: ProblemInput, backend: "wasm" | "webgpu") {
 }
 
 /** Trains, exports, and reads the bundle's answer to one cost. */
-async function shortRun(input: ProblemInput, backend: "wasm" | "webgpu", optimiser: "adam" | "soap") {
-  const { bytes } = await train(input, { backend, optimiser });
+async function shortRun(input: ProblemInput, backend: "wasm" | "webgpu", optimiser: "adam" | "soap", rate = 0.01) {
+  const { bytes } = await train(input, { backend, optimiser, rate, schedule: "constant" });
   const runtime = await loadRuntime(bytes);
   const { horizon } = runtime.bundle.equation;
   const { adopted } = await runtime.fit((x) => -Math.exp(-(Math.sin((Math.PI * x[0]) / 2) ** 2)), { terms: 4 });
@@ -76,6 +76,10 @@ for (const [name, input] of Object.entries(gpuSteps)) {
 }
 const runs: Record<string, unknown> = {};
 for (const [name, { input, optimiser }] of Object.entries(gpuRuns)) {
-  runs[name] = { wasm: await shortRun(input, "wasm", optimiser), webgpu: await shortRun(input, "webgpu", optimiser) };
+  runs[name] = {
+    untrained: await shortRun(input, "wasm", optimiser, 1e-12),
+    wasm: await shortRun(input, "wasm", optimiser),
+    webgpu: await shortRun(input, "webgpu", optimiser),
+  };
 }
 process.stdout.write(JSON.stringify({ auto, asked, longSum, steps, runs, refusal: await afterRefusal() }));
