@@ -5,4 +5,4 @@ dimension: 10
 horizon: 0.1
 ansatz: { kind: periodic, terms: 80 }
 starts: { spread: 0.7071 }
-training: { steps: 8000, batch: 8, points: 192 }
+training: { steps: 7000, batch: 6, points: 512 }

@@ -15,6 +15,8 @@ export interface Family extends Starts {
   /** Where to take the residual: unit coordinates, [rows or 1, count, axis]. */
   points(theta: Tensor, count: number, random: Random): Tensor;
   surface(theta: Tensor, points: Tensor): Surface;
+  /** The shapes in which an error lasts longest, at some points: [count, modes], each with a mean square of 1. */
+  readonly slowModes?: (points: Tensor) => Tensor;
   /** Where a few fixed points resolve u: takes the network's velocity closer to what the equation asks at them. */
   readonly refine?: <T>(ops: Ops<T>, theta: T, velocity: T) => T;
 }

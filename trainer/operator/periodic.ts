@@ -51,6 +51,13 @@ function evenPoints(dimension: number, count: number, random: Random): tf.Tensor
   return tf.tensor(values, [1, count, dimension]);
 }
 
+/** The constant and the first harmonic of each axis, which diffusion wears down least. */
+function lowestHarmonics(points: tf.Tensor, axes: number): tf.Tensor {
+  const phase = tf.mul(tensorOps.slice(points, 0, axes).reshape([-1, axes]), Math.PI);
+  const waves = tf.mul(tf.concat([tf.sin(phase), tf.cos(phase)], 1), Math.SQRT2);
+  return tf.concat([tf.fill([phase.shape[0], 1], 1), waves], 1);
+}
+
 export async function periodicFamily({ equation, rate, starts: given, terms = 80 }: PeriodicSetting): Promise<Family> {
   const frame = frameOf(equation.domain);
   const dimension = frame.centre.length;
@@ -60,6 +67,7 @@ export async function periodicFamily({ equation, rate, starts: given, terms = 80
   const problem = { ...shape, ...frame, horizon: equation.horizon, rate };
   const starts = periodicStarts(frame, family, terms);
   const scales = { spread: family.spread, height: heightOf(family, terms), anchored };
+  const refine = refiner(problem, scales);
   const spec = { kind: "periodic", terms } as const;
   return {
     ...starts,
@@ -69,6 +77,8 @@ export async function periodicFamily({ equation, rate, starts: given, terms = 80
     points: (_, count, random) => evenPoints(dimension, count, random),
     surface: (theta, points) =>
       periodicSurface(tensorOps, problem, theta, { y: points, count: points.shape[1] as number }),
-    refine: refiner(problem, scales),
+    refine,
+    // Refinement mends the slow modes best of all, so with it they need no weight of their own.
+    slowModes: refine ? undefined : (points) => lowestHarmonics(points, shape.axes),
   };
 }

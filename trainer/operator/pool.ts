@@ -8,6 +8,16 @@ const BATCHES = 12;
 /** The mean number of visits that take a trajectory over the horizon. */
 const VISITS = 16;
 
+/** How much more a slow mode of the residual counts. The rest mostly decays before the horizon. */
+const SLOW_WEIGHT = 10;
+
+/** The residual's mean square, and its part in the slow modes again, [rows, 1]. */
+function penalty(miss: tf.Tensor, modes?: tf.Tensor): tf.Tensor {
+  if (!modes) return meanSquare(miss);
+  const parts = ops.matMul(miss, ops.mul(modes, 1 / modes.shape[0]));
+  return ops.add(meanSquare(miss), ops.mul(ops.sum(ops.mul(parts, parts), 1), SLOW_WEIGHT));
+}
+
 /**
  * The default method. A visit takes the residual where each trajectory stands, and moves it on by one Euler step with
  * the velocity that was just computed. That is one evaluation of the field for a gradient, where a pass through the
@@ -37,7 +47,8 @@ export const livePool: Method = async ({ family, settings, weights, field, draw 
     ),
     step(random) {
       const { theta, clock } = pool[random.index(BATCHES)];
-      const surface = family.surface(theta, family.points(theta, settings.points, random));
+      const points = family.points(theta, settings.points, random);
+      const [surface, modes] = [family.surface(theta, points), family.slowModes?.(points)];
       const rate = surface.rate();
       // Each row's residual counts against its own F, or the few steepest starts would be all that is learned.
       const size = meanSquare(rate);
@@ -45,7 +56,7 @@ export const livePool: Method = async ({ family, settings, weights, field, draw 
       let velocity!: tf.Tensor;
       const gradient = differentiate(() => {
         velocity = tf.keep(field(theta));
-        return overRows(ops.div(meanSquare(ops.sub(surface.change(velocity), rate)), scale));
+        return overRows(ops.div(penalty(ops.sub(surface.change(velocity), rate), modes), scale));
       }, weights);
 
       const ds = random.uniform(0.5, 1.5) / VISITS;
