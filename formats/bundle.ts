@@ -128,6 +128,6 @@ export interface TrainingRecord {
 export interface CurvePoint {
   readonly step: number;
   readonly loss: number;
-  /** The held-out error by which checkpoints are chosen. */
+  /** The held-out error: for a bundle with obstacles, the closed-loop gap. */
   readonly error: number;
 }

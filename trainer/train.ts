@@ -1,7 +1,8 @@
 import { rm } from "node:fs/promises";
 import type { Bundle, ControlEquation } from "../formats/bundle.js";
 import { encodeBundle } from "../formats/codec.js";
-import { importPeer, ThetaflowError } from "../formats/errors.js";
+import { ThetaflowError } from "../formats/errors.js";
+import { selectBackend } from "./backends/select.js";
 import { exactModel } from "./exact.js";
 import { writeAtomic } from "./files/write-atomic.js";
 import type { ProblemInput } from "./problems/input.js";
@@ -27,14 +28,11 @@ async function learnedBundle(
   choice: TrainOptions["backend"],
 ): Promise<Outcome> {
   const tell = (level: Notice["level"], message: string): void => lesson.onNotice?.({ level, message });
-  await importPeer("@tensorflow/tfjs @tensorflow/tfjs-backend-wasm", () => import("@tensorflow/tfjs"));
-  const { selectBackend } = await import("./backends/select.js");
-  const { learn } = await import("./training/learn.js");
-
   const backend = await selectBackend(choice ?? "auto");
   for (const { name, reason } of backend.passedOver) tell("info", `Passed over ${name}: ${reason}`);
   tell("info", `Training on ${backend.name} (${backend.detail})`);
 
+  const { learn } = await import("./training/learn.js");
   const { bundle, status, error, baseline } = await learn(problem, { ...lesson, backend: backend.name });
   if (!(error < baseline)) {
     const figures = `held-out error ${error.toPrecision(3)}, against ${baseline.toPrecision(3)}`;
@@ -46,7 +44,7 @@ async function learnedBundle(
 /** Makes a bundle for a problem, given as a path or an object. Where the field is exact there is nothing to learn. */
 export async function train(source: string | ProblemInput, options: TrainOptions = {}): Promise<TrainResult> {
   const { out, backend, checkpoint: named, resume, timeBudget, signal, onProgress, onNotice, ...given } = options;
-  const overrides = checkSettings(Object.fromEntries(Object.entries(given).filter(([, value]) => value !== undefined)));
+  const overrides = checkSettings(given);
   const checkpoint = named ?? (out && `${out}.checkpoint`);
   if (timeBudget !== undefined && !(timeBudget > 0)) {
     throw new ThetaflowError("bad-option", `timeBudget must be a positive number of seconds, not ${timeBudget}`);

@@ -20,7 +20,12 @@ export interface RunState {
   readonly curve: readonly CurvePoint[];
   readonly seconds: number;
   readonly cpuSeconds: number;
-  readonly best?: { readonly error: number; readonly baseline: number; readonly bundle: Uint8Array };
+  readonly best?: {
+    readonly error: number;
+    readonly score: number;
+    readonly baseline: number;
+    readonly bundle: Uint8Array;
+  };
 }
 
 /** What must be the same for a run to go on from a checkpoint. */

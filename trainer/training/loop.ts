@@ -121,12 +121,12 @@ export class Run {
     const { problem, task } = this.plan;
     const { name, equation } = problem;
     const bundle: Bundle = { name, equation, ...(await task.model()), training: this.record(), metrics: {} };
-    const { error, baseline, metrics } = await task.validate(bundle);
+    const { error, score = error, baseline, metrics } = await task.validate(bundle);
     const { step, losses, curve, best } = this.state;
     if (!Number.isFinite(error)) return;
     this.state = { ...this.state, curve: [...curve, { step, loss: mean(losses), error }] };
-    if (best && best.error <= error) return;
-    this.state = { ...this.state, best: { error, baseline, bundle: encodeBundle({ ...bundle, metrics }) } };
+    if (best && best.score <= score) return;
+    this.state = { ...this.state, best: { error, score, baseline, bundle: encodeBundle({ ...bundle, metrics }) } };
   }
 
   private result(status: RunStatus): RunResult {

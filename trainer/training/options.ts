@@ -1,5 +1,6 @@
 import type { Bundle } from "../../formats/bundle.js";
-import type { Settings } from "./settings.js";
+import type { BackendChoice } from "../backends/select.js";
+import type { SettingsInput } from "../problems/input.js";
 
 export interface Progress {
   readonly step: number;
@@ -27,10 +28,10 @@ export interface RunHooks {
 }
 
 /** Settings given here override the problem's own. */
-export interface TrainOptions extends Partial<Settings>, RunHooks {
+export interface TrainOptions extends SettingsInput, RunHooks {
   /** Where to write the bundle. */
   readonly out?: string;
-  readonly backend?: "auto" | "cuda" | "webgpu" | "wasm";
+  readonly backend?: BackendChoice;
   /** By default `out` with ".checkpoint" added. It is deleted once a run is complete. */
   readonly checkpoint?: string;
   /** Go on from the checkpoint. */

@@ -37,8 +37,10 @@ export interface Gradient {
 }
 
 export interface Validation {
-  /** Lower is better. The checkpoint with the least is the one exported. */
+  /** Lower is better. */
   readonly error: number;
+  /** The checkpoint with the least is the one exported. By default, `error`. */
+  readonly score?: number;
   /** The same figure for doing nothing. */
   readonly baseline: number;
   /** What the bundle records. */
