@@ -7,8 +7,6 @@ import { loadTensorFlow, type TensorFlow } from "./tensorflow.js";
 import { wasm } from "./wasm.js";
 import { webgpu } from "./webgpu.js";
 
-export type { BackendChoice };
-
 export interface Selection {
   readonly name: BackendName;
   readonly detail: string;

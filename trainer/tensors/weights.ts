@@ -8,11 +8,11 @@ export const createVariables = (weights: Named<Weight>): Named<tf.Variable> =>
 
 /** Copies tensors off the device. */
 export async function readWeights(tensors: Named<tf.Tensor>): Promise<Named<Weight>> {
-  const weights: Record<string, Weight> = {};
-  for (const [name, tensor] of Object.entries(tensors)) {
-    weights[name] = { shape: tensor.shape, values: Float32Array.from(await tensor.data()) };
-  }
-  return weights;
+  const reads = Object.entries(tensors).map(async ([name, tensor]) => [
+    name,
+    { shape: tensor.shape, values: Float32Array.from(await tensor.data()) },
+  ]);
+  return Object.fromEntries(await Promise.all(reads));
 }
 
 export function assignWeights(variables: Named<tf.Variable>, weights: Named<Weight>): void {

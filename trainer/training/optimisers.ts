@@ -51,7 +51,7 @@ function soap(weight: tf.Tensor): Rule {
   if (weight.rank !== 2 || Math.max(...weight.shape) > LONGEST_SIDE) return inner;
   const sides = weight.shape.map((length) => ({
     identity: tf.variable(tf.eye(length), false),
-    basis: tf.variable(tf.eye(length), false),
+    basis: tf.variable<tf.Rank>(tf.eye(length), false),
     covariance: tf.variable(tf.zeros([length, length]), false),
   }));
   const [left, right] = sides;

@@ -1,5 +1,5 @@
 import type { Bundle } from "../../formats/bundle.js";
-import type { BackendChoice } from "../backends/select.js";
+import type { BackendChoice } from "../backends/choice.js";
 import type { SettingsInput } from "../problems/input.js";
 
 export interface Progress {
