@@ -37,13 +37,18 @@ interface Chart {
   readonly anchor: Float64Array;
 }
 
-/** One fit in progress. */
-interface Work {
-  readonly sum: TermSum;
+/** What it takes to read u at samples, in slices. */
+interface Reader {
+  readonly sum: Pick<TermSum, "floats">;
   readonly kernel: Kernel;
+  readonly due: () => boolean;
+}
+
+/** One fit in progress. */
+interface Work extends Reader {
+  readonly sum: TermSum;
   readonly cost: CheckedCost;
   readonly request: FitRequest;
-  readonly due: () => boolean;
   /** How many points g forbade. */
   forbidden: number;
 }
@@ -66,16 +71,16 @@ function* draw(work: Work, theta: Float64Array, count: number): Sliced<Sample[]>
 }
 
 /** The level that some values are measured from, and their root mean square about it. */
-function spreadOf({ floats }: TermSum, values: readonly number[]): Spread {
+function spreadOf({ floats }: Reader["sum"], values: readonly number[]): Spread {
   const mean = (part: (value: number) => number): number => values.reduce((a, b) => a + part(b) / values.length, 0);
   const level = floats ? mean((value) => value) : 0;
   // The floor keeps a constant g from dividing by zero. A thousandth of 2ε moves no robot.
   return { level, size: Math.sqrt(mean((value) => (value - level) ** 2)) + (floats ? 1e-3 : 1e-30) };
 }
 
-/** u_θ at each sample. `visit` is called while the kernel still holds that sample. */
+/** Evaluates u_θ at each sample, and calls `visit` while the kernel still holds it. */
 function* sweep(
-  work: Work,
+  work: Reader,
   theta: Float64Array,
   samples: readonly Sample[],
   visit: (target: number) => void,
@@ -129,18 +134,23 @@ const anglesOf = ({ middle, reach }: Chart, theta: Float64Array): Float64Array =
 const thetaAt = ({ middle, reach }: Chart, angles: Float64Array): Float64Array =>
   middle.map((entry, n) => entry + reach[n] * Math.sin(angles[n]));
 
-/** Least squares by L-BFGS, over the angles and then a change of the offset in units of g's spread. */
-function* improve(work: Work, chart: Chart, from: Candidate, samples: readonly Sample[]): Sliced<Float64Array> {
-  const { sum, kernel, request } = work;
-  const width = from.theta.length;
+/** The squared relative error and the prior, of x = [...angles, a change of `offset` in units of g's spread]. */
+export function misfit(
+  work: Reader,
+  chart: Chart,
+  offset: number,
+  samples: readonly Sample[],
+): (x: Float64Array, gradient: Float64Array) => Sliced<number> {
+  const { sum, kernel } = work;
   const { size } = spreadOf(sum, targetsOf(samples));
   const home = anglesOf(chart, chart.anchor);
-  function* objective(x: Float64Array, gradient: Float64Array): Sliced<number> {
-    const offset = from.offset + size * x[width];
+  const width = home.length;
+  return function* (x, gradient) {
+    const level = offset + size * x[width];
     let [loss, drift] = [0, 0];
     gradient.fill(0);
     yield* sweep(work, thetaAt(chart, x), samples, (target) => {
-      const error = (kernel.value + (offset - target)) / size;
+      const error = (kernel.value + (level - target)) / size;
       loss += (error * error) / samples.length;
       drift += (2 * error) / samples.length;
       kernel.pullBack((2 * error) / (size * samples.length), gradient);
@@ -151,10 +161,7 @@ function* improve(work: Work, chart: Chart, from: Candidate, samples: readonly S
     }
     gradient[width] = sum.floats ? drift : 0;
     return loss;
-  }
-  const start = Float64Array.from([...anglesOf(chart, from.theta), 0]);
-  const { x } = yield* minimise({ objective, start, iterations: ITERATIONS, stop: () => request.outOfTime() });
-  return thetaAt(chart, x);
+  };
 }
 
 function verdict(work: Work, error: number, tolerance: number): Pick<Start, "status" | "message"> {
@@ -194,7 +201,13 @@ export function* fitTermSum(sum: TermSum, cost: Cost, request: FitRequest): Slic
     const enough = round > 0 && best.error > 0.75 * before ? tolerance : tolerance / 3;
     if (best.error <= enough || best.error === Infinity || round === ROUNDS || request.outOfTime()) break;
     samples.push(...fresh);
-    best = { ...best, theta: yield* improve(work, chart, best, samples) };
+    const { x } = yield* minimise({
+      objective: misfit(work, chart, best.offset, samples),
+      start: Float64Array.from([...anglesOf(chart, best.theta), 0]),
+      iterations: ITERATIONS,
+      stop: () => request.outOfTime(),
+    });
+    best = { ...best, theta: thetaAt(chart, x) };
   }
   const { theta, error } = best;
   const offset = Number.isFinite(best.offset) ? sum.unit * best.offset : 0;

@@ -1,7 +1,7 @@
 // What the Gaussian and the periodic ansatz have in common: one row of θ is a whole function, a sum of like terms.
 import type { Box } from "../../formats/bundle.js";
 import { ThetaflowError } from "../../formats/errors.js";
-import { shown } from "../costs/cost.js";
+import { readVector, show } from "../guards.js";
 import { seededRandom, type Random } from "../random.js";
 import { interpolate, type Trajectory } from "../solvers/trajectory.js";
 import type { Frame } from "../unit-problem.js";
@@ -54,19 +54,15 @@ export function readBlocks<Name extends string>(
   optional: readonly NoInfer<Name>[] = [],
 ): Record<Name, Float64Array> {
   const names = Object.keys(lengths) as Name[];
-  const refuse = (problem: string): never => {
-    throw new ThetaflowError("bad-input", `start takes { ${names.join(", ")} }: ${problem}`);
-  };
-  if (typeof parameters !== "object" || parameters === null) refuse(`it was given ${shown(parameters)}`);
-  for (const name of Object.keys(parameters)) if (!Object.hasOwn(lengths, name)) refuse(`there is no block "${name}"`);
+  const stray = Object.keys(parameters).find((name) => !Object.hasOwn(lengths, name));
+  if (stray !== undefined) {
+    throw new ThetaflowError("bad-input", `this ansatz has no block ${show(stray)}; it takes ${names.join(", ")}`);
+  }
   const block = (name: Name): Float64Array => {
-    const values = parameters[name] ?? (optional.includes(name) ? new Float64Array(lengths[name]) : undefined);
-    if (values?.length !== lengths[name]) {
-      refuse(`${name} must have ${lengths[name]} numbers, not ${values?.length ?? shown(values)}`);
-    }
-    return Float64Array.from(values, (value, n) =>
-      Number.isFinite(value) ? value : refuse(`${name}[${n}] must be a finite number, not ${shown(value)}`),
-    );
+    const values = new Float64Array(lengths[name]);
+    return parameters[name] === undefined && optional.includes(name)
+      ? values
+      : readVector(name, parameters[name], values);
   };
   return Object.fromEntries(names.map((name) => [name, block(name)])) as Record<Name, Float64Array>;
 }

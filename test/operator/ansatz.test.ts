@@ -1,8 +1,9 @@
 import test from "ava";
 import type { Box } from "../../formats/bundle.js";
-import type { Ansatz, FitRequest, Start } from "../../runtime/ansatz/ansatz.js";
+import type { Ansatz, FitRequest, Sliced, Start } from "../../runtime/ansatz/ansatz.js";
 import { gaussiansKernel } from "../../runtime/ansatz/gaussians.js";
 import { periodicKernel } from "../../runtime/ansatz/periodic.js";
+import { misfit } from "../../runtime/ansatz/term-sum-fit.js";
 import type { Cost } from "../../runtime/costs/cost.js";
 import { seededRandom } from "../../runtime/random.js";
 import { gaussianSum, ridgeSum } from "../../trainer/operator/references.js";
@@ -11,13 +12,15 @@ import { assertClose, assertRefuses } from "../support/assertions.js";
 import { gradientError } from "../support/gradient-check.js";
 import { inputs, kinds, readAt, setUp } from "./cases.js";
 
-function fit(ansatz: Ansatz, region: Box, cost: Cost, changes: Partial<FitRequest> = {}): Start {
-  const work = ansatz.fit(cost, { random: seededRandom(1), region, span: 1, outOfTime: () => false, ...changes });
+function finish<Result>(work: Sliced<Result>): Result {
   for (;;) {
     const slice = work.next();
     if (slice.done) return slice.value;
   }
 }
+
+const fit = (ansatz: Ansatz, region: Box, cost: Cost, changes: Partial<FitRequest> = {}) =>
+  finish(ansatz.fit(cost, { random: seededRandom(1), region, span: 1, outOfTime: () => false, ...changes }));
 
 const kernels = {
   gaussians: { kernel: gaussiansKernel(4, 3), width: 4 * 7, fixed: 0 },
@@ -79,7 +82,12 @@ for (const kind of kinds) {
     const good = family.parameters(family.typical(seededRandom(5)));
     const withEntry = (value: number) => ({ ...good, b: Array.from(good.b).with(3, value) });
     t.is(ansatz.start(good).status, "ok");
-    await assertRefuses(t, () => ansatz.start({ ...good, b: [1] }), "bad-input", /b must have \d+ numbers, not 1/);
+    await assertRefuses(
+      t,
+      () => ansatz.start({ ...good, b: [1] }),
+      "bad-input",
+      /b must be a list of \d+ numbers, not \[1\]/,
+    );
     await assertRefuses(t, () => ansatz.start({ ...good, z: [1] }), "bad-input", /no block "z"/);
     await assertRefuses(t, () => ansatz.start({ b: good.b }), "bad-input", /not undefined/);
     await assertRefuses(t, () => ansatz.start(withEntry(NaN)), "bad-input", /b\[3\] must be a finite number, not NaN/);
@@ -146,4 +154,20 @@ test("gaussians: a large constant is kept apart, and the region and the span say
   const region = { low: [3, -1.5], high: [3.4, -1.1] };
   t.is(fit(family.ansatz, region, fenced, { span: 0.02 }).status, "ok");
   t.is(fit(family.ansatz, region, fenced).status, "poor-fit");
+});
+
+test("the gradient of the fit's loss matches finite differences", (t) => {
+  const random = seededRandom(6);
+  const vector = (length: number) => Float64Array.from({ length }, () => 0.5 * random.normal());
+  const chart = { middle: vector(10), reach: vector(10).map(Math.abs), anchor: vector(10) };
+  const samples = Array.from({ length: 9 }, () => ({ y: vector(2), target: random.normal() }));
+  const objective = misfit(
+    { sum: { floats: true }, kernel: gaussiansKernel(2, 2), due: () => true },
+    chart,
+    0.3,
+    samples,
+  );
+  const [x, gradient] = [vector(11), vector(11)];
+  finish(objective(x, gradient));
+  t.true(gradientError((at) => finish(objective(at, vector(11))), x, gradient) < 1e-7);
 });

@@ -4,7 +4,7 @@ import test from "ava";
 import { dot } from "../../runtime/matrix.js";
 import { seededRandom } from "../../runtime/random.js";
 import { frameOf } from "../../runtime/unit-problem.js";
-import { conjugateGradients } from "../../trainer/operator/conjugate-gradients.js";
+import { chebyshevSolve } from "../../trainer/operator/chebyshev.js";
 import { bellsAt, splitWells } from "../../trainer/operator/gaussians-surface.js";
 import { periodicSurface } from "../../trainer/operator/periodic-surface.js";
 import { tensorOps } from "../../trainer/tensors/ops.js";
@@ -87,28 +87,25 @@ test("the Gaussians' ∂ₖₖu matches differences of their gradient", (t) => {
   );
 });
 
-test("the periodic pull-back is the transpose of the change", async (t) => {
+test("the periodic Jacobian is the derivative of u in θ", async (t) => {
   const { problem, family } = await setUp(inputs.periodic);
   const random = seededRandom(2);
   const theta = tf.tensor([[...family.varied(random)]]);
   const setting = { terms: 24, dimension: 2, axes: 2, horizon: 1, rate: mixed, ...frameOf(problem.equation.domain) };
-  const surface = periodicSurface(tensorOps, setting, theta, { y: family.points(theta, 6, random), count: 6 });
-  const weights = tf.tensor([Array.from({ length: 6 }, () => random.normal())]);
+  const y = family.points(theta, 1, random);
+  const at = (where: tf.Tensor) => periodicSurface(tensorOps, setting, where, { y, count: 1 });
   const automatic = tf
-    .grad((velocity) => surface.change(velocity))(theta, weights)
-    .dataSync();
-  assertClose(t, surface.pullBack(weights).dataSync(), [0, 0, ...automatic.slice(2)], TOLERANCE);
+    .grad((where) => at(where).value())(theta)
+    .slice([0, 2])
+    .reshape([24, 6])
+    .transpose();
+  assertClose(t, at(theta).jacobian().dataSync(), automatic.dataSync(), TOLERANCE);
 });
 
-test("conjugate gradients solve each row's ridge problem, and give zero for a zero target", (t) => {
-  const J = tf.tensor([1, 0, 0, 2, 1, 1], [3, 2]);
-  const solution = conjugateGradients(tensorOps, {
-    apply: (v) => tf.matMul(v, J, false, true),
-    transposed: (weights) => tf.matMul(weights, J),
-    target: tf.tensor([1, 2, 3, 0, 0, 0], [2, 3]),
-    ridge: 1,
-    iterations: 2,
-  });
-  // (JᵀJ + I) v = Jᵀ·target is [[3, 1], [1, 6]] v = [4, 7].
-  assertClose(t, solution.dataSync(), [1, 1, 0, 0], 1e-5);
+test("Chebyshev's iteration solves least squares, and leaves alone what is barely determined", (t) => {
+  const J = tf.tensor([1, 0, 0, 2, 1, 1, 5, 0, 0, 1e-3, 0, 0], [2, 3, 2]);
+  // The first row's normal equations are [[2, 1], [1, 5]] v = [3, 6]. The second's exact answer is [2, 1].
+  const solution = chebyshevSolve(tensorOps, J, tf.tensor([3, 3, 0, 10, 1e-3, 0], [2, 1, 3]));
+  // The iteration is built to leave 4 %.
+  assertClose(t, solution.dataSync(), [1, 1, 2, 0], 0.05);
 });

@@ -1,6 +1,7 @@
-import { conjugateGradients } from "./conjugate-gradients.js";
+import type { Ops } from "../../formats/ops.js";
+import { chebyshevSolve } from "./chebyshev.js";
 import type { Family } from "./family.js";
-import { periodicSurface, type PeriodicProblem } from "./periodic-surface.js";
+import { joinRidges, periodicSurface, type PeriodicProblem } from "./periodic-surface.js";
 import type { PeriodicScales } from "./periodic-view.js";
 
 /** By the number of axes, a lattice whose point n is at n·steps / count of the period. In 2-D it is Fibonacci's. */
@@ -8,9 +9,6 @@ const LATTICES: Readonly<Record<number, { readonly count: number; readonly steps
   1: { count: 64, steps: [1] },
   2: { count: 377, steps: [1, 233] },
 };
-const ITERATIONS = 16;
-/** As a share of the largest squared singular value, roughly. It keeps the field smooth, and so the solver's steps long. */
-const RIDGE = 3e-4;
 
 /**
  * A front steepens only when many terms move so as to nearly cancel, which takes more precision than a small network
@@ -25,23 +23,21 @@ export function refiner(problem: PeriodicProblem, { spread, height }: PeriodicSc
     const place = (Math.floor(n / d) * (steps[n % d] ?? 0)) % count;
     return (2 * place) / count - 1;
   });
-  // Unknowns are measured in their typical sizes, and u in that of a typical sum.
-  const term = [...new Array<number>(2 * d + 1).fill(spread), height];
-  const sizes = [...new Array<number>(d).fill(0), ...Array.from({ length: terms }, () => term).flat()];
-  const unit = height * Math.sqrt(terms * count);
-  return (ops, theta, velocity) => {
+  // Unknowns are measured in their typical sizes: a, e and b, then c.
+  const sizes = [...new Array<number>((2 * axes + 1) * terms).fill(spread), ...new Array<number>(terms).fill(height)];
+  return <T>(ops: Ops<T>, theta: T, velocity: T): T => {
     const surface = periodicSurface(ops, problem, theta, { y: ops.constant(lattice, [1, count, d]), count });
-    const scales = ops.constant(
-      sizes.map((size) => size / unit),
-      [sizes.length],
-    );
-    const correction = conjugateGradients(ops, {
-      apply: (v) => surface.change(ops.mul(v, scales)),
-      transposed: (weights) => ops.mul(surface.pullBack(weights), scales),
-      target: ops.mul(ops.sub(surface.rate(), surface.change(velocity)), 1 / unit),
-      ridge: RIDGE,
-      iterations: ITERATIONS,
+    const scales = ops.constant(sizes, [sizes.length]);
+    const residual = ops.reshape(ops.sub(surface.rate(), surface.change(velocity)), [-1, 1, count]);
+    const solution = ops.mul(chebyshevSolve(ops, ops.mul(surface.jacobian(), scales), residual), scales);
+    const byTerm = ops.transpose(ops.reshape(solution, [-1, 2 * axes + 2, terms]));
+    const correction = joinRidges(ops, problem, {
+      beta: ops.mul(ops.slice(solution, 0, axes), 0),
+      a: ops.slice(byTerm, 0, axes),
+      e: ops.slice(byTerm, axes, 2 * axes),
+      b: ops.slice(byTerm, 2 * axes, 2 * axes + 1),
+      c: ops.slice(byTerm, 2 * axes + 1, 2 * axes + 2),
     });
-    return ops.add(velocity, ops.mul(ops.mul(correction, scales), unit));
+    return ops.add(velocity, correction);
   };
 }

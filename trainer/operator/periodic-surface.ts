@@ -50,8 +50,8 @@ export interface PeriodicProblem extends PeriodicShape, Frame {
 }
 
 export interface PeriodicSurface<T> extends Surface<T> {
-  /** The transpose of `change`, with β left still: Σₙ weightₙ·∇_θ u(yₙ), from [rows, points] to [rows, width]. */
-  pullBack(weights: T): T;
+  /** ∇_θ u without β: [rows, points, unknowns], where the unknowns are [a (axes), e (axes), b, c][term]. */
+  jacobian(): T;
 }
 
 /** Points in unit coordinates, [1, count, dimension], which all rows share. */
@@ -135,16 +135,10 @@ export function periodicSurface<T>(
       const inner = ops.sum(mul(matMul(slopes, mul(ops.concat([v.a, v.e, v.b]), blocks.c)), waves), 2);
       return byRow(sub(add(inner, matMul(ridges, v.c)), matMul(gradient, ops.transpose(v.beta))));
     },
-    pullBack(weights) {
-      const weighted = ops.transpose(mul(waves, ops.reshape(weights, [-1, count, 1])));
-      const inner = mul(ops.transpose(matMul(weighted, slopes)), blocks.c);
-      return joinRidges(ops, problem, {
-        beta: mul(blocks.beta, 0),
-        a: ops.slice(inner, 0, axes),
-        e: ops.slice(inner, axes, 2 * axes),
-        b: ops.slice(inner, 2 * axes, 2 * axes + 1),
-        c: ops.transpose(matMul(ops.reshape(weights, [-1, 1, count]), ridges)),
-      });
+    jacobian() {
+      const steepness = mul(slopes, ops.transpose(blocks.c));
+      const inner = Array.from({ length: 2 * axes + 1 }, (_, k) => mul(steepness, ops.slice(waves, k, k + 1)));
+      return ops.concat([...inner, ridges]);
     },
   };
 }
