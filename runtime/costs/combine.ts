@@ -20,7 +20,7 @@ function costOf(name: string, part: Part): Cost {
 
 /** Arithmetic would turn a part's `true`, `null` or "1" into a number, and hide the mistake. */
 function valueOf(cost: Cost, x: ArrayLike<number>): number {
-  const value: unknown = cost(Float64Array.from(x));
+  const value: unknown = cost(new Float64Array(x));
   return typeof value === "number" ? value : refuse("The value of each part of a cost", "a number", value);
 }
 

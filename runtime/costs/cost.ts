@@ -1,4 +1,5 @@
 import { messageOf, ThetaflowError } from "../../formats/errors.js";
+import { show } from "../guards.js";
 
 /**
  * The cost of ending at x, in the user's units. `Infinity` forbids x. The array is reused between calls: copy it to
@@ -13,22 +14,9 @@ export interface CheckedCost {
   readonly calls: number;
 }
 
-/** A value as an error message shows it. */
-export function shown(value: unknown): string {
-  if (value instanceof Promise) return "a promise";
-  if (Array.isArray(value) || value instanceof Float64Array || value instanceof Float32Array) {
-    const head = Array.from(value.slice(0, 16) as ArrayLike<unknown>, shown);
-    return `[${head.join(", ")}${value.length > 16 ? ", …" : ""}]`;
-  }
-  if (typeof value === "string") return JSON.stringify(value);
-  if (typeof value === "bigint") return `${value}n`;
-  if (typeof value === "function") return "a function";
-  return typeof value === "object" && value !== null ? "an object" : String(value);
-}
-
 export function requireCost(name: string, cost: unknown): asserts cost is Cost {
   if (typeof cost !== "function") {
-    throw new ThetaflowError("bad-cost", `${name} must be a function of x, not ${shown(cost)}`);
+    throw new ThetaflowError("bad-cost", `${name} must be a function of x, not ${show(cost)}`);
   }
 }
 
@@ -50,7 +38,7 @@ export function checkedCost(cost: Cost): CheckedCost {
       }
       if (typeof value === "number" && value > -Infinity) return value;
       const rule = "The cost must return a finite number or Infinity";
-      throw new ThetaflowError("bad-cost", `${rule}, not ${shown(value)} at ${place(x)}`);
+      throw new ThetaflowError("bad-cost", `${rule}, not ${show(value)} at ${place(x)}`);
     },
   };
   return checked;

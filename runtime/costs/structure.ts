@@ -1,7 +1,8 @@
 // What the helpers know about the costs that they build, and the guards that they share.
 import { ThetaflowError } from "../../formats/errors.js";
+import { isList, isRecord, show } from "../guards.js";
 import type { Bowl } from "./bowl.js";
-import { type Cost, shown } from "./cost.js";
+import type { Cost } from "./cost.js";
 
 /** All in the user's units. Bowls and landmarks may have fewer axes than the state: they are the leading ones. */
 export interface Structure {
@@ -12,6 +13,9 @@ export interface Structure {
   /** How many coordinates each part of the cost reads. */
   readonly sizes: readonly number[];
 }
+
+/** From one grid or one set of samples. Each costs a fit one local search. */
+export const MOST_LANDMARKS = 32;
 
 const structures = new WeakMap<Cost, Structure>();
 
@@ -24,14 +28,14 @@ export function withStructure(evaluate: BuiltCost, structure: Structure): BuiltC
   const size = Math.max(0, ...structure.sizes);
   const cost: BuiltCost = (x) => {
     if (x?.length >= size) return evaluate(x);
-    throw new ThetaflowError("bad-input", `x must have at least ${size} coordinates, not ${shown(x)}`);
+    throw new ThetaflowError("bad-input", `x must have at least ${size} coordinates, not ${show(x)}`);
   };
   structures.set(cost, structure);
   return cost;
 }
 
 export function refuse(name: string, rule: string, value: unknown): never {
-  throw new ThetaflowError("bad-cost", `${name} must be ${rule}, not ${shown(value)}`);
+  throw new ThetaflowError("bad-cost", `${name} must be ${rule}, not ${show(value)}`);
 }
 
 export const finiteNumber = (name: string, value: unknown): number =>
@@ -39,16 +43,27 @@ export const finiteNumber = (name: string, value: unknown): number =>
 
 /** A copy of a list that is not empty, and has `length` entries if that is given. */
 export function listOf<Entry>(name: string, value: ArrayLike<Entry>, length?: number): Entry[] {
-  const fits = typeof value === "object" && value?.length > 0 && value.length === (length ?? value.length);
+  const fits = isList(value) && value.length > 0 && value.length === (length ?? value.length);
   return fits ? Array.from(value) : refuse(name, length ? `a list of ${length}` : "a list that is not empty", value);
 }
 
 export const finiteVector = (name: string, value: ArrayLike<number>, length?: number): number[] =>
   listOf(name, value, length).map((entry, k) => finiteNumber(`${name}[${k}]`, entry));
 
+export const costValue = (name: string, value: unknown): number =>
+  typeof value === "number" && value > -Infinity ? value : refuse(name, "a finite number or Infinity", value);
+
+export function costValues(name: string, list: ArrayLike<number>, length: number): number[] {
+  const values = listOf(name, list, length);
+  // Only a bad entry's name is built: a grid may have millions.
+  const bad = values.findIndex((value) => !(typeof value === "number" && value > -Infinity));
+  if (bad >= 0) costValue(`${name}[${bad}]`, values[bad]);
+  return values;
+}
+
 /** Refuses a misspelt key, which would otherwise pass for a default. */
 export function requireKeys(name: string, record: unknown, keys: readonly string[]): void {
   const rule = `an object with keys among ${keys.join(", ")}`;
-  if (typeof record !== "object" || record === null || "length" in record) refuse(name, rule, record);
+  if (!isRecord(record)) refuse(name, rule, record);
   for (const key of Object.keys(record)) if (!keys.includes(key)) refuse(name, rule, key);
 }

@@ -1,10 +1,18 @@
+/** Reading the clock costs as much as a cheap call of a cost, so after a quick step this many go untimed. */
+const UNTIMED = 7;
+
 /** Makes a test for sliced work, `if (due()) yield`, that is true about once a millisecond. */
 export function pacer(): () => boolean {
-  let last = performance.now();
+  // In a typed array, since a closure would box each time that it stored.
+  const times = new Float64Array(2).fill(performance.now());
+  let skip = 0;
   return () => {
+    if (skip-- > 0) return false;
     const now = performance.now();
-    if (now - last < 1) return false;
-    last = now;
+    skip = now - times[0] < 0.02 ? UNTIMED : 0;
+    times[0] = now;
+    if (now - times[1] < 1) return false;
+    times[1] = now;
     return true;
   };
 }

@@ -42,12 +42,14 @@ export interface Check {
   readonly excess: number;
   /** The share of origins from which the plan makes for the wrong place. */
   readonly astray: number;
+  /** How far the plan's value is above the true one, on average, over the whole horizon. */
+  readonly bias: number;
   readonly outcomes: readonly Outcome[];
   readonly samples: readonly Sample[];
 }
 
 /** The most that one ending is charged. No Gaussian tail stays wholly out of a forbidden region. */
-const WORST_SHORTFALL = 30;
+const WORST_SHORTFALL = 20;
 
 /** Importance sampling of both divergences. */
 function weigh(origin: Origin, forecast: Forecast, samples: readonly Sample[]): Outcome {
@@ -95,10 +97,12 @@ export function* check({ terms, scouts, origins, draws, sample, random }: Trial)
     // The effort of moving the mean alone: a lower bound on the whole, and free of sampling noise.
     const end = forecast.mean();
     let steering = bowlAt(origin, end);
-    if (origin.leg === origins[0].leg) utmost = Math.max(utmost, steering + 5);
-    else if (steering > utmost) {
-      // A last-moment dash, harder than any whole run, would swamp the rest. Put the robot further along its way.
-      const left = Math.sqrt(random.uniform(0, utmost / steering));
+    // A last-moment dash would swamp the rest. Where a short leg takes more effort than a whole run can, for the spread
+    // of its noise, the robot is put further along its way.
+    const spread = Math.exp(forecast.idleLogMass / end.length);
+    if (origin.leg === origins[0].leg) utmost = Math.max(utmost, (1.5 * (steering + 3)) / spread);
+    else if (steering > utmost * spread) {
+      const left = Math.sqrt(random.uniform(0, (utmost * spread) / steering));
       forecast.setOrigin((origin = { ...origin, centre: plus(end, plus(origin.centre, end, -1), left) }));
       steering = bowlAt(origin, forecast.mean());
     }
@@ -111,5 +115,7 @@ export function* check({ terms, scouts, origins, draws, sample, random }: Trial)
     if (outcome.missed > 1.5 && outcome.excess > 1 + 0.1 * outcome.effort) sums.astray++;
   }
   const error = Math.sqrt(sums.excess / Math.max(sums.effort, sums.steering || 0, 1e-12));
-  return { error, excess: sums.excess / origins.length, astray: sums.astray / origins.length, outcomes, samples };
+  const sound = outcomes.filter(({ origin, missed }) => origin.leg === origins[0].leg && Math.abs(missed) < 1);
+  const bias = sound.reduce((sum, { missed }) => sum + missed / sound.length, 0);
+  return { error, bias, excess: sums.excess / origins.length, astray: sums.astray / origins.length, outcomes, samples };
 }

@@ -1,7 +1,6 @@
 // How hard the numerical fit works, and what it settles for.
 import type { FitRequest } from "../../ansatz/ansatz.js";
 import type { Check } from "./check.js";
-import { T } from "./tune.js";
 
 export interface Effort {
   /** The error at which to stop at once, and the most that is still "ok". */
@@ -12,8 +11,8 @@ export interface Effort {
   /** The terms to use in pursuit of the aim, and of the tolerance. */
   readonly usualTerms: number;
   readonly mostTerms: number;
-  /** The rounds to spend with about the usual number of terms. */
-  readonly fullRounds: number;
+  /** Terms to add to those of the first search, before any has been fitted. */
+  readonly firstBuds: number;
   /** In each round: origins, draws from each, local searches and steps in one run of L-BFGS. */
   readonly origins: number;
   readonly draws: number;
@@ -36,21 +35,22 @@ export function effortOf({ tolerance, terms }: FitRequest, dimension: number, ob
   const high = dimension > 3;
   // A tighter tolerance than the usual aim takes more samples to reach, and to measure.
   const care = Math.min(4, Math.max(1, DEFAULT_AIM / (tolerance ?? 1)));
-  const usualTerms = T.terms ?? (high ? 12 : obstacles ? 16 : 28);
+  const usualTerms = high || obstacles ? 16 : 28;
   return {
     aim: tolerance ?? DEFAULT_AIM,
     tolerance: tolerance ?? DEFAULT_TOLERANCE,
     negligible: tolerance === undefined ? 0.15 : 0,
     usualTerms: terms ?? usualTerms,
-    fullRounds: T.full ?? (high ? 1 : 2),
     mostTerms: terms ?? (obstacles ? 32 : 64),
-    origins: Math.ceil(care * (T.origins ?? (high ? 48 * dimension : 128))),
-    draws: T.draws ?? (high ? 8 : 12),
-    searches: T.searches ?? (high ? 4 : 8),
-    iterations: Math.ceil(care * (T.its ?? 18)),
-    samples: Math.ceil(care * (T.samples ?? (high ? 750 * dimension : 3072))),
-    // Obstacles move the endings in ways that the closed form does not know of.
-    margin: (T.margin ?? 1) + dimension / 2 + (obstacles ? 3 : 0),
+    firstBuds: high ? 4 : 0,
+    origins: Math.ceil(care * (high ? 80 * dimension : 128)),
+    draws: high ? 4 : 12,
+    searches: high ? 4 : 8,
+    iterations: Math.ceil(care * 20),
+    samples: Math.ceil(care * (high ? 900 * dimension : 3072)),
+    // In more dimensions the origins are sparser, and most points are far from all of them. Obstacles move the endings
+    // in ways that the closed form does not know of.
+    margin: 1.2 + dimension ** 2 / 5 + (obstacles ? 3 : 0),
   };
 }
 

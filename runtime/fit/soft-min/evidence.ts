@@ -13,7 +13,6 @@ import type { Lesson } from "./refine.js";
 import { actionOf, bestFor, byValue, leadFrom, leadsAmong, scout, type Standard } from "./scout.js";
 import type { Sample } from "./survey.js";
 import { targetsOf } from "./targets.js";
-import { T } from "./tune.js";
 
 export interface Tools {
   readonly landscape: Landscape;
@@ -31,7 +30,7 @@ export interface Attempt {
 /** Survey points kept in every lesson, to hold the plan up where no path has been sent yet. */
 const GUARDS = 384;
 /** More origins than this add little to the picture of where paths end. */
-const MOST_STANDARDS = T.standards ?? 128;
+const MOST_STANDARDS = 96;
 /** How far above the cost a plan must be, in units of w, to have missed something there. */
 const UNEXPLAINED = 1.5;
 
@@ -66,7 +65,7 @@ export class Evidence {
   /** Searches from good points that the terms do not explain. What it finds joins the next check and the next fit. */
   *search(terms: readonly Bowl[]): Sliced<void> {
     const { landscape, kernel, effort } = this.tools;
-    const known = [...this.ranked, ...this.drawn];
+    const known = [...this.ranked, ...this.drawn.slice(-effort.origins * effort.draws)];
     const levels = yield* softMinAt(kernel, terms, known);
     const unexplained = known.filter(({ value }, n) => levels[n] > value + UNEXPLAINED);
     const leads = [

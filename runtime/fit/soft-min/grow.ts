@@ -6,10 +6,9 @@ import type { Random } from "../../random.js";
 import { softMinAt, type Target } from "./misfit.js";
 import { type Lesson, supportsOf } from "./refine.js";
 import { softMin } from "./targets.js";
-import { T } from "./tune.js";
 
 /** Buds tried for each new term, and about how many samples they are compared on. */
-const [BUDS, JURY] = [T.cands ?? 3, T.jury ?? 768];
+const [BUDS, JURY] = [3, 768];
 /** A new term takes at least this share at its centre. With less, the optimiser would hardly feel it. */
 const LEAST_SHARE = 0.2;
 

@@ -4,6 +4,7 @@ import { type Bowl, bowlAt, plus } from "../../costs/bowl.js";
 import { add, apply, inverse, matrix } from "../../matrix.js";
 import type { Random } from "../../random.js";
 import type { UnitProblem } from "../../unit-problem.js";
+import { pacer } from "../pace.js";
 import type { Sample, Survey } from "./survey.js";
 
 /** A quadratic through a stencil of samples. */
@@ -23,7 +24,15 @@ export interface Recognition {
   readonly exception?: readonly number[];
 }
 
+export interface Inquiry {
+  readonly survey: Survey;
+  readonly problem: UnitProblem;
+  readonly random: Random;
+}
+
 const MOST_PIECES = 32;
+/** Points, spread over the survey's boxes, that must all agree. */
+const LOOKS = 2048;
 /** Stencils for one piece of several. The second is for when the first straddles a ridge. */
 const LOCAL_STEPS = [2 ** -5, 2 ** -9];
 /** Points that close in on each piece's least point, where a dead zone or a bonus would hide. */
@@ -87,46 +96,53 @@ export function bottomOf({ P, r, centre }: Bowl): number[] {
   return plus(centre, step, -1 / Math.max(1, Math.hypot(...step) / 8));
 }
 
-export function* recognise(survey: Survey, problem: UnitProblem, looks: number, random: Random): Sliced<Recognition> {
-  const pieces: Piece[] = [];
-  /** Adds the quadratic around a point, if it holds a little further out too. */
-  function* addPiece(centre: readonly number[], steps: readonly number[]): Sliced<boolean> {
-    for (const step of steps) {
-      const piece = yield* interpolate(survey, problem, centre, step);
-      let holds = Number.isFinite(piece.variation);
-      for (let n = 0; holds && n < 3; n++) {
-        holds = explains(piece, yield* survey.sample(centre.map((entry) => entry + step * random.uniform(-1.2, 1.2))));
-      }
-      if (holds) return pieces.push(piece) <= MOST_PIECES;
+/** The quadratic around a point, from the first of the steps for which it holds a little further out too. */
+function* pieceAt(centre: readonly number[], steps: readonly number[], inquiry: Inquiry): Sliced<Piece | undefined> {
+  const { survey, problem, random } = inquiry;
+  for (const step of steps) {
+    const piece = yield* interpolate(survey, problem, centre, step);
+    let holds = Number.isFinite(piece.variation);
+    for (let n = 0; holds && n < 3; n++) {
+      holds = explains(piece, yield* survey.sample(centre.map((entry) => entry + step * random.uniform(-1.2, 1.2))));
     }
-    return false;
+    if (holds) return piece;
   }
+  return undefined;
+}
 
-  // One quadratic is most exact from the widest stencil.
-  yield* addPiece(
-    problem.centre.map(() => 0),
-    [1],
-  );
-  const bottoms: number[][] = [];
-  // Samples before `agreed` are explained. A new piece might undercut any of them, so it sends the count back.
-  for (let agreed = 0, look = 0; ;) {
-    for (; agreed < survey.samples.length; agreed++) {
-      const sample = survey.samples[agreed];
-      if (leastExplains(pieces, sample)) continue;
-      const below = pieces.every(({ bowl }) => sample.value < bowlAt(bowl, sample.y));
-      const added = below && (yield* addPiece(sample.y, LOCAL_STEPS));
-      if (!(added && leastExplains(pieces, sample))) return { exception: sample.y };
-      agreed = -1;
-      yield;
-    }
-    const close = look++ - looks;
-    const index = Math.floor(close / CLOSE_LOOKS);
-    if (index >= pieces.length) return { bowls: pieces.map(({ bowl }) => bowl) };
+/** A sample that the least of the pieces does not explain: an old one, or else one of many new. It keeps only that. */
+function* counterexample(pieces: readonly Piece[], survey: Survey): Sliced<Sample | undefined> {
+  const old = survey.samples.find((sample) => !leastExplains(pieces, sample));
+  if (old) return old;
+  const bottoms = pieces.map(({ bowl }) => bottomOf(bowl));
+  const due = pacer();
+  for (let close = -LOOKS; close < CLOSE_LOOKS * pieces.length; close++) {
     let y = survey.next();
     if (close >= 0) {
-      const bottom = (bottoms[index] ??= bottomOf(pieces[index].bowl));
-      y = plus(bottom, plus(y, bottom, -1), (1 - ((close % CLOSE_LOOKS) + 1) / CLOSE_LOOKS) ** 3);
+      const bottom = bottoms[Math.floor(close / CLOSE_LOOKS)];
+      y = plus(bottom, plus(y, bottom, -1), ((close % CLOSE_LOOKS) / CLOSE_LOOKS) ** 3);
     }
-    yield* survey.sample(y);
+    if (!leastExplains(pieces, { y, value: survey.at(y) })) return yield* survey.sample(y);
+    if (due()) yield;
+  }
+  return undefined;
+}
+
+export function* recognise(inquiry: Inquiry): Sliced<Recognition> {
+  // One quadratic is most exact from the widest stencil.
+  const whole = yield* pieceAt(
+    inquiry.problem.centre.map(() => 0),
+    [1],
+    inquiry,
+  );
+  const pieces = whole ? [whole] : [];
+  for (;;) {
+    const sample = yield* counterexample(pieces, inquiry.survey);
+    if (!sample) return { bowls: pieces.map(({ bowl }) => bowl) };
+    // One more piece can only lower the least.
+    const below = pieces.length < MOST_PIECES && pieces.every(({ bowl }) => sample.value < bowlAt(bowl, sample.y));
+    const piece = below && (yield* pieceAt(sample.y, LOCAL_STEPS, inquiry));
+    if (!piece) return { exception: sample.y };
+    pieces.push(piece);
   }
 }

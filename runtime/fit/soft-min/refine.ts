@@ -69,12 +69,14 @@ export function misfitOver(
   };
 }
 
-/** The `most` terms that answer for the most samples. */
+/** Up to `most` terms: those that answer for the most samples, and none that answers for next to nothing. */
 export function* strongest(terms: readonly Bowl[], most: number, lesson: Lesson): Sliced<readonly Bowl[]> {
-  if (terms.length <= most) return terms;
   const supports = yield* supportsOf(terms, lesson);
   const order = terms.map((_, k) => k).sort((a, b) => supports[b].mass - supports[a].mass);
-  return order.slice(0, most).map((k) => terms[k]);
+  return order
+    .slice(0, most)
+    .filter((k, rank) => rank === 0 || supports[k].mass >= IDLE_MASS)
+    .map((k) => terms[k]);
 }
 
 /** Drops the terms that answer for next to nothing, and takes L-BFGS steps with the rest. */
@@ -89,6 +91,6 @@ export function* refine(terms: readonly Bowl[], lesson: Lesson, iterations: numb
   if (charts.length === 0) return terms;
   const { objective, termsAt } = misfitOver(charts, lesson);
   const start = Float64Array.from(charts.flatMap((chart) => chart.start));
-  const { x, value } = yield* minimise({ objective, start, iterations, tolerance: 0.01, memory: 8 });
+  const { x, value } = yield* minimise({ objective, start, iterations, tolerance: 0.01, memory: 12 });
   return Number.isFinite(value) ? termsAt(x) : terms;
 }

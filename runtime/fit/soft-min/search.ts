@@ -43,8 +43,8 @@ export interface Answer {
   readonly precedent?: Precedent;
 }
 
-/** Survey points: to accept a quadratic, to begin a numerical fit, and before giving up on a cost that looks constant. */
-const [QUADRATIC_LOOKS, SURVEY_LOOKS, FLAT_LOOKS] = [1536, 3072, 40_000];
+/** Survey points: to begin a numerical fit, and before giving up on a cost that looks constant. */
+const [SURVEY_LOOKS, FLAT_LOOKS] = [3072, 40_000];
 
 export class Search {
   readonly cost: CheckedCost;
@@ -76,7 +76,7 @@ export class Search {
     const landmarks: (readonly number[])[] = structure.landmarks.map((x) => unitPoint(x, problem));
     for (const y of landmarks) yield* survey.sample(y);
     if (!bowls) {
-      const found = yield* recognise(survey, problem, QUADRATIC_LOOKS, random);
+      const found = yield* recognise({ survey, problem, random });
       if (found.exception) landmarks.push(found.exception);
       // A cost that has looked constant may hide a small target, unless it takes no argument.
       const { value } = survey.samples[0];
@@ -140,11 +140,11 @@ export class Search {
     const tools = { landscape, kernel, effort, range, random: request.random };
     const beginning = { pieces, landmarks, precedent: pieces ? undefined : this.precedent };
     yield* approximate(tools, beginning, ({ terms, check, par }) => {
-      const mixture = landscape.restore(terms);
+      const mixture = landscape.restore(terms.map((term) => ({ ...term, c: term.c - (bowls ? 0 : check.bias) })));
       const answer = (cause: "poor-fit" | "out-of-time" | "out-of-range"): Answer => {
         const verdict = verdictOf(check, mixture.terms.length, effort, cause);
         // A fit that was cut short or failed sets no standard: the next must try to do better.
-        const error = par ?? (cause !== "out-of-time" && verdict.status === "ok" ? check.error : 0);
+        const error = par || (cause !== "out-of-time" && verdict.status === "ok" ? check.error : 0);
         const untrained = verdict.status === "ok" && !this.isTrained(mixture);
         return {
           mixture,

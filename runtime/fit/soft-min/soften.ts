@@ -2,8 +2,9 @@
 // far gentler multiple of it, which terms can follow. But scaling also weakens any preference along the floor.
 import type { Sliced } from "../../ansatz/ansatz.js";
 import { bowlAt } from "../../costs/bowl.js";
+import { scaled } from "../../matrix.js";
 import type { Origin } from "./reach.js";
-import { actionOf, descend, leadFrom, leadsAmong, spreadsOf } from "./scout.js";
+import { descend, leadFrom, spreadsOf } from "./scout.js";
 import { lowest, type Sample, type Sampler } from "./survey.js";
 
 export interface Softening {
@@ -22,7 +23,6 @@ export function* softeningOf(
 ): Sliced<Softening> {
   const drawn = drawOrigins(32);
   const origins = drawn.filter(({ leg }) => leg === drawn[0].leg);
-  const standards = origins.map((origin) => ({ origin, action: Infinity }));
   const bottom = yield* descend(leadFrom(lowest(survey), origins[0].leg), sample);
   const unchanged = { bottom, factor: 1 };
 
@@ -40,18 +40,16 @@ export function* softeningOf(
   const factor = Math.max(RISE / rise, (2 * travel) / usual);
   if (!(factor > 0 && factor < 0.5)) return unchanged;
 
-  // From where the softened cost would send each origin, descend the true one. None may then prefer another's ending.
-  const softened = survey.map(({ y, value }) => ({ y, value: factor * value }));
-  const floors = [{ end: bottom, origin: undefined as Origin | undefined }];
-  for (const { from, origin } of yield* leadsAmong(softened, standards)) {
-    floors.push({ end: yield* descend({ from: yield* sample(from.y), origin }, sample), origin });
+  // Follow the softened cost to its floor from each origin. Nothing is lost if the true cost is level along that floor.
+  const softened: Sampler = function* (y) {
+    return { y, value: factor * (yield* sample(y)).value };
+  };
+  for (const origin of origins) {
+    const { y } = yield* descend({ from: yield* softened(origin.centre), origin }, softened);
+    const tether = { ...origin, centre: y, P: scaled(origin.P, 100) };
+    const gap = (yield* descend({ from: yield* sample(y), origin: tether }, sample)).value - bottom.value;
+    // The second term is what the searches leave; a hollow that is too high even when softened is of no concern.
+    if (Math.abs(gap) > 0.5 + 1e-6 * rise && factor * gap < travel) return unchanged;
   }
-  const slack = 1 + 0.02 * travel + 1e-6 * rise;
-  const regret = floors.some(({ end, origin }) =>
-    floors.some(({ end: other }) => {
-      const apart = origin && bowlAt({ ...origin, centre: end.y }, other.y) > 0.5;
-      return apart && actionOf(origin, other) < actionOf(origin, end) - slack && other.value < end.value - slack;
-    }),
-  );
-  return regret ? unchanged : { bottom, factor };
+  return { bottom, factor };
 }

@@ -20,7 +20,7 @@ export type Sampler = (y: readonly number[]) => Sliced<Sample>;
 
 /** Samples in the user's cost, not yet in units of w. */
 export interface Survey {
-  /** Every sample taken. */
+  /** All that `sample` has taken. */
   readonly samples: readonly Sample[];
   /** The next point of an even spread. */
   next(): number[];

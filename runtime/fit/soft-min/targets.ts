@@ -5,7 +5,7 @@ import type { Standard } from "./scout.js";
 import type { Sample } from "./survey.js";
 
 /** A stray ending costs more the further the cost is above the ceiling. This is the extra weight for each unit of w. */
-const STRAY_WEIGHT = 0.1;
+const STRAY_WEIGHT = 0.2;
 
 export const softMin = (a: number, b: number): number => Math.min(a, b) - Math.log1p(Math.exp(-Math.abs(a - b)));
 
