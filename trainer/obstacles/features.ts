@@ -17,7 +17,6 @@ export interface Jet {
 }
 
 const ACTIVATIONS = ["sin", "tanh", "tanh"] as const;
-const HIDDEN = 96;
 
 /** f, f′ and ½f″. */
 const activations: Record<Layer["activation"], (x: tf.Tensor) => Record<"value" | "slope" | "halfBend", tf.Tensor>> = {
@@ -34,15 +33,16 @@ const activations: Record<Layer["activation"], (x: tf.Tensor) => Record<"value" 
 
 /** `frequencies` is the typical wave number of the first layer along each axis. */
 export function featureWeights(features: number, frequencies: readonly number[], random: Random): Named<Weight> {
-  const waves = frequencies.flatMap((frequency) => Array.from({ length: HIDDEN }, () => frequency * random.normal()));
+  const hidden = 2 * (features + 1);
+  const waves = frequencies.flatMap((frequency) => Array.from({ length: hidden }, () => frequency * random.normal()));
   return {
-    "features.0.weights": { shape: [frequencies.length, HIDDEN], values: Float32Array.from(waves) },
+    "features.0.weights": { shape: [frequencies.length, hidden], values: Float32Array.from(waves) },
     "features.0.bias": {
-      shape: [HIDDEN],
-      values: Float32Array.from({ length: HIDDEN }, () => random.uniform(0, 2 * Math.PI)),
+      shape: [hidden],
+      values: Float32Array.from({ length: hidden }, () => random.uniform(0, 2 * Math.PI)),
     },
-    ...denseWeights("features.1", { inputs: HIDDEN, outputs: HIDDEN, gain: 0.7 }, random),
-    ...denseWeights("features.2", { inputs: HIDDEN, outputs: features, gain: 0.7 }, random),
+    ...denseWeights("features.1", { inputs: hidden, outputs: hidden, gain: 0.7 }, random),
+    ...denseWeights("features.2", { inputs: hidden, outputs: features, gain: 0.7 }, random),
   };
 }
 
