@@ -43,3 +43,22 @@ export function planarOptimum(
     };
   };
 }
+
+/** The relative error, not squared, of a control over [−2, 2]², with the whole and with half of a horizon of 1 left. */
+export function planarControlError(
+  control: (x: number[], t: number) => ArrayLike<number>,
+  optimum: ReturnType<typeof planarOptimum>,
+  random: { uniform(low: number, high: number): number },
+  points = 60,
+): number {
+  let [difference, size] = [0, 0];
+  for (let n = 0; n < points; n++) {
+    const [x, t] = [[random.uniform(-2, 2), random.uniform(-2, 2)], (n % 2) / 2];
+    const got = control(x, t);
+    optimum(x, 1 - t).control.forEach((want, k) => {
+      difference += (got[k] - want) ** 2;
+      size += want ** 2;
+    });
+  }
+  return Math.sqrt(difference / size);
+}

@@ -57,19 +57,29 @@ export const momentCount = (dimension: number): number => ((dimension + 1) * (di
 const placeOf = (sample: number, dimension: number): number =>
   (sample - (sample % TILE)) * (dimension + 4) + (sample % TILE);
 
-/** The last tile is filled up with samples of no weight. */
-export function batchOf(targets: readonly (Pick<Target, "y"> & Partial<Target>)[]): Batch {
-  const dimension = targets[0].y.length;
-  const tiles = new Float32Array(Math.ceil(targets.length / TILE) * TILE * (dimension + 4));
-  for (let sample = 0; sample < targets.length; sample++) {
-    const { y, target = 0, ceiling = NO_CEILING, weight = 0 } = targets[sample];
+/** Points with no ceiling and no weight. The last tile is filled up with more of no weight. */
+function batchAt(points: readonly Pick<Target, "y">[]): Batch {
+  const dimension = points[0].y.length;
+  const tiles = new Float32Array(Math.ceil(points.length / TILE) * TILE * (dimension + 4));
+  for (let sample = 0; sample < points.length; sample++) {
+    const { y } = points[sample];
     let at = placeOf(sample, dimension);
     for (let k = 0; k < dimension; k++, at += TILE) tiles[at] = y[k];
+    tiles[at + TILE] = NO_CEILING;
+  }
+  return { dimension, count: points.length, tiles };
+}
+
+export function batchOf(targets: readonly Target[]): Batch {
+  const batch = batchAt(targets);
+  const { dimension, tiles } = batch;
+  targets.forEach(({ target, ceiling, weight }, sample) => {
+    const at = placeOf(sample, dimension) + dimension * TILE;
     tiles[at] = target;
     tiles[at + TILE] = ceiling;
     tiles[at + 2 * TILE] = weight;
-  }
-  return { dimension, count: targets.length, tiles };
+  });
+  return batch;
 }
 
 export function packTerms(terms: readonly Bowl[]): Float64Array {
@@ -99,7 +109,7 @@ export function* softMinAt(
   terms: readonly Bowl[],
   points: readonly Pick<Target, "y">[],
 ): Sliced<Float64Array> {
-  const batch = batchOf(points);
+  const batch = batchAt(points);
   yield;
   yield* runPass(kernel, { batch, terms: packTerms(terms), sums: "none", out: new Float64Array(0) });
   const { dimension, tiles } = batch;

@@ -126,7 +126,7 @@ export class Search {
   ): Sliced<Answer> {
     const { workshop, request } = this;
     const { correction, kernel } = workshop;
-    const landscape = yield* landscapeOf(survey, setting, request.terms === undefined && !bowls);
+    const landscape = yield* landscapeOf(survey, setting, request.terms === undefined);
     const { axes } = landscape;
     const bottom = lowest(landscape.survey).y;
     if (!bowls && bottom.some((entry) => Math.abs(entry) > FARTHEST)) return this.idle(UNBOUNDED);
