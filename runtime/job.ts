@@ -1,4 +1,4 @@
-import type { Sliced, Start } from "./ansatz/ansatz.js";
+import type { Evaluator, Sliced, Start } from "./ansatz/ansatz.js";
 import { accuracyOf } from "./ansatz/table.js";
 import type { LoadedBundle } from "./loaded-bundle.js";
 import { methods, type PlanOptions } from "./options.js";
@@ -7,11 +7,11 @@ import { type Failure, failures, type Report } from "./report.js";
 import { integrate } from "./solvers/integrate.js";
 import { DEGREE, type Trajectory } from "./solvers/trajectory.js";
 
-/** Where one start led. There is a trajectory only if it is to be adopted. */
+/** Where one start led. There is an evaluator only if the plan is to be adopted. */
 export interface Solution {
   readonly report: Report;
   readonly start?: Start;
-  readonly trajectory?: Trajectory;
+  readonly evaluator?: Evaluator;
 }
 
 /** Unwinds a job from wherever it paused. It never reaches the caller. */
@@ -96,18 +96,16 @@ export class Job {
   async solve(starts: readonly Start[]): Promise<Solution[]> {
     this.#fitMs ??= this.elapsedMs;
     const { status, trajectory, steps } = await this.#integrate(starts);
-    if (status === "ok") {
-      let end = 0;
-      return starts.map((start) => {
-        const own = portion(trajectory, end, start.theta.length);
-        end += start.theta.length;
-        const report = this.#report(checkRounding(start, own), steps);
-        return { report, start, trajectory: report.adopted ? own : undefined };
-      });
-    }
-    if (starts.length === 1) return [this.#failed(status, starts[0], steps)];
+    if (status !== "ok" && starts.length === 1) return [this.#failed(status, starts[0], steps)];
     const solutions: Solution[] = [];
-    for (const start of starts) solutions.push(...(await this.solve([start])));
+    let from = 0;
+    for (const start of starts) {
+      await this.#pause();
+      if (status === "ok")
+        solutions.push(await this.#solved(start, portion(trajectory, from, start.theta.length), steps));
+      else solutions.push(...(await this.solve([start])));
+      from += start.theta.length;
+    }
     return solutions;
   }
 
@@ -151,19 +149,24 @@ export class Job {
     });
   }
 
-  #report({ status, message, error, terms, evaluations }: Omit<Start, "theta" | "offset">, steps: number): Report {
-    const totalMs = this.elapsedMs;
-    const fitMs = this.#fitMs ?? totalMs;
-    const adopted = status === "ok" || !this.options.requireOk;
-    const timings = { fitMs, integrateMs: totalMs - fitMs, totalMs };
-    return { status, message, adopted, error, terms, evaluations, steps, timings };
+  async #solved(found: Start, trajectory: Trajectory, steps: number): Promise<Solution> {
+    const { ansatz } = this.loaded;
+    const audited = ansatz.audit ? await this.search(ansatz.audit(found, trajectory)) : found;
+    const start = checkRounding(audited, trajectory);
+    const adopted = start.status === "ok" || !this.options.requireOk;
+    const evaluator = adopted ? ansatz.evaluator(trajectory, start.offset) : undefined;
+    const { status, message } = start;
+    return { report: { status, message, adopted, ...this.#figures(start, steps) }, start, evaluator };
   }
 
   #failed(status: Failure, start?: Start, steps = 0): Solution {
-    const report = this.#report(
-      start ?? { status: "ok", message: "", error: Infinity, terms: 0, evaluations: 0 },
-      steps,
-    );
-    return { report: { ...report, status, message: failures[status], adopted: false } };
+    return { report: { status, message: failures[status], adopted: false, ...this.#figures(start, steps) } };
+  }
+
+  #figures(start: Start | undefined, steps: number): Omit<Report, "status" | "message" | "adopted"> {
+    const { error = Infinity, terms = 0, evaluations = 0 } = start ?? {};
+    const totalMs = this.elapsedMs;
+    const fitMs = this.#fitMs ?? totalMs;
+    return { error, terms, evaluations, steps, timings: { fitMs, integrateMs: totalMs - fitMs, totalMs } };
   }
 }

@@ -188,10 +188,9 @@ export class Runtime implements Queries {
     return report;
   }
 
-  #outcome({ options }: Job, { report, start, trajectory }: Solution): Outcome {
-    if (!start || !trajectory) return { report };
+  #outcome({ options }: Job, { report, evaluator }: Solution): Outcome {
+    if (!evaluator) return { report };
     const { horizon = this.bundle.equation.horizon, receding = false } = options;
-    const evaluator = this.#loaded.ansatz.evaluator(trajectory, start.offset);
     const plan = new Plan({ loaded: this.#loaded, limiter: this.#limiter, evaluator, report, horizon, receding });
     return { report, plan };
   }

@@ -130,7 +130,7 @@ test.serial("every kind of failure leaves the last plan in force", async (t) => 
   await runtime.fit(towards(1), FEW);
 
   const controller = new AbortController();
-  // The last run of the last step, after which no pause is left.
+  // The last run of the last step, when the trajectory is all but ready.
   const lastRun = seen.runs + 1 + 6 * 8;
   seen.onRun = () => void (seen.runs === lastRun && controller.abort());
   t.like(await runtime.fit(towards(2), { ...FEW, signal: controller.signal }), { status: "aborted", adopted: false });
