@@ -16,18 +16,19 @@ async function readBundle(name: string): Promise<Uint8Array> {
 const place = ({ domain: { low, high }, positions }: ControlEquation, share: (axis: number) => number): number[] =>
   low.map((edge, k) => edge + ((high[k] - edge) * (1 + (k < positions ? share(k) : 0))) / 2);
 
-/** Two docks, sized to the bundle's own units so that the task suits any map. Any plain function would do. */
-function twoDocks(equation: ControlEquation, ansatz: Bundle["ansatz"]): Cost {
+/** A task sized to the bundle's own units, so that it suits any map. Any plain function would do as the cost. */
+function taskFor(equation: ControlEquation, ansatz: Bundle["ansatz"]): { task: string; cost: Cost } {
   const { domain, epsilon } = equation;
-  const docks = [place(equation, (k) => (k % 2 ? -0.1 : 0.6)), place(equation, (k) => (k % 2 ? -0.4 : -0.5))];
+  const east = place(equation, (k) => (k % 2 ? -0.1 : 0.6));
+  const west = place(equation, (k) => (k % 2 ? -0.4 : -0.5));
   const squared = (x: Float64Array, dock: number[]): number =>
     dock.reduce((sum, centre, k) => sum + ((x[k] - centre) / (domain.high[k] - domain.low[k])) ** 2, 0);
 
-  // Gaussians hold wells, but not a cost that grows without bound.
+  // Gaussians hold a well, but not a cost that grows without bound.
   if (ansatz.kind === "gaussians") {
-    return (x) => 10 * epsilon * (2 - Math.exp(-2 * squared(x, docks[0])) - Math.exp(-2 * squared(x, docks[1])));
+    return { task: "a well round a dock", cost: (x) => 40 * epsilon * (1 - Math.exp(-2 * squared(x, east))) };
   }
-  return (x) => 720 * epsilon * Math.min(squared(x, docks[0]), squared(x, docks[1]));
+  return { task: "the nearer of two docks", cost: (x) => 720 * epsilon * Math.min(squared(x, east), squared(x, west)) };
 }
 
 async function steer(name: string): Promise<void> {
@@ -35,9 +36,9 @@ async function steer(name: string): Promise<void> {
   const { equation, ansatz } = runtime.bundle;
   if (equation.kind !== "control") throw new Error(`${name} is no control problem, so there is nothing to steer`);
 
-  const cost = twoDocks(equation, ansatz);
+  const { task, cost } = taskFor(equation, ansatz);
   const report = await runtime.fit(cost);
-  console.log(`${runtime.bundle.name}: ${runtime.dimension}-D, the nearer of two docks, given as a plain function`);
+  console.log(`${runtime.bundle.name}: ${runtime.dimension}-D, ${task}, given as a plain function`);
   console.log(`fit: ${report.status}, ${report.terms} terms, ${report.timings.totalMs.toFixed(0)} ms`);
   if (!report.adopted) throw new Error(report.message);
   if (report.status !== "ok") console.warn(report.message);
