@@ -10,7 +10,10 @@ export interface MppiOptions {
   readonly running?: RunningCost;
   /** Rollouts at each tick: an even number, since they come in mirrored pairs. */
   readonly samples: number;
-  /** Intervals of constant control in a whole horizon; 20 by default. Those in the past are not rolled out. */
+  /**
+   * Intervals of constant control in a whole horizon; 20 by default. Those in the past are not rolled out. One is best
+   * for a velocity command with no running cost, where the best path is straight.
+   */
   readonly knots?: number;
   readonly seed?: number;
   /** The time at which g is paid; by default the equation's horizon. */
@@ -219,7 +222,8 @@ class PathIntegral implements Mppi {
     const { horizon, knots } = this.#options;
     const left = Math.min(Math.max(horizon - t, 1e-3 * (horizon / knots)), horizon);
     let whole = horizon / knots / 2 ** this.#halvings;
-    for (; left < FEWEST_KNOTS * whole && this.#halvings < MOST_HALVINGS; this.#halvings++, whole /= 2) {
+    const mostHalvings = knots < FEWEST_KNOTS ? 0 : MOST_HALVINGS;
+    for (; left < FEWEST_KNOTS * whole && this.#halvings < mostHalvings; this.#halvings++, whole /= 2) {
       for (let n = 2 * FEWEST_KNOTS - 1; n > 0; n--) this.#nominal[n].set(this.#nominal[n >> 1]);
     }
     const grid = this.#grid;
