@@ -1,0 +1,120 @@
+// One problem, driven by us and by each rival from the same starts under the same noise.
+import type { ControlEquation } from "../../formats/bundle.js";
+import type { Controller } from "../../runtime/index.js";
+import { type Course, drawCourse, type Errand } from "../../trainer/evaluation/course.js";
+import { drive, mean, type Trip } from "../../trainer/evaluation/drive.js";
+import { readBundle } from "../../trainer/files/read-bundle.js";
+import { cpuSeconds, median, timed } from "./clock.js";
+import { type Contender, type Entrant, idle, planner, rivalsOf } from "./contenders.js";
+import { blackBoxes, plainCost } from "./costs.js";
+
+export interface RaceRequest {
+  readonly path: string;
+  readonly costs: "goals" | "black boxes";
+  /** How many terminal costs. Each has one start. */
+  readonly errands: number;
+  /** MPPI's noisy episodes of each errand. With over 1,024 samples it drives only the first. */
+  readonly runs: number;
+  readonly seed: number;
+}
+
+/** Processor seconds in one episode. */
+interface Effort {
+  /** Up to the first control, which for MPPI includes its warm-up. */
+  readonly plan: number;
+  /** For each later one. */
+  readonly tick: number;
+}
+
+export interface Result extends Entrant, Effort {
+  readonly episodes: number;
+  /** The mean closed-loop cost less ours over the same episodes, and the standard error of that. */
+  readonly excess: number;
+  readonly error: number;
+  /** Processor seconds in a whole episode. It is a mean over the errands, where `plan` and `tick` are medians. */
+  readonly total: number;
+}
+
+export interface Race {
+  /** Our mean closed-loop cost, and the path-integral estimate of the least possible, from LONG_RUNS of each errand. */
+  readonly cost: number;
+  readonly optimum: number;
+  readonly ours: Result;
+  readonly rivals: readonly Result[];
+}
+
+/** In an episode, as `drive` has it. */
+export const TICKS = 200;
+/** Episodes of each errand, for a controller whose ticks are cheap. */
+const LONG_RUNS = 32;
+
+interface Leg extends Effort, Trip {
+  readonly controller: Controller;
+}
+
+/** The simulator's own time, found by driving with no controller, is taken off. */
+async function runErrand(contender: Contender, course: Course, errand: Errand): Promise<Leg> {
+  const cost = plainCost(errand);
+  const { result: controller, seconds: preparing } = await timed(cpuSeconds, () => contender.prepare(cost));
+  const watch = async (steering: Controller): Promise<Omit<Leg, "controller">> => {
+    let first = 0;
+    const control: Controller["control"] = (x, t, out) => {
+      if (t > 0) return steering.control(x, t, out);
+      const began = cpuSeconds();
+      const answer = steering.control(x, t, out);
+      first += cpuSeconds() - began;
+      return answer;
+    };
+    const { result: trips, seconds } = await timed(cpuSeconds, () => drive({ control }, course, errand));
+    return { ...trips[0], plan: first / course.runs, tick: (seconds - first) / course.runs / (TICKS - 1) };
+  };
+  const [bare, driven] = [await watch(idle), await watch(controller)];
+  return { ...driven, controller, plan: preparing + driven.plan, tick: driven.tick - bare.tick };
+}
+
+async function runCourse(contender: Contender, course: Course): Promise<Leg[]> {
+  const legs: Leg[] = [];
+  for (const errand of course.errands) legs.push(await runErrand(contender, course, errand));
+  return legs;
+}
+
+/** Our plans drive the rival's own episodes, so that the noise cancels in the difference. */
+function resultOf({ family, size }: Entrant, course: Course, legs: readonly Leg[], ours?: readonly Leg[]): Result {
+  const differences = legs.map(({ cost }, n) =>
+    ours ? cost - drive(ours[n].controller, course, course.errands[n])[0].cost : 0,
+  );
+  const excess = mean(differences);
+  return {
+    family,
+    size,
+    episodes: legs.length * course.runs,
+    excess,
+    error: Math.sqrt(mean(differences.map((difference) => (difference - excess) ** 2)) / (legs.length - 1)),
+    plan: median(legs.map(({ plan }) => plan)),
+    tick: median(legs.map(({ tick }) => tick)),
+    total: mean(legs.map(({ plan, tick }) => plan + (TICKS - 1) * tick)),
+  };
+}
+
+export async function measure({ path, costs, errands, runs, seed }: RaceRequest): Promise<Race> {
+  const { bundle } = await readBundle(path);
+  const equation = bundle.equation as ControlEquation;
+  const draw = (options: { seed: number; goals: number; runs: number }): Course =>
+    drawCourse(equation, { ...options, starts: 1 }, costs === "goals" ? undefined : blackBoxes(equation));
+  const long = draw({ seed, goals: errands, runs: LONG_RUNS });
+
+  // Untimed errands let V8 compile each family's code. Ours runs the least in an errand, and so needs the most.
+  const us = await planner("thetaflow", bundle);
+  await runCourse(us, draw({ seed: seed + 1, goals: costs === "goals" ? 40 : 2, runs: 2 }));
+  const practice = draw({ seed: seed + 1, goals: 2, runs: 1 });
+  const ours = await runCourse(us, long);
+
+  const rivals: Result[] = [];
+  for (const rival of await rivalsOf(bundle, equation)) {
+    if (rivals.at(-1)?.family !== rival.family) await runCourse(rival, practice);
+    const own = rival.family === "MPPI" ? { ...long, runs: Number(rival.size) > 1024 ? 1 : runs } : long;
+    rivals.push(resultOf(rival, own, await runCourse(rival, own), ours));
+  }
+  const [cost, optimum] = [mean(ours.map((leg) => leg.cost)), mean(ours.map((leg) => leg.optimum))];
+  return { cost, optimum, ours: resultOf(us, long, ours), rivals };
+}

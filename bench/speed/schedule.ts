@@ -1,0 +1,100 @@
+// What a run measures, and how much of each.
+import { stat } from "node:fs/promises";
+import type { EngineFigures, EngineName } from "./engine.js";
+import type { Growth, GrowthRequest } from "./growth.js";
+import type { Race, RaceRequest } from "./race.js";
+import { type Shipment, weighShipment } from "./shipped.js";
+import { inRepository, type Workbench } from "./workbench.js";
+
+export const BUNDLES = ["free8", "obstacles2", "obstacles4", "drone6"];
+export const ENGINES: readonly EngineName[] = ["built-in", "onnxruntime-node", "onnxruntime-web"];
+
+export interface Run {
+  readonly bundles: readonly string[];
+  /** A fraction of the work, for trying a change. Its closed-loop costs are too noisy to compare. */
+  readonly quick: boolean;
+  readonly seed: number;
+  readonly workbench: Workbench;
+  announce(step: string): void;
+}
+
+interface OfBundle {
+  readonly bundle: string;
+}
+
+export type RaceRow = OfBundle & Pick<RaceRequest, "costs"> & Race;
+export type EngineRow = OfBundle & { readonly engine: EngineName; readonly simd: boolean } & EngineFigures;
+export type GrowthRow = OfBundle & {
+  readonly grown: "terms" | "dimension";
+  readonly small: Growth;
+  readonly large: Growth;
+};
+
+export interface Shipping {
+  readonly engines: readonly (Shipment & { readonly engine: EngineName })[];
+  readonly bundles: readonly (OfBundle & { readonly bytes: number })[];
+}
+
+/** As many episodes as there is time for: nearly all of it goes to MPPI at 8,192 samples. */
+const races: readonly (OfBundle & Pick<RaceRequest, "costs" | "errands" | "runs">)[] = [
+  { bundle: "free8", costs: "goals", errands: 16, runs: 4 },
+  { bundle: "free8", costs: "black boxes", errands: 5, runs: 1 },
+  { bundle: "obstacles2", costs: "goals", errands: 24, runs: 4 },
+  { bundle: "obstacles2", costs: "black boxes", errands: 12, runs: 4 },
+  { bundle: "obstacles4", costs: "goals", errands: 20, runs: 4 },
+  { bundle: "drone6", costs: "goals", errands: 16, runs: 4 },
+];
+
+type Size = Pick<GrowthRequest, "terms" | "dimension">;
+
+const growths: readonly (OfBundle & Pick<GrowthRow, "grown"> & Record<"small" | "large", Size>)[] = [
+  { bundle: "free8", grown: "terms", small: { terms: 10 }, large: { terms: 100 } },
+  { bundle: "obstacles2", grown: "terms", small: { terms: 10 }, large: { terms: 100 } },
+  { bundle: "free8", grown: "dimension", small: { terms: 1, dimension: 2 }, large: { terms: 1, dimension: 20 } },
+  { bundle: "free8", grown: "dimension", small: { terms: 1, dimension: 8 }, large: { terms: 1, dimension: 80 } },
+];
+
+export const pathOf = (bundle: string): string => inRepository(`examples/bundles/${bundle}.msgpack`);
+
+export function runRaces({ bundles, quick, seed, workbench, announce }: Run): RaceRow[] {
+  return races
+    .filter(({ bundle }) => bundles.includes(bundle))
+    .map(({ bundle, costs, ...full }) => {
+      announce(`${bundle}, ${costs}, beside the peers`);
+      const effort = quick ? { errands: 2, runs: 1 } : full;
+      return { bundle, costs, ...workbench.measure("race", { path: pathOf(bundle), costs, ...effort, seed }) };
+    });
+}
+
+/** Each engine with the SIMD kernels, and the built-in one without. */
+export function runEngines({ bundles, quick, seed, workbench, announce }: Run): EngineRow[] {
+  const variants = [...ENGINES.map((engine) => ({ engine, simd: true })), { engine: ENGINES[0], simd: false }];
+  const effort = quick ? { goals: 10, blackBoxes: 1, sweeps: 50 } : { goals: 40, blackBoxes: 4, sweeps: 400 };
+  return bundles.flatMap((bundle) =>
+    variants.map((variant) => {
+      announce(`${bundle} on ${variant.engine}${variant.simd ? "" : ", without SIMD"}`);
+      return { bundle, ...variant, ...workbench.measure("engine", { path: pathOf(bundle), ...variant, effort, seed }) };
+    }),
+  );
+}
+
+export function runGrowths({ bundles, quick, seed, workbench, announce }: Run): GrowthRow[] {
+  return growths
+    .filter(({ bundle }) => bundles.includes(bundle))
+    .map(({ bundle, grown, small, large }) => {
+      announce(`${bundle} at ten times the ${grown}`);
+      const at = (size: Size): Growth =>
+        workbench.measure("growth", { path: pathOf(bundle), ...size, repeats: quick ? 1 : 5, seed });
+      return { bundle, grown, small: at(small), large: at(large) };
+    });
+}
+
+export async function runShipping({ bundles, workbench, announce }: Run): Promise<Shipping> {
+  announce("bytes shipped");
+  return {
+    engines: await Promise.all(
+      ENGINES.map(async (engine) => ({ engine, ...(await weighShipment(workbench.folder, engine)) })),
+    ),
+    bundles: await Promise.all(bundles.map(async (bundle) => ({ bundle, bytes: (await stat(pathOf(bundle))).size }))),
+  };
+}
