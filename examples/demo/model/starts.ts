@@ -1,0 +1,30 @@
+import { obstacleCost, type Random, seededRandom } from "thetaflow";
+import { missOf } from "./cost.js";
+import { firstTask, type Task } from "./task.js";
+import { along, type World } from "./world.js";
+
+/** Of this many places clear of obstacles, a robot starts at the farthest from its goal. */
+const CHOICES = 3;
+const MOST_TRIES = 60;
+
+/** Draws states at rest, clear of the obstacles, and with some way to go. */
+export function startsOf(world: World, task: Task): (random: Random) => Float64Array {
+  const { obstacles, positions } = world.equation;
+  const [q, miss, rest] = [obstacleCost(obstacles), missOf(world, task), firstTask(world).docks[0]];
+  const anywhere = (random: Random): Float64Array =>
+    Float64Array.from(rest, (entry, k) => (k < positions ? along(world, k, random.uniform(0.03, 0.97)) : entry));
+  const survey = seededRandom(0);
+  const costs = Array.from({ length: 128 }, () => q(anywhere(survey)));
+  const clear = 0.97 * Math.min(...costs) + 0.03 * Math.max(...costs);
+
+  return (random) => {
+    let best: Float64Array | undefined;
+    for (let tries = 0, found = 0; tries < MOST_TRIES && found < CHOICES; tries++) {
+      const x = anywhere(random);
+      if (q(x) > clear) continue;
+      found++;
+      if (!best || miss(x) > miss(best)) best = x;
+    }
+    return best ?? anywhere(random);
+  };
+}

@@ -1,0 +1,42 @@
+// The page's text and controls. Everything is written with textContent, so a bundle's words are never markup.
+
+export function element<Kind extends HTMLElement = HTMLElement>(id: string): Kind {
+  const found = document.getElementById(id);
+  if (!found) throw new Error(`The page has no #${id}.`);
+  return found as Kind;
+}
+
+export function write(id: string, text: string): void {
+  if (element(id).textContent !== text) element(id).textContent = text;
+}
+
+/** A field of the form that every control belongs to. A group of radio buttons counts as one. */
+export const field = (name: string): { value: string } =>
+  element<HTMLFormElement>("controls").elements.namedItem(name) as RadioNodeList;
+
+export function addChoice(group: string, value: string, text: string): void {
+  const label = element(group).appendChild(document.createElement("label"));
+  label.append(
+    Object.assign(document.createElement("input"), { type: "radio", name: group, value }),
+    Object.assign(document.createElement("span"), { textContent: text }),
+  );
+}
+
+/** Shows what was thrown until it is dismissed, or another scene opens. */
+export function showError(error: unknown, context = ""): void {
+  write("error-text", `${context} ${error instanceof Error ? error.message : String(error)}`.trim());
+  element("error").hidden = false;
+}
+
+export function clearError(): void {
+  element("error").hidden = true;
+}
+
+export const figure = (value: number): string =>
+  Number.isFinite(value) ? value.toLocaleString("en", { maximumSignificantDigits: 3 }) : "–";
+
+export function duration(ms: number): string {
+  if (!(ms > 0 && ms < Infinity)) return "–";
+  if (ms < 1) return `${figure(1000 * ms)} µs`;
+  return ms < 1000 ? `${figure(ms)} ms` : `${figure(ms / 1000)} s`;
+}
