@@ -1,8 +1,10 @@
 // u = 2ε Σᵢ wᵢ exp(−½ |aᵢ ⊙ (y − bᵢ)|²) in unit coordinates y. A row of θ is [term][w, log a (d), b (d)].
 import type { GaussiansSpec } from "../../formats/bundle.js";
 import { ThetaflowError } from "../../formats/errors.js";
+import type { Trajectory } from "../solvers/trajectory.js";
 import { unitProblem } from "../unit-problem.js";
-import type { Ansatz, AnsatzSetting } from "./ansatz.js";
+import type { Ansatz, AnsatzSetting, Sliced, Start } from "./ansatz.js";
+import { auditGaussians } from "./gaussians-audit.js";
 import { readBlocks, requireRange, termSumAnsatz, type Kernel, type TermSum } from "./term-sum.js";
 
 /** The largest trained drift under the control, in half-widths per horizon: a root mean square over axes and points. */
@@ -78,7 +80,12 @@ const pathEnd =
     }
   };
 
-export async function createGaussians({ spec, equation, range }: AnsatzSetting<GaussiansSpec>): Promise<Ansatz> {
+export interface Gaussians extends Ansatz {
+  /** Checks a solved plan against the equation, and lowers its status if the field has not followed it. */
+  audit(start: Start, trajectory: Trajectory): Sliced<Start>;
+}
+
+export async function createGaussians({ spec, equation, range }: AnsatzSetting<GaussiansSpec>): Promise<Gaussians> {
   if (equation.kind !== "control") throw new ThetaflowError("bad-bundle", "Gaussians need a control equation");
   const { centre, halfWidth, dimension: d, costUnit, S: covariance } = unitProblem(equation);
   const S = covariance.map((row, k) => row[k]);
@@ -90,14 +97,14 @@ export async function createGaussians({ spec, equation, range }: AnsatzSetting<G
       const place = n % stride;
       return entry(place === 0 ? "w" : place <= d ? "a" : "b", Math.floor(n / stride), (place + d - 1) % d, n);
     });
-  return termSumAnsatz({
+  const ansatz = termSumAnsatz({
     centre,
     halfWidth,
     terms,
     range,
     unit: costUnit,
     floats: true,
-    remedy: "Gaussians hold smooth wells of moderate depth; a soft-min bundle takes any cost.",
+    remedy: "use smooth wells of moderate depth, or a soft-min bundle",
     kernel: () => gaussiansKernel(terms, d),
     amplitudeIndex: (term) => term * stride,
     nameOf(n) {
@@ -125,4 +132,5 @@ export async function createGaussians({ spec, equation, range }: AnsatzSetting<G
     sample: pathEnd(S),
     strain: ({ gradient }) => S.reduce((sum, entry, k) => sum + (entry * gradient[k]) ** 2, 0) / (d * DRIFT_LIMIT ** 2),
   });
+  return { ...ansatz, audit: (start, trajectory) => auditGaussians(gaussiansKernel(terms, d), S, start, trajectory) };
 }

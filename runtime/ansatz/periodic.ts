@@ -86,8 +86,7 @@ export async function createPeriodic({ spec, equation, range }: AnsatzSetting<Pe
     range,
     unit: 1,
     floats: false,
-    remedy:
-      "g must be smooth and periodic on the domain, and vary only along the axes that the bundle was trained for.",
+    remedy: "g must be smooth and periodic on the domain, and vary only along the axes that the bundle was trained for",
     kernel: () => periodicKernel(terms, d),
     amplitudeIndex: (term) => d + (term + 1) * stride - 1,
     nameOf: (n) => `${locate(n).block}[${locate(n).index}]`,

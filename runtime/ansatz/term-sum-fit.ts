@@ -168,14 +168,14 @@ function verdict(work: Work, error: number, tolerance: number): Pick<Start, "sta
   if (work.forbidden > 0) {
     return {
       status: "poor-fit",
-      message: `g is Infinity at ${work.forbidden} points, which a smooth sum cannot hold. ${work.sum.remedy}`,
+      message: `g is Infinity at ${work.forbidden} points, which a smooth sum cannot hold: ${work.sum.remedy}`,
     };
   }
   if (error <= tolerance) return { status: "ok", message: "" };
-  const miss = `The fit's relative error is ${error.toPrecision(2)}, above the tolerance of ${tolerance}.`;
+  const miss = `the fit's relative error is ${error.toPrecision(2)}, above the tolerance of ${tolerance}`;
   return work.request.outOfTime()
-    ? { status: "out-of-time", message: `${miss} Give it more time.` }
-    : { status: "poor-fit", message: `${miss} ${work.sum.remedy}` };
+    ? { status: "out-of-time", message: `${miss}: raise timeBudgetMs` }
+    : { status: "poor-fit", message: `${miss}: ${work.sum.remedy}` };
 }
 
 /** Each round draws fresh points, measures the fit on them, and only then adds them to those that it learns from. */

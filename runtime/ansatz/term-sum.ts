@@ -70,9 +70,9 @@ export function readBlocks<Name extends string>(
 /** Why the field cannot be trusted with θ, or "". Terms that are each in range can still add up to too much. */
 function objection(sum: TermSum, theta: Float64Array): string {
   const { low, high } = sum.range;
-  const remedy = "Scale it down, or train a bundle for it.";
+  const remedy = "scale it down, or train a bundle for it";
   const stray = theta.findIndex((entry, n) => !(entry >= low[n] - 1e-6 && entry <= high[n] + 1e-6));
-  if (stray >= 0) return `${sum.nameOf(stray)} is outside the range that the field was trained on. ${remedy}`;
+  if (stray >= 0) return `${sum.nameOf(stray)} is outside the range that the field was trained on: ${remedy}`;
   const [kernel, random, count] = [sum.kernel(), seededRandom(0), 64];
   kernel.load(theta);
   let strain = 0;
@@ -83,7 +83,7 @@ function objection(sum: TermSum, theta: Float64Array): string {
     strain += sum.strain(kernel) / count;
   }
   if (strain <= 1) return "";
-  return `g is ${Math.sqrt(strain).toPrecision(3)} times as steep or as large as the field was trained for. ${remedy}`;
+  return `g is ${Math.sqrt(strain).toPrecision(3)} times as steep or as large as the field was trained for: ${remedy}`;
 }
 
 function evaluator(sum: TermSum, trajectory: Trajectory, offset: number): Evaluator {
@@ -125,8 +125,8 @@ export function termSumAnsatz(sum: TermSum): Ansatz {
 /** Refuses a bundle whose range does not match its ansatz, or leaves a coordinate from `first` on unbounded. */
 export function requireRange({ low, high }: Box, width: number, first = 0): void {
   if (low.length !== width) {
-    throw new ThetaflowError("bad-bundle", `The ansatz has ${width} parameters, but the range has ${low.length}`);
+    throw new ThetaflowError("bad-bundle", `the ansatz has ${width} parameters, but the range has ${low.length}`);
   }
   const free = low.findIndex((edge, n) => n >= first && !Number.isFinite(high[n] - edge));
-  if (free >= 0) throw new ThetaflowError("bad-bundle", `The range of parameter ${free} must be finite`);
+  if (free >= 0) throw new ThetaflowError("bad-bundle", `the range of parameter ${free} must be finite`);
 }

@@ -1,6 +1,6 @@
 import test from "ava";
 import type { Box } from "../../formats/bundle.js";
-import type { Ansatz, FitRequest, Sliced, Start } from "../../runtime/ansatz/ansatz.js";
+import type { Ansatz, FitRequest, Start } from "../../runtime/ansatz/ansatz.js";
 import { gaussiansKernel } from "../../runtime/ansatz/gaussians.js";
 import { periodicKernel } from "../../runtime/ansatz/periodic.js";
 import { misfit } from "../../runtime/ansatz/term-sum-fit.js";
@@ -10,14 +10,7 @@ import { gaussianSum, ridgeSum } from "../../trainer/operator/references.js";
 import { squaredError, statesIn } from "../../trainer/operator/validate.js";
 import { assertClose, assertRefuses } from "../support/assertions.js";
 import { gradientError } from "../support/gradient-check.js";
-import { inputs, kinds, readAt, setUp } from "./cases.js";
-
-function finish<Result>(work: Sliced<Result>): Result {
-  for (;;) {
-    const slice = work.next();
-    if (slice.done) return slice.value;
-  }
-}
+import { finish, inputs, kinds, readAt, setUp } from "./cases.js";
 
 const fit = (ansatz: Ansatz, region: Box, cost: Cost, changes: Partial<FitRequest> = {}) =>
   finish(ansatz.fit(cost, { random: seededRandom(1), region, span: 1, outOfTime: () => false, ...changes }));

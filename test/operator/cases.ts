@@ -1,5 +1,5 @@
 // Small problems, off the origin and in uneven units, so that a slip in scaling shows.
-import type { Ansatz, Start } from "../../runtime/ansatz/ansatz.js";
+import type { Ansatz, Sliced, Start } from "../../runtime/ansatz/ansatz.js";
 import { DEGREE } from "../../runtime/solvers/trajectory.js";
 import { selectBackend } from "../../trainer/backends/select.js";
 import type { Rate } from "../../trainer/equations.js";
@@ -39,7 +39,7 @@ export const inputs = {
 
 export const kinds = ["gaussians", "periodic"] as const;
 
-export async function setUp(input: ProblemInput) {
+export async function setUp(input: ProblemInput | string) {
   const problem = await loadProblem(input);
   return { problem, family: await familyOf(problem) };
 }
@@ -51,4 +51,11 @@ export function readAt(ansatz: Ansatz, { theta, offset }: Pick<Start, "theta" | 
   const probe = { x, s: 0, value: NaN, gradient: new Float64Array(x.length) };
   ansatz.evaluator({ size: theta.length, times: Float64Array.of(0, 1), segments: [segment] }, offset).evaluate(probe);
   return probe;
+}
+
+export function finish<Result>(work: Sliced<Result>): Result {
+  for (;;) {
+    const slice = work.next();
+    if (slice.done) return slice.value;
+  }
 }
