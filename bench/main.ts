@@ -1,18 +1,18 @@
 // Measures speed, size and memory beside MPPI and a grid solver. It prints the results of docs/speed.md as Markdown, and
 // draws their plots in out/images. With --write it puts both into docs/ instead.
 //
-//     npm run bench -- [--quick] [--write] [--seed 1] [--bundle NAME]... [race] [engines] [growth] [bytes]
+//     npm run bench -- [--quick] [--write] [--seed 1] [--bundle NAME]... [race] [engines] [simd] [growth] [bytes]
 import { readFile } from "node:fs/promises";
 import { cpus } from "node:os";
 import { parseArgs } from "node:util";
 import { writeAtomic } from "../trainer/files/write-atomic.js";
-import { engineSections, growthSection, shippingSection } from "./speed/engine-report.js";
+import { engineSections, growthSection, shippingSection, twinSection } from "./speed/engine-report.js";
 import { plotFileOf, plotOf, raceSections } from "./speed/race-report.js";
-import { BUNDLES, type Run, runEngines, runGrowths, runRaces, runShipping } from "./speed/schedule.js";
+import { BUNDLES, type Run, runEngines, runGrowths, runRaces, runShipping, runTwins } from "./speed/schedule.js";
 import { targetSection } from "./speed/targets.js";
 import { inRepository, openWorkbench } from "./speed/workbench.js";
 
-const PARTS = ["race", "engines", "growth", "bytes"];
+const PARTS = ["race", "engines", "simd", "growth", "bytes"];
 /** In the page, all that follows this line is the command's output. */
 const HEADING = "## Results\n";
 
@@ -40,6 +40,7 @@ if (flags.write && (flags.quick || parts.length < PARTS.length || bundles.length
 
 async function report(run: Run): Promise<string> {
   const engines = parts.includes("engines") ? runEngines(run) : [];
+  const twins = parts.includes("simd") ? runTwins(run) : [];
   const growths = parts.includes("growth") ? runGrowths(run) : [];
   const shipping = parts.includes("bytes") ? await runShipping(run) : undefined;
   const races = parts.includes("race") ? runRaces(run) : [];
@@ -50,6 +51,7 @@ async function report(run: Run): Promise<string> {
     targetSection({ races, engines, shipping }),
     ...(races.length > 0 ? raceSections(races) : []),
     ...(engines.length > 0 ? engineSections(engines) : []),
+    twins.length > 0 && twinSection(twins),
     growths.length > 0 && growthSection(growths),
     shipping && shippingSection(shipping),
   ];

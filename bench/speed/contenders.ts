@@ -29,7 +29,7 @@ const MPPI_SETTINGS: readonly Required<Pick<MppiOptions, "samples" | "knots" | "
 /** The coarsest that the solver is meant for, and its default. */
 const GRID_SLICES = [20, 80];
 
-export const idle: Controller = { control: (_x, _t, out) => out.fill(0) };
+const idle: Controller = { control: (_x, _t, out) => out.fill(0) };
 
 export async function planner(family: Entrant["family"], bundle: Bundle): Promise<Contender> {
   const runtime = await loadRuntime(bundle);
@@ -70,9 +70,9 @@ const gridSolver = (equation: ControlEquation, slices: number): Contender => ({
 });
 
 /** The peers that can take this bundle's problem, and then the baselines. */
-export async function rivalsOf(bundle: Bundle, equation: ControlEquation): Promise<Contender[]> {
+export async function rivalsOf(bundle: Bundle, equation: ControlEquation, mostSamples: number): Promise<Contender[]> {
   return [
-    ...MPPI_SETTINGS.map((setting) => sampler(equation, setting)),
+    ...MPPI_SETTINGS.filter(({ samples }) => samples <= mostSamples).map((setting) => sampler(equation, setting)),
     ...(suitsGrid(equation) ? GRID_SLICES.map((slices) => gridSolver(equation, slices)) : []),
     ...(equation.obstacles.length > 0
       ? [await planner("ignoring obstacles", ignoringObstacles(bundle, equation))]

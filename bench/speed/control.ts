@@ -9,7 +9,7 @@ import { median, quantile } from "./clock.js";
 const TICKS = 200;
 
 /** Enough for V8 to optimise the whole path. */
-const WARM_UP_SECONDS = 0.05;
+const WARM_UP_MS = 50;
 
 export interface Latency {
   readonly median: number;
@@ -43,14 +43,10 @@ function timeSweep(runtime: Runtime, { states, times, out }: Ticks, seconds: Flo
   }
 }
 
-function warmUp(work: () => void): void {
-  for (const began = performance.now(); performance.now() - began < 1e3 * WARM_UP_SECONDS;) work();
-}
-
 /** The wall-clock seconds of each call, over this many sweeps. They include one reading of the clock. */
 export function timeControl(runtime: Runtime, sweeps: number): number[] {
   const [ticks, seconds] = [ticksFor(runtime), new Float64Array(sweeps * TICKS)];
-  warmUp(() => timeSweep(runtime, ticks, seconds));
+  for (const began = performance.now(); performance.now() - began < WARM_UP_MS;) timeSweep(runtime, ticks, seconds);
   for (let n = 0; n < sweeps; n++) timeSweep(runtime, ticks, seconds.subarray(n * TICKS));
   return Array.from(seconds);
 }
@@ -63,7 +59,10 @@ export const latencyOf = (seconds: readonly number[]): Latency => ({
 const youngBytes = (): number =>
   getHeapSpaceStatistics().find((space) => space.space_name === "new_space")?.space_used_size ?? NaN;
 
-/** Growth of the young heap in one call, beyond that from reading its size. The median passes over a collection. */
+/**
+ * Growth of the young heap in one call, beyond that from reading its size. The median passes over a collection. Code
+ * that V8 has yet to optimise boxes every number, so this waits up to a second for the figure to settle.
+ */
 export function bytesPerControl(runtime: Runtime): number {
   const ticks = ticksFor(runtime);
   const growth = (sweeps: number): number => {
@@ -71,7 +70,10 @@ export function bytesPerControl(runtime: Runtime): number {
     for (let n = 0; n < sweeps; n++) sweep(runtime, ticks);
     return youngBytes() - before;
   };
-  warmUp(() => sweep(runtime, ticks));
-  const typical = (sweeps: number): number => median(Array.from({ length: 15 }, () => growth(sweeps)));
-  return Math.max(typical(10) - typical(0), 0) / (10 * TICKS);
+  const typical = (sweeps: number): number => median(Array.from({ length: 9 }, () => growth(sweeps)));
+  let bytes = Infinity;
+  for (const began = performance.now(); bytes >= 1 && performance.now() - began < 1000;) {
+    bytes = Math.max(typical(10) - typical(0), 0) / (10 * TICKS);
+  }
+  return bytes;
 }

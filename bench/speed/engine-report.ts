@@ -1,14 +1,13 @@
 // The tables of what the product costs by itself.
+import type { EngineFigures } from "./engine.js";
 import type { Growth } from "./growth.js";
 import { duration, factor, figure, type Row, section, size, table, whole } from "./markdown.js";
 import type { Planning } from "./plans.js";
-import type { EngineRow, GrowthRow, Shipping } from "./schedule.js";
+import type { EngineRow, GrowthRow, Shipping, TwinRow } from "./schedule.js";
 
 /** One row for each bundle and engine. */
 function byEngine(rows: readonly EngineRow[], columns: Readonly<Record<string, (row: EngineRow) => string>>): string {
-  const body = rows
-    .filter(({ simd }) => simd)
-    .map((row) => [row.bundle, row.engine, ...Object.values(columns).map((cell) => cell(row))]);
+  const body = rows.map((row) => [row.bundle, row.engine, ...Object.values(columns).map((cell) => cell(row))]);
   return table(["Bundle", "Engine", ...Object.keys(columns)], body);
 }
 
@@ -16,7 +15,7 @@ function parts({ fit, integration, ok, count }: Planning): string {
   return `${figure(1e3 * fit)} + ${figure(1e3 * integration)}${ok < count ? ` (${ok} of ${count} ok)` : ""}`;
 }
 
-const twinMeasures: Readonly<Record<string, (row: EngineRow) => number>> = {
+const twinMeasures: Readonly<Record<string, (figures: EngineFigures) => number>> = {
   "Fit, black box": ({ planning }) => planning.blackBox.fit,
   "Integration, black box": ({ planning }) => planning.blackBox.integration,
   "Control, goal": ({ control }) => control.goal.median,
@@ -25,18 +24,13 @@ const twinMeasures: Readonly<Record<string, (row: EngineRow) => number>> = {
 
 const change = (from: number, to: number): string => `${duration(from)} → ${duration(to)} (${factor(to / from)})`;
 
-function twinRows(rows: readonly EngineRow[]): Row[] {
-  return rows
-    .filter(({ simd }) => !simd)
-    .flatMap((plain) => {
-      const twins = rows.filter(
-        ({ bundle, engine, simd }) => simd && bundle === plain.bundle && engine === plain.engine,
-      );
-      return twins.map((fast) => [
-        plain.bundle,
-        ...Object.values(twinMeasures).map((of) => change(of(fast), of(plain))),
-      ]);
-    });
+export function twinSection(rows: readonly TwinRow[]): string {
+  const body = rows.map(({ bundle, simd, plain }) => [
+    bundle,
+    ...Object.values(twinMeasures).map((of) => change(of(simd), of(plain))),
+  ]);
+  const lead = "By default → with `simd: false`, on the built-in engine.";
+  return section("SIMD against plain TypeScript", lead, table(["Bundle", ...Object.keys(twinMeasures)], body));
 }
 
 export const engineSections = (rows: readonly EngineRow[]): string[] => [
@@ -69,11 +63,6 @@ export const engineSections = (rows: readonly EngineRow[]): string[] => [
       "First goal": ({ cold, memory }) => `${duration(cold.goal)}, ${size(memory.goal)}`,
       "First black box": ({ cold, memory }) => `${duration(cold.blackBox)}, ${size(memory.blackBox)}`,
     }),
-  ),
-  section(
-    "SIMD against plain TypeScript",
-    "By default → with `simd: false`, on the built-in engine.",
-    table(["Bundle", ...Object.keys(twinMeasures)], twinRows(rows)),
   ),
 ];
 

@@ -94,10 +94,10 @@ export function raceSections(races: readonly RaceRow[]): string[] {
 export function plotOf(race: RaceRow): string {
   const { cost, optimum, ours, rivals } = race;
   const peers = rivals.filter(isPeer);
-  const times = [ours, ...peers].map(({ total }) => total);
+  const times = [ours, ...peers].map(({ total }) => 1e3 * total);
   const [low, high] = [Math.min(...times) / 2, Math.max(...times) * 2];
   const level = (name: string, y: number, colour: string): Series => ({
-    name: `${name}: ${figure(y)}`,
+    name: `${name}: ${costOf(y)}`,
     points: [low, high].map((x) => ({ x, y })),
     style: "dashed",
     colour,
@@ -106,7 +106,13 @@ export function plotOf(race: RaceRow): string {
     const members = [ours, ...peers].filter((result) => result.family === name);
     const points = members.map(({ total, excess, error, size }) => {
       const y = cost + excess;
-      return { x: total, y, low: y - error, high: y + error, label: size === undefined ? name : whole(size) };
+      return {
+        x: 1e3 * total,
+        y,
+        low: y - error,
+        high: y + error,
+        label: size === undefined ? undefined : whole(size),
+      };
     });
     return points.length > 0 ? [{ name, points, style: points.length > 1 ? "line-and-dots" : "dots" }] : [];
   };
@@ -121,7 +127,7 @@ export function plotOf(race: RaceRow): string {
     title: titleOf(race),
     width: 440,
     height: 290,
-    x: { label: "processor time for one episode, planning included", log: true, low, high, format: duration },
+    x: { label: "processor time for an episode, planning included (ms)", log: true, low, high, format: figure },
     y: { label: "closed-loop cost", low: Math.min(...costs) - room, high: Math.max(...costs) + room },
     series: [
       ...(["thetaflow", "MPPI", "grid"] as const).flatMap(family),

@@ -5,7 +5,7 @@ import { type Course, drawCourse, type Errand } from "../../trainer/evaluation/c
 import { drive, mean, type Trip } from "../../trainer/evaluation/drive.js";
 import { readBundle } from "../../trainer/files/read-bundle.js";
 import { cpuSeconds, median, timed } from "./clock.js";
-import { type Contender, type Entrant, idle, planner, rivalsOf } from "./contenders.js";
+import { type Contender, type Entrant, planner, rivalsOf } from "./contenders.js";
 import { blackBoxes, plainCost } from "./costs.js";
 
 export interface RaceRequest {
@@ -15,6 +15,8 @@ export interface RaceRequest {
   readonly errands: number;
   /** MPPI's noisy episodes of each errand. With over 1,024 samples it drives only the first. */
   readonly runs: number;
+  /** Leaves out MPPI with more samples than this. */
+  readonly mostSamples?: number;
   readonly seed: number;
 }
 
@@ -52,24 +54,32 @@ interface Leg extends Effort, Trip {
   readonly controller: Controller;
 }
 
-/** The simulator's own time, found by driving with no controller, is taken off. */
+/** Seconds a tick, when a controller is asked again about these states, [episode][tick], with nothing in between. */
+function replay(controller: Controller, states: readonly Float64Array[], { horizon, R }: ControlEquation): number {
+  const out = new Float64Array(R.length);
+  const began = cpuSeconds();
+  for (let n = 0; n < states.length; n++) controller.control(states[n], ((n % TICKS) * horizon) / TICKS, out);
+  return (cpuSeconds() - began) / states.length;
+}
+
+/** MPPI's ticks dwarf the simulator's, and are timed as they are driven. The others' would be lost among them. */
 async function runErrand(contender: Contender, course: Course, errand: Errand): Promise<Leg> {
   const cost = plainCost(errand);
   const { result: controller, seconds: preparing } = await timed(cpuSeconds, () => contender.prepare(cost));
-  const watch = async (steering: Controller): Promise<Omit<Leg, "controller">> => {
-    let first = 0;
-    const control: Controller["control"] = (x, t, out) => {
-      if (t > 0) return steering.control(x, t, out);
-      const began = cpuSeconds();
-      const answer = steering.control(x, t, out);
-      first += cpuSeconds() - began;
-      return answer;
-    };
-    const { result: trips, seconds } = await timed(cpuSeconds, () => drive({ control }, course, errand));
-    return { ...trips[0], plan: first / course.runs, tick: (seconds - first) / course.runs / (TICKS - 1) };
+  const states: Float64Array[] = [];
+  let firstTicks = 0;
+  const control: Controller["control"] = (x, t, out) => {
+    states.push(x.slice());
+    if (t > 0) return controller.control(x, t, out);
+    const began = cpuSeconds();
+    const answer = controller.control(x, t, out);
+    firstTicks += cpuSeconds() - began;
+    return answer;
   };
-  const [bare, driven] = [await watch(idle), await watch(controller)];
-  return { ...driven, controller, plan: preparing + driven.plan, tick: driven.tick - bare.tick };
+  const { result: trips, seconds } = await timed(cpuSeconds, () => drive({ control }, course, errand));
+  const driven = (seconds - firstTicks) / course.runs / (TICKS - 1);
+  const tick = contender.family === "MPPI" ? driven : replay(controller, states, course.equation);
+  return { ...trips[0], controller, plan: preparing + firstTicks / course.runs, tick };
 }
 
 async function runCourse(contender: Contender, course: Course): Promise<Leg[]> {
@@ -96,7 +106,14 @@ function resultOf({ family, size }: Entrant, course: Course, legs: readonly Leg[
   };
 }
 
-export async function measure({ path, costs, errands, runs, seed }: RaceRequest): Promise<Race> {
+export async function measure({
+  path,
+  costs,
+  errands,
+  runs,
+  mostSamples = Infinity,
+  seed,
+}: RaceRequest): Promise<Race> {
   const { bundle } = await readBundle(path);
   const equation = bundle.equation as ControlEquation;
   const draw = (options: { seed: number; goals: number; runs: number }): Course =>
@@ -110,7 +127,7 @@ export async function measure({ path, costs, errands, runs, seed }: RaceRequest)
   const ours = await runCourse(us, long);
 
   const rivals: Result[] = [];
-  for (const rival of await rivalsOf(bundle, equation)) {
+  for (const rival of await rivalsOf(bundle, equation, mostSamples)) {
     if (rivals.at(-1)?.family !== rival.family) await runCourse(rival, practice);
     const own = rival.family === "MPPI" ? { ...long, runs: Number(rival.size) > 1024 ? 1 : runs } : long;
     rivals.push(resultOf(rival, own, await runCourse(rival, own), ours));

@@ -23,7 +23,8 @@ interface OfBundle {
 }
 
 export type RaceRow = OfBundle & Pick<RaceRequest, "costs"> & Race;
-export type EngineRow = OfBundle & { readonly engine: EngineName; readonly simd: boolean } & EngineFigures;
+export type EngineRow = OfBundle & { readonly engine: EngineName } & EngineFigures;
+export type TwinRow = OfBundle & Readonly<Record<"simd" | "plain", EngineFigures>>;
 export type GrowthRow = OfBundle & {
   readonly grown: "terms" | "dimension";
   readonly small: Growth;
@@ -61,21 +62,36 @@ export function runRaces({ bundles, quick, seed, workbench, announce }: Run): Ra
     .filter(({ bundle }) => bundles.includes(bundle))
     .map(({ bundle, costs, ...full }) => {
       announce(`${bundle}, ${costs}, beside the peers`);
-      const effort = quick ? { errands: 2, runs: 1 } : full;
+      const effort = quick ? { errands: 2, runs: 1, mostSamples: 1024 } : full;
       return { bundle, costs, ...workbench.measure("race", { path: pathOf(bundle), costs, ...effort, seed }) };
     });
 }
 
-/** Each engine with the SIMD kernels, and the built-in one without. */
 export function runEngines({ bundles, quick, seed, workbench, announce }: Run): EngineRow[] {
-  const variants = [...ENGINES.map((engine) => ({ engine, simd: true })), { engine: ENGINES[0], simd: false }];
   const effort = quick ? { goals: 10, blackBoxes: 1, sweeps: 50 } : { goals: 40, blackBoxes: 4, sweeps: 400 };
   return bundles.flatMap((bundle) =>
-    variants.map((variant) => {
-      announce(`${bundle} on ${variant.engine}${variant.simd ? "" : ", without SIMD"}`);
-      return { bundle, ...variant, ...workbench.measure("engine", { path: pathOf(bundle), ...variant, effort, seed }) };
+    ENGINES.map((engine) => {
+      announce(`${bundle} on ${engine}`);
+      return {
+        bundle,
+        engine,
+        ...workbench.measure("engine", { path: pathOf(bundle), engine, simd: true, effort, seed }),
+      };
     }),
   );
+}
+
+/** These two bundles between them run every kernel. The plain fit is slow, so each has one black box. */
+export function runTwins({ bundles, seed, workbench, announce }: Run): TwinRow[] {
+  const request = { engine: "built-in", effort: { goals: 10, blackBoxes: 1, sweeps: 20 }, seed } as const;
+  return ["free8", "obstacles2"]
+    .filter((bundle) => bundles.includes(bundle))
+    .map((bundle) => {
+      announce(`${bundle} with and without SIMD`);
+      const on = (simd: boolean): EngineFigures =>
+        workbench.measure("engine", { ...request, path: pathOf(bundle), simd });
+      return { bundle, simd: on(true), plain: on(false) };
+    });
 }
 
 export function runGrowths({ bundles, quick, seed, workbench, announce }: Run): GrowthRow[] {

@@ -57,7 +57,7 @@ function raceTargets(races: readonly RaceRow[]): Row[] {
 }
 
 function engineTargets(engines: readonly EngineRow[]): Row[] {
-  const rows = engines.filter(({ engine, simd }) => engine === "built-in" && simd);
+  const rows = engines.filter(({ engine }) => engine === "built-in");
   if (rows.length === 0) return [];
   const mapped = rows.filter(({ bundle }) => bundle !== "free8");
   const planar = rows.filter(({ bundle }) => bundle === "obstacles2");
