@@ -35,6 +35,11 @@ export class Plan implements Queries {
   readonly #clock: { readonly origin: number; readonly rate: number };
   readonly #probe: Probe;
   readonly #control: Float64Array;
+  /**
+   * V8 never inlines through a proxy. That keeps `control` small enough to be inlined into its caller, who would
+   * otherwise have to box t: 16 bytes of garbage a call.
+   */
+  readonly #outOfLine = new Proxy(this.#controlAt, {});
 
   /** Plans come from a runtime: see `fit`, `start` and `startAll`. */
   constructor({ loaded, limiter, evaluator, report, horizon, receding }: PlanParts) {
@@ -57,7 +62,7 @@ export class Plan implements Queries {
 
   control(x: ArrayLike<number>, t: number, out?: Float64Array): Float64Array {
     this.#setTime(t);
-    return this.#controlAt(x, out);
+    return this.#outOfLine(x, out);
   }
 
   value(x: ArrayLike<number>, t: number): number {

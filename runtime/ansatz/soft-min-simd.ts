@@ -18,7 +18,7 @@ function placePlan(space: Workspace, packing: Packing): Places {
     monomials: space.take(coefficients / 2),
     blended: space.take(coefficients),
     levels: space.take(pairs),
-    shares: space.take(terms * Math.ceil(branches / 2) + 1),
+    shares: space.take(terms * Math.ceil(branches / 4)),
     quadratics: space.take(quadraticVectors),
     z: space.take(correctionVectors),
     // Adjacent, as they are in a packed segment.

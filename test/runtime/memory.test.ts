@@ -44,14 +44,16 @@ for (const [name, bundle] of Object.entries({ exact: exactBundle(), corrected })
       const runtime = await loadRuntime(bundle, { simd, limits: { speed: 0.7, axes: 0.6 } });
       await runtime.start({ P: [2, 0, 0, 1, 1, 0, 0, 3], r: [-1, 0, 1, 0.5], c: [0, 0.2] });
       const [x, out, calls] = [Float64Array.of(0.3, -1.1), new Float64Array(2), 5000];
-      // The times are boxed already, as the caller's own boxing is not the runtime's to prevent.
-      const times = [...Array.from({ length: calls }, (_, n) => n / calls), "boxed"] as number[];
+      // A function of its own, so that it is optimised whole, and t reaches `control` as a plain double.
+      const loop = () => {
+        for (let n = 0; n < calls; n++) runtime.control(x, n / calls, out);
+      };
       let bytesPerCall = Infinity;
       // Until V8 has optimised a function, every number in it is an allocation.
       for (let round = 0; round < 200 && bytesPerCall >= 1; round++, await turn()) {
         collect();
         const before = youngBytes();
-        for (let n = 0; n < calls; n++) runtime.control(x, times[n], out);
+        loop();
         bytesPerCall = Math.abs(youngBytes() - before) / calls;
       }
       // The least allocation is 12 bytes; what is left is the measurement's own.

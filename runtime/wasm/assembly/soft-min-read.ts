@@ -1,10 +1,10 @@
 // The soft-min ansatz at one point. Quadratics are float64, two terms to a vector; corrections are float32, four
 // features to a vector. Arguments are addresses and counts of vectors: soft-min-simd.ts lays the memory out.
-import { cos4, sin4, tanh4 } from "./shared/elementary";
+import { cos4, exp4, sin4, tanh4 } from "./shared/elementary";
 
 /** A weight below this changes no sum that it could be added to. */
 const NEGLIGIBLE_64: f64 = 1e-18;
-const NEGLIGIBLE_32: f32 = 1e-9;
+const NEGLIGIBLE_32: f32 = 1e-8;
 
 function madd64(a: v128, b: v128, c: v128): v128 {
   return f64x2.add(f64x2.mul(a, b), c);
@@ -96,7 +96,16 @@ export function blendQuadratics(coefficients: usize, weights: usize, out: usize,
   }
 }
 
-/** Adds fade·δ to each term's level. z is [term][branch][size vectors]; `shares` gets fade times each branch's weight. */
+/** The sum of the four lanes, in each of them. */
+function across(x: v128): v128 {
+  const halves = f32x4.add(x, f32x4.shuffle(x, x, 2, 3, 0, 1));
+  return f32x4.add(halves, f32x4.shuffle(halves, halves, 1, 0, 3, 2));
+}
+
+/**
+ * Adds fade·δ to each term's level. z is [term][branch][size vectors]. `shares`, [term][branch] in whole vectors, gets
+ * fade times each branch's weight. Each pass is short, so that the processor overlaps one term's work with the next's.
+ */
 export function correctionLevels(
   z: usize,
   features: usize,
@@ -108,23 +117,35 @@ export function correctionLevels(
   fadeAt: usize,
 ): void {
   const fade = load<f64>(fadeAt);
-  // A term's shares take an even number of float64, and are followed by the next term's, which serve as scratch.
-  const pairs = (branches + 1) >> 1;
-  for (const end = levels + 8 * terms; levels < end; levels += 8, shares += 16 * pairs) {
-    store<f64>(shares + 16 * pairs - 8, Infinity);
+  const row = ((branches + 3) >> 2) << 4;
+  const end = shares + row * terms;
+  for (let term = shares; term < end; term += row) {
+    v128.store(term + row - 16, f32x4.splat(Infinity));
     for (let b: usize = 0; b < branches; b++) {
       let sum = f32x4.splat(0);
       for (let at = features, last = features + 16 * size; at < last; at += 16, z += 16) {
         sum = madd32(v128.load(z), v128.load(at), sum);
       }
-      sum = f32x4.add(sum, f32x4.shuffle(sum, sum, 2, 3, 0, 1));
-      store<f64>(shares + 8 * b, f32x4.extract_lane(sum, 0) + f32x4.extract_lane(sum, 1));
+      v128.store32_lane(term + 4 * b, across(sum), 0);
     }
-    const scratch = shares + 16 * pairs;
-    weigh(shares, pairs, scratch);
-    const total = load<f64>(scratch, 8);
-    store<f64>(levels, load<f64>(levels) + fade * (load<f64>(scratch) - log(total / <f64>branches)));
-    for (let at = shares; at < scratch; at += 16) v128.store(at, f64x2.mul(v128.load(at), f64x2.splat(fade / total)));
+  }
+  for (; shares < end; shares += row, levels += 8) {
+    let least = v128.load(shares);
+    for (let n: usize = 16; n < row; n += 16) least = f32x4.pmin(least, v128.load(shares + n));
+    least = f32x4.pmin(least, f32x4.shuffle(least, least, 2, 3, 0, 1));
+    least = f32x4.pmin(least, f32x4.shuffle(least, least, 1, 0, 3, 2));
+    let total = f32x4.splat(0);
+    for (let at = shares; at < shares + row; at += 16) {
+      // Stopping at e⁻⁴⁵ keeps clear of subnormal numbers, which are slow.
+      const weights = exp4(f32x4.pmax(f32x4.sub(least, v128.load(at)), f32x4.splat(-45)));
+      v128.store(at, weights);
+      total = f32x4.add(total, weights);
+    }
+    total = across(total);
+    const scale = f32x4.div(f32x4.splat(<f32>fade), total);
+    for (let at = shares; at < shares + row; at += 16) v128.store(at, f32x4.mul(v128.load(at), scale));
+    const delta = f32x4.extract_lane(least, 0) - log(f32x4.extract_lane(total, 0) / <f64>branches);
+    store<f64>(levels, load<f64>(levels) + fade * delta);
   }
 }
 
@@ -139,9 +160,9 @@ export function blendBranches(
   size: usize,
 ): void {
   const bytes = size << 4;
-  for (const end = weights + 8 * terms; weights < end; weights += 8, shares += 16 * ((branches + 1) >> 1)) {
+  for (const end = weights + 8 * terms; weights < end; weights += 8, shares += 16 * ((branches + 3) >> 2)) {
     for (let b: usize = 0; b < branches; b++, z += bytes) {
-      const weight = <f32>(load<f64>(weights) * load<f64>(shares + 8 * b));
+      const weight = <f32>load<f64>(weights) * load<f32>(shares + 4 * b);
       if (weight < NEGLIGIBLE_32) continue;
       for (let n: usize = 0; n < bytes; n += 16) {
         v128.store(pull + n, madd32(v128.load(z + n), f32x4.splat(weight), v128.load(pull + n)));
