@@ -17,12 +17,13 @@ export interface Contender extends Entrant {
 }
 
 /**
- * The settings of least closed-loop cost among those tried, on another seed than the benchmark's. More samples can
- * afford more knots. With no running cost the best path is straight, so that one knot is both best and cheapest.
+ * Up to 1,024 samples, the settings of least closed-loop cost among 6 to 30 knots and dampings of 2 to 60, on another
+ * seed than the benchmark's. The last row carries their trend on. With no running cost the best path is straight, and
+ * one knot is both best and cheapest.
  */
 const MPPI_SETTINGS: readonly Required<Pick<MppiOptions, "samples" | "knots" | "damping">>[] = [
   { samples: 256, knots: 12, damping: 12 },
-  { samples: 1024, knots: 16, damping: 16 },
+  { samples: 1024, knots: 20, damping: 16 },
   { samples: 8192, knots: 24, damping: 24 },
 ];
 
