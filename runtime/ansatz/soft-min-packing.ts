@@ -27,48 +27,54 @@ export function packingOf({ dimension: d, correction }: SoftMinShape, size: numb
   return { terms, pairs, coefficients, branches, branchVectors, quadraticVectors, correctionVectors };
 }
 
-/** For each column of a row that is read: the vector that it goes to within its term or pair, and the lane. */
-interface Slot {
-  readonly column: number;
-  readonly vector: number;
-  readonly lane: number;
-}
+const POWERS = DEGREE + 1;
 
-function slotsOf({ dimension: d, correction }: SoftMinShape, packing: Packing): Record<"quadratic" | "z", Slot[]> {
+/** Pairs of indices: an entry of θ, and the place of its constant power in a packed segment. */
+type Moves = Int32Array;
+
+/** The quadratics' places count float64, and those of z count float32. */
+function movesOf({ dimension: d, correction }: SoftMinShape, packing: Packing): Record<"quadratics" | "z", Moves> {
+  const { terms, coefficients, branches, branchVectors, quadraticVectors } = packing;
   const { r, c, z, width } = layoutOf(d, correction);
   const columns: number[] = [];
   for (let i = 0; i < d; i++) for (let j = 0; j <= i; j++) columns.push(i * d + j);
   for (let column = r; column <= c; column++) columns.push(column);
-  const perBranch = (width - z) / packing.branches;
-  return {
-    quadratic: columns.map((column, vector) => ({ column, vector, lane: 0 })),
-    z: Array.from({ length: width - z }, (_, n) => {
-      const [branch, feature] = [Math.floor(n / perBranch), n % perBranch];
-      return { column: z + n, vector: branch * packing.branchVectors + (feature >> 2), lane: feature & 3 };
-    }),
-  };
+  const perBranch = (width - z) / branches;
+  const moves = { quadratics: new Int32Array(2 * terms * coefficients), z: new Int32Array(2 * terms * (width - z)) };
+  for (let term = 0, inQuadratics = 0, inZ = 0; term < terms; term++) {
+    for (let n = 0; n < coefficients; n++) {
+      moves.quadratics[inQuadratics++] = term * width + columns[n];
+      moves.quadratics[inQuadratics++] = 2 * POWERS * ((term >> 1) * coefficients + n) + (term & 1);
+    }
+    for (let n = 0; n < width - z; n++) {
+      const feature = n % perBranch;
+      const vector = quadraticVectors + (term * branches + (n - feature) / perBranch) * branchVectors + (feature >> 2);
+      moves.z[inZ++] = term * width + z + n;
+      moves.z[inZ++] = 4 * POWERS * vector + (feature & 3);
+    }
+  }
+  return moves;
+}
+
+function scatter(segment: Float64Array, moves: Moves, packed: Float32Array | Float64Array): void {
+  const [size, lanes] = [segment.length / POWERS, 16 / packed.BYTES_PER_ELEMENT];
+  for (let n = 0; n < moves.length; n += 2) {
+    for (let from = moves[n], to = moves[n + 1]; from < segment.length; from += size, to += lanes) {
+      packed[to] = segment[from];
+    }
+  }
 }
 
 /** Each segment as [vector][power][lane]: the quadratics' vectors, then those of z. */
-export function packSegments(shape: SoftMinShape, packing: Packing, { size, segments }: Trajectory): Uint8Array[] {
-  const { terms, coefficients, branches, branchVectors, quadraticVectors, correctionVectors } = packing;
-  const slots = slotsOf(shape, packing);
-  const [width, powers] = [size / terms, DEGREE + 1];
+export function packSegments(shape: SoftMinShape, packing: Packing, { segments }: Trajectory): Uint8Array[] {
+  const { terms, quadraticVectors, correctionVectors } = packing;
+  const moves = movesOf(shape, packing);
   return segments.map((segment) => {
-    const bytes = new Uint8Array(16 * powers * (quadraticVectors + correctionVectors));
-    const [f64, f32] = [new Float64Array(bytes.buffer), new Float32Array(bytes.buffer)];
-    for (let term = 0; term < terms; term++) {
-      const [pair, branchesAt] = [(term >> 1) * coefficients, quadraticVectors + term * branches * branchVectors];
-      for (let power = 0, row = term * width; power < powers; power++, row += size) {
-        for (const { column, vector } of slots.quadratic) {
-          f64[2 * ((pair + vector) * powers + power) + (term & 1)] = segment[row + column];
-        }
-        for (const { column, vector, lane } of slots.z) {
-          f32[4 * ((branchesAt + vector) * powers + power) + lane] = segment[row + column];
-        }
-      }
-    }
-    if (terms & 1) f64[2 * (quadraticVectors - 1) * powers + 1] = Infinity;
+    const bytes = new Uint8Array(16 * POWERS * (quadraticVectors + correctionVectors));
+    const f64 = new Float64Array(bytes.buffer);
+    scatter(segment, moves.quadratics, f64);
+    scatter(segment, moves.z, new Float32Array(bytes.buffer));
+    if (terms & 1) f64[2 * (quadraticVectors - 1) * POWERS + 1] = Infinity;
     return bytes;
   });
 }
