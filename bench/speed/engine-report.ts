@@ -49,9 +49,9 @@ export const engineSections = (rows: readonly EngineRow[]): string[] => [
     "Control",
     byEngine(rows, {
       "Goal: median": ({ control }) => duration(control.goal.median),
-      "99.9 %": ({ control }) => duration(control.goal.tail),
+      "Goal: 99.9 %": ({ control }) => duration(control.goal.tail),
       "Black box: median": ({ control }) => duration(control.blackBox.median),
-      "99.9 % ": ({ control }) => duration(control.blackBox.tail),
+      "Black box: 99.9 %": ({ control }) => duration(control.blackBox.tail),
       "Bytes allocated": ({ allocated }) => figure(allocated),
     }),
   ),

@@ -29,7 +29,7 @@ export interface EngineFigures extends PlanFigures {
 
 type Stage = "load" | "goal" | "blackBox";
 
-/** Plans, and then steers for as many ticks as a 100 Hz loop has in a minute and more. */
+/** Plans, and then steers for 100 seconds' worth of a 100 Hz loop. Returns the seconds that the plan took. */
 async function planAndSteer(runtime: Runtime, cost: (x: Float64Array) => number): Promise<number> {
   const { timings } = await runtime.fit(cost);
   const [x, out] = [new Float64Array(runtime.dimension), new Float64Array(runtime.controls)];

@@ -75,7 +75,7 @@ export function raceSections(races: readonly RaceRow[]): string[] {
     "First control",
     "Tick",
     "Episode",
-    "Over ours",
+    "Times ours",
   ];
   const pictures = races.map((race) => `![Cost against processor time: ${titleOf(race)}](images/${plotFileOf(race)})`);
   return [

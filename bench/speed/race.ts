@@ -122,7 +122,7 @@ export async function measure({
 
   // Untimed errands let V8 compile each family's code. Ours runs the least in an errand, and so needs the most.
   const us = await planner("thetaflow", bundle);
-  await runCourse(us, draw({ seed: seed + 1, goals: costs === "goals" ? 40 : 2, runs: 2 }));
+  await runCourse(us, draw({ seed: seed + 1, goals: costs === "goals" ? 40 : 3, runs: 2 }));
   const practice = draw({ seed: seed + 1, goals: 2, runs: 1 });
   const ours = await runCourse(us, long);
 

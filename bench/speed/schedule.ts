@@ -2,6 +2,7 @@
 import { stat } from "node:fs/promises";
 import type { EngineFigures, EngineName } from "./engine.js";
 import type { Growth, GrowthRequest } from "./growth.js";
+import type { Effort } from "./plans.js";
 import type { Race, RaceRequest } from "./race.js";
 import { type Shipment, weighShipment } from "./shipped.js";
 import { inRepository, type Workbench } from "./workbench.js";
@@ -39,10 +40,10 @@ export interface Shipping {
 /** As many episodes as there is time for: nearly all of it goes to MPPI at 8,192 samples. */
 const races: readonly (OfBundle & Pick<RaceRequest, "costs" | "errands" | "runs">)[] = [
   { bundle: "free8", costs: "goals", errands: 16, runs: 4 },
-  { bundle: "free8", costs: "black boxes", errands: 5, runs: 1 },
-  { bundle: "obstacles2", costs: "goals", errands: 24, runs: 4 },
-  { bundle: "obstacles2", costs: "black boxes", errands: 12, runs: 4 },
-  { bundle: "obstacles4", costs: "goals", errands: 20, runs: 4 },
+  { bundle: "free8", costs: "black boxes", errands: 4, runs: 1 },
+  { bundle: "obstacles2", costs: "goals", errands: 20, runs: 4 },
+  { bundle: "obstacles2", costs: "black boxes", errands: 8, runs: 4 },
+  { bundle: "obstacles4", costs: "goals", errands: 16, runs: 4 },
   { bundle: "drone6", costs: "goals", errands: 16, runs: 4 },
 ];
 
@@ -68,10 +69,12 @@ export function runRaces({ bundles, quick, seed, workbench, announce }: Run): Ra
 }
 
 export function runEngines({ bundles, quick, seed, workbench, announce }: Run): EngineRow[] {
-  const effort = quick ? { goals: 10, blackBoxes: 1, sweeps: 50 } : { goals: 40, blackBoxes: 4, sweeps: 400 };
+  // A black box in 2-D takes so little time that the compiler is still at work during the first few.
+  const full = (bundle: string): Effort => ({ goals: 40, blackBoxes: bundle === "obstacles2" ? 12 : 4, sweeps: 240 });
   return bundles.flatMap((bundle) =>
     ENGINES.map((engine) => {
       announce(`${bundle} on ${engine}`);
+      const effort = quick ? { goals: 10, blackBoxes: 1, sweeps: 50 } : full(bundle);
       return {
         bundle,
         engine,
@@ -81,9 +84,9 @@ export function runEngines({ bundles, quick, seed, workbench, announce }: Run): 
   );
 }
 
-/** These two bundles between them run every kernel. The plain fit is slow, so each has one black box. */
-export function runTwins({ bundles, seed, workbench, announce }: Run): TwinRow[] {
-  const request = { engine: "built-in", effort: { goals: 10, blackBoxes: 1, sweeps: 20 }, seed } as const;
+/** These two bundles between them run every kernel. The plain fit is slow, so they have few black boxes. */
+export function runTwins({ bundles, quick, seed, workbench, announce }: Run): TwinRow[] {
+  const request = { engine: "built-in", effort: { goals: 10, blackBoxes: quick ? 1 : 3, sweeps: 21 }, seed } as const;
   return ["free8", "obstacles2"]
     .filter((bundle) => bundles.includes(bundle))
     .map((bundle) => {
