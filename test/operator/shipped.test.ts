@@ -1,0 +1,56 @@
+// The paper's bundles, on starts that neither training nor validation saw.
+import { readFileSync } from "node:fs";
+import test from "ava";
+import { controlTable } from "../../bench/paper/control.js";
+import { drawCases, errorCurve } from "../../bench/paper/curves.js";
+import { decodeBundle } from "../../formats/codec.js";
+import { builtIn, seededRandom } from "../../runtime/index.js";
+import { createGaussians } from "../../runtime/ansatz/gaussians.js";
+import { integrate } from "../../runtime/solvers/integrate.js";
+import type { Parameters } from "../../runtime/ansatz/ansatz.js";
+import { finish, setUp } from "./cases.js";
+
+const pathOf = (file: string) => `examples/bundles/${file}`;
+const shipped = (name: string) => decodeBundle(readFileSync(pathOf(`${name}.msgpack`)));
+
+// Each limit is a few times the mean in docs/paper.md, since this is a mean of only four starts.
+for (const [name, limit] of Object.entries({
+  "paper-heat10": 0.002,
+  "paper-hyperbolic10": 0.005,
+  "paper-hjb8": 0.001,
+})) {
+  test(`${name} stays close to its reference at every time`, async (t) => {
+    const { problem } = await setUp(pathOf(`${name}.yaml`));
+    for (const { mean } of await errorCurve(shipped(name), await drawCases(problem, 4))) t.true(mean < limit);
+  });
+}
+
+test("paper-hjb8 steers far better through fit than g's own slope does", async (t) => {
+  const { problem } = await setUp(pathOf("paper-hjb8.yaml"));
+  const { scores, trusted } = await controlTable(shipped("paper-hjb8"), await drawCases(problem, 1));
+  const [ours, frozen] = Object.values(scores);
+  t.is(trusted, 1);
+  t.true(ours.controlError < frozen.controlError / 2 && ours.cost < frozen.cost);
+});
+
+test("the audit passes the paper's wells, and refuses one deep narrow well whose every term is in range", async (t) => {
+  const { equation, range, field } = shipped("paper-hjb8");
+  const ansatz = await createGaussians({ spec: { kind: "gaussians", terms: 50 }, equation, range, simd: false });
+  const session = await builtIn.load(field.onnx, { simd: true });
+  const audited = async (parameters: Parameters) => {
+    const start = ansatz.start(parameters);
+    t.is(start.status, "ok");
+    const { trajectory } = await integrate({
+      field: (theta, out) => session.run(theta, out),
+      start: start.theta,
+      until: 1,
+      steps: 4,
+    });
+    return finish(ansatz.audit(start, trajectory));
+  };
+  const { family } = await setUp(pathOf("paper-hjb8.yaml"));
+  t.is((await audited(family.parameters(family.typical(seededRandom(1))))).status, "ok");
+  const narrow = await audited({ w: new Array(50).fill(-0.1), a: new Array(400).fill(1), b: new Array(400).fill(0.5) });
+  t.is(narrow.status, "out-of-range");
+  t.regex(narrow.message, /residual along paths/);
+});
