@@ -7,6 +7,14 @@ export interface Eigen {
   readonly vectors: number[][];
 }
 
+function turn(first: number[], second: number[], cos: number, sin: number): void {
+  for (let k = 0; k < first.length; k++) {
+    const kept = first[k];
+    first[k] = cos * kept + sin * second[k];
+    second[k] = cos * second[k] - sin * kept;
+  }
+}
+
 /** Diagonalises a symmetric matrix by Jacobi rotations. */
 export function eigen(symmetric: Matrix): Eigen {
   const a = symmetric.map((row) => [...row]);
@@ -18,17 +26,15 @@ export function eigen(symmetric: Matrix): Eigen {
         if (!(Math.abs(a[p][q]) > 1e-15 * (Math.abs(a[p][p]) + Math.abs(a[q][q])))) continue;
         turned = true;
         const angle = Math.atan((2 * a[p][q]) / (a[p][p] - a[q][q])) / 2;
-        const [cos, sin] = [Math.cos(angle), Math.sin(angle)];
-        const turn = (first: number[], i: number, second: number[], j: number): void => {
-          const kept = first[i];
-          first[i] = cos * kept + sin * second[j];
-          second[j] = cos * second[j] - sin * kept;
-        };
-        for (const row of a) turn(row, p, row, q);
-        for (let k = 0; k < a.length; k++) {
-          turn(a[p], k, a[q], k);
-          turn(vectors[p], k, vectors[q], k);
+        const cos = Math.cos(angle);
+        const sin = Math.sin(angle);
+        for (const row of a) {
+          const kept = row[p];
+          row[p] = cos * kept + sin * row[q];
+          row[q] = cos * row[q] - sin * kept;
         }
+        turn(a[p], a[q], cos, sin);
+        turn(vectors[p], vectors[q], cos, sin);
       }
     }
   }
