@@ -10,6 +10,8 @@ export interface Ansatz {
   fit(cost: Cost, request: FitRequest): Sliced<Start>;
   /** θ(0) from named blocks in the user's units. Throws "bad-input" on a wrong block. */
   start(parameters: Parameters): Start;
+  /** Checks a solved plan against the equation, and lowers its status if the field has not followed it. */
+  audit?(start: Start, trajectory: Trajectory): Sliced<Start>;
   evaluator(trajectory: Trajectory, offset: number): Evaluator;
 }
 
