@@ -15,18 +15,19 @@ export const scenes: Readonly<Record<string, Scene>> = {
   },
   acceleration: {
     label: "Acceleration",
-    caption: "Commanded by acceleration, so they must brake to dock. The map is the value for a robot at rest.",
+    caption: "Commanded by acceleration. Pillars are a cost, not a wall, so a robot in a hurry may cut through one.",
     source: new URL("../bundles/obstacles4.msgpack", import.meta.url),
   },
   warehouse: {
     label: "Warehouse",
-    caption: "A 20 m by 10 m floor from a ROS map. Shelves are a cost, not a wall, so a robot may cut a corner.",
+    caption: "A 20 m by 10 m floor from a ROS map. Shelves are a cost, not a wall, so a robot may cut through one.",
     source: new URL("../bundles/warehouse.msgpack", import.meta.url),
-    dock: [0.85, 0.5],
+    dock: [0.89, 0.4],
   },
   drone: {
     label: "Drone",
-    caption: "Six dimensions: drones among four balloons, from above and from the side.",
+    caption:
+      "Drones in six dimensions, from above and from the side. The dark shapes are the shadows of four balloons.",
     source: new URL("../bundles/drone6.msgpack", import.meta.url),
   },
   paper: {

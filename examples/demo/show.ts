@@ -32,6 +32,7 @@ export class Show {
   #race?: Race;
   /** MPPI's samples, or 0 for no race. */
   #samples = 0;
+  #revision = 0;
 
   /** Takes over the runtime and the stage. If the bundle cannot be shown, it throws and takes neither. */
   constructor(
@@ -70,9 +71,10 @@ export class Show {
     this.#race?.dispose();
     this.#race = undefined;
     element("controls").classList.toggle("racing", this.#samples > 0);
-    if (this.#samples === 0 || !this.#live) return;
+    this.#revision++;
+    if (this.#samples === 0) return;
     this.#theirs ??= new Board(this.world, "theirs", this.#editor);
-    this.#race = new Race(this.world, this.#live.planned, { samples, onError: showError });
+    if (this.#live) this.#race = new Race(this.world, this.#live.planned, { samples, onError: showError });
   }
 
   frame(ticks: number): void {
@@ -80,9 +82,10 @@ export class Show {
     for (let n = 0; n < ticks; n++) (race ?? live?.swarm)?.tick();
     this.#showBusy();
     live?.map.work(MAP_BUDGET_MS);
-    this.#ours.draw({ task, trails: (race?.ours ?? live?.swarm)?.trails ?? [] }, live?.map.rasters);
+    const revision = (this.#revision += ticks);
+    this.#ours.draw({ task, revision, trails: (race?.ours ?? live?.swarm)?.trails ?? [] }, live?.map.rasters);
     // MPPI has no value function to draw.
-    if (race) this.#theirs?.draw({ task, trails: race.theirs.trails });
+    if (race) this.#theirs?.draw({ task, revision, trails: race.theirs.trails });
   }
 
   showFigures(): void {
@@ -121,6 +124,7 @@ export class Show {
       this.#live.map.work(10 * MAP_BUDGET_MS);
       this.race(this.#samples);
     }
+    this.#revision++;
     showPlan(planned.plan, this.runtime.engine);
     this.showFigures();
   }

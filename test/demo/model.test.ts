@@ -55,7 +55,7 @@ test("a running cost that the bundle does not hold is left out, and said to be",
 test("a dock's curvature follows the variance of the noise", (t) => {
   // 2ε·T³/3 for the position and 2ε·T for the velocity. The sum over 32 steps is within 0.1 % of the integral.
   const { curvature } = worldOf(exactBundle(doubleIntegrator()));
-  assertClose(t, [curvature[0] / 90, curvature[1] / 30], [1, 1], 1e-3);
+  assertClose(t, [curvature[0] / (3 * 38), curvature[1] / (0.4 * 38)], [1, 1], 1e-3);
 });
 
 test("both sides of a race are given the same cost", (t) => {

@@ -13,13 +13,15 @@ export function startsOf(world: World, task: Task): (random: Random) => Float64A
   const [q, miss, rest] = [obstacleCost(obstacles), missOf(world, task), firstTask(world).docks[0]];
   const anywhere = (random: Random): Float64Array =>
     Float64Array.from(rest, (entry, k) => (k < positions ? along(world, k, random.uniform(0.03, 0.97)) : entry));
+  // From far away, a robot with inertia does best to go fast and straight, through the obstacles.
+  const choices = positions < rest.length ? 1 : CHOICES;
   const survey = seededRandom(0);
   const costs = Array.from({ length: 128 }, () => q(anywhere(survey)));
   const clear = 0.97 * Math.min(...costs) + 0.03 * Math.max(...costs);
 
   return (random) => {
     let best: Float64Array | undefined;
-    for (let tries = 0, found = 0; tries < MOST_TRIES && found < CHOICES; tries++) {
+    for (let tries = 0, found = 0; tries < MOST_TRIES && found < choices; tries++) {
       const x = anywhere(random);
       if (q(x) > clear) continue;
       found++;

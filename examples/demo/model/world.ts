@@ -30,7 +30,9 @@ export interface World {
 export const TICKS = 240;
 const [MOST_AXES, MOST_PLANES] = [32, 4];
 /** A dock leaves a robot 1 / (1 + sharpness) of its first distance. Both are within what bundles are trained for. */
-const SHARPNESS = { bowl: 30, well: 2.2 };
+const SHARPNESS = { bowl: 38, well: 2.2 };
+/** A velocity matters less than a position, or robots would stop short to save on braking. */
+const VELOCITY_SHARE = 0.4;
 
 /** The coordinate at a share of the way along an axis of the domain. */
 export const along = ({ equation: { domain } }: World, axis: number, share: number): number =>
@@ -84,14 +86,15 @@ export function worldOf({ equation: given, ansatz }: Bundle): World {
 
   const equation = { ...given, obstacles: given.obstacles.filter(({ kind }) => kind !== "external") };
   const wells = ansatz.kind === "gaussians";
-  const stiffness = 2 * equation.epsilon * (wells ? SHARPNESS.well : SHARPNESS.bowl);
+  const stiffness = (axis: number): number =>
+    2 * equation.epsilon * (wells ? SHARPNESS.well : SHARPNESS.bowl) * (axis < equation.positions ? 1 : VELOCITY_SHARE);
   return {
     equation,
     hasUnknownCost: equation.obstacles.length < given.obstacles.length,
     planes: planesOf(equation),
     // Noise goes where control can, so an axis with no variance cannot be steered, and is left free.
     curvature: noiseVariance(equation).map((variance, k) =>
-      variance > 0 ? stiffness / Math.min(variance, (spanOf(equation, k) / 2) ** 2) : 0,
+      variance > 0 ? stiffness(k) / Math.min(variance, (spanOf(equation, k) / 2) ** 2) : 0,
     ),
     ceiling: wells ? 10 * axes * equation.epsilon : Infinity,
   };

@@ -31,7 +31,7 @@ export class Board {
     element(`${side}-planes`).replaceChildren(...panels.map((panel) => panel.element));
   }
 
-  draw(picture: Pick<Picture, "task" | "trails">, values: readonly Raster[] = []): void {
+  draw(picture: Pick<Picture, "task" | "trails" | "revision">, values: readonly Raster[] = []): void {
     for (const { panel, cursor } of this.#panels) {
       panel.draw({ ...picture, value: values[panel.index], tint: tints[this.side], cursor: cursor.spot });
     }

@@ -10,6 +10,8 @@ export interface Picture {
   readonly task: Task;
   readonly value?: Raster;
   readonly trails: readonly Trail[];
+  /** Changes whenever the trails do, so that a paused page draws nothing. */
+  readonly revision: number;
   readonly tint: Tint;
   readonly cursor?: Spot;
 }
@@ -29,7 +31,7 @@ function layer(parent: HTMLElement, name: string): CanvasRenderingContext2D {
   return context;
 }
 
-/** One plane on two canvases: the ground, redrawn when it changes, and the robots, redrawn in every frame. */
+/** One plane on two canvases: the ground, redrawn when it changes, and the robots, redrawn as they move. */
 export class Panel {
   readonly element = Object.assign(document.createElement("div"), { className: "panel", tabIndex: 0 });
   readonly #ground = layer(this.element, "ground");
@@ -39,6 +41,7 @@ export class Panel {
   readonly #reliefs = new WeakMap<Raster, Relief>();
   /** What the ground was last drawn from. */
   #drawn: readonly unknown[] = [];
+  #shown?: Picture;
   #width = 0;
   #height = 0;
 
@@ -60,6 +63,9 @@ export class Panel {
     const { value, task } = picture;
     const sources = [value, task.paint.cheap[this.index], task.paint.costly[this.index]];
     if (resized || sources.some((source, n) => source !== this.#drawn[n])) this.#drawGround(sources);
+    const same = (["task", "revision", "cursor"] as const).every((key) => picture[key] === this.#shown?.[key]);
+    if (same && !resized) return;
+    this.#shown = picture;
     this.#robots.clearRect(0, 0, this.#width, this.#height);
     this.#drawRobots(picture);
     for (const dock of task.docks) this.#drawRing(spotOf(this.world, this.#plane, dock), []);
