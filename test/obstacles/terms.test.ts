@@ -8,7 +8,7 @@ import { unitProblem } from "../../runtime/unit-problem.js";
 import { exactModel } from "../../trainer/exact.js";
 import { freeFlow, reach } from "../../trainer/obstacles/free-flow.js";
 import { drawTerm, termFamily, trainedRange } from "../../trainer/obstacles/terms.js";
-import { assertClose } from "../support/assertions.js";
+import { assertClose, assertRefuses } from "../support/assertions.js";
 import { doubleIntegrator, randomCorrection } from "../support/bundles.js";
 
 const Q = [
@@ -19,20 +19,44 @@ const equation = doubleIntegrator({ horizon: 2, Q, domain: { low: [1, -2], high:
 const problem = unitProblem(equation);
 const family = termFamily(problem, 1);
 
-test("the Hamiltonian flow agrees with integrating Riccati's equation", async (t) => {
-  const term = drawTerm(family, seededRandom(1));
-  const session = await builtIn.load(exactModel(equation).field.onnx, { simd: true });
-  const theta = startRows([term]);
-  const field = (at, out) => session.run(at, out);
-  const { trajectory } = await integrate({ field, start: theta, until: 0.7, tolerance: 1e-10 });
-  interpolate(trajectory, { s: 0.7 }, theta);
-  assertClose(
-    t,
-    freeFlow(problem, 0.7)(term).flat(),
-    [0, 1, 4, 2, 3, 5].map((n) => theta[n]),
-    1e-7,
-  );
+/** A robot whose velocity follows its command after 1/rate seconds. */
+const lagging = (rate) => ({
+  ...equation,
+  horizon: 30,
+  A: [
+    [0, 1],
+    [0, -rate],
+  ],
+  B: [[0], [rate]],
 });
+
+const flows = {
+  "a double integrator": equation,
+  "a long horizon": { ...equation, horizon: 60 },
+  "a short lag": lagging(5),
+};
+
+for (const [name, equation] of Object.entries(flows)) {
+  test(`the Hamiltonian flow agrees with integrating Riccati's equation, for ${name}`, async (t) => {
+    const term = drawTerm(family, seededRandom(1));
+    const session = await builtIn.load(exactModel(equation).field.onnx, { simd: true });
+    const theta = startRows([term]);
+    const field = (at, out) => session.run(at, out);
+    const { trajectory } = await integrate({ field, start: theta, until: 0.7, tolerance: 1e-10, maxSteps: 5000 });
+    interpolate(trajectory, { s: 0.7 }, theta);
+    const want = [0, 1, 4, 2, 3, 5].map((n) => theta[n]);
+    assertClose(t, freeFlow(unitProblem(equation), 0.7)(term).flat(), want, 1e-7);
+  });
+}
+
+test("noise spreads a robot with lag k by 2ε(T − 3/2k) and εk", (t) => {
+  const unit = unitProblem(lagging(5));
+  const variances = reach(unit).map((variance, k) => variance * unit.halfWidth[k] ** 2);
+  assertClose(t, variances, [0.2 * (30 - 0.3), 0.1 * 5], 1e-9);
+});
+
+test("dynamics too stiff for a plan's solver are refused", (t) =>
+  assertRefuses(t, () => freeFlow(unitProblem(lagging(100)), 0), "bad-problem", /horizon must be at most 500/));
 
 test("noise spreads a double integrator by 2εT³/3 and 2εT", (t) => {
   const variances = reach(problem).map((variance, k) => variance * problem.halfWidth[k] ** 2);
