@@ -18,7 +18,8 @@ export interface Stepper {
 
 /** The equation, if it is a control problem. `caller` names what needs one. */
 export function controlProblem(equation: Equation, caller: string): ControlEquation {
-  if (equation.kind === "control") return equation;
+  if (equation?.kind === "control") return equation;
+  if (equation?.kind !== "evolution") throw badInput("equation", "a bundle's `equation`", equation);
   const message = `${caller} needs a control problem, but this is an initial value problem: use value or gradient`;
   throw new ThetaflowError("not-a-control-problem", message);
 }

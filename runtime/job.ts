@@ -160,7 +160,9 @@ export class Job {
   }
 
   #failed(status: Failure, start?: Start, steps = 0): Solution {
-    return { report: { status, message: failures[status], adopted: false, ...this.#figures(start, steps) } };
+    // The solver often fails because of a fault that the fit had already found.
+    const cause = steps > 0 && start?.message ? `. The start was "${start.status}": ${start.message}` : "";
+    return { report: { status, message: failures[status] + cause, adopted: false, ...this.#figures(start, steps) } };
   }
 
   #figures(start: Start | undefined, steps: number): Omit<Report, "status" | "message" | "adopted"> {

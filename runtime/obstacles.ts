@@ -1,5 +1,6 @@
 import type { Obstacle } from "../formats/bundle.js";
 import { ThetaflowError } from "../formats/errors.js";
+import { badInput } from "./guards.js";
 
 /** A cost per unit of time. It reads the leading axes of x that it needs, so x may be a position or a whole state. */
 export type RunningCost = (x: ArrayLike<number>) => number;
@@ -67,10 +68,14 @@ const shapes: { readonly [Kind in Obstacle["kind"]]: (obstacle: Of<Kind>) => Run
 
 /** q, the sum of these obstacles. Throws if one is "external", since its cost is not in the bundle. */
 export function obstacleCost(obstacles: readonly Obstacle[]): RunningCost {
-  const parts = obstacles.map((obstacle) => (shapes[obstacle.kind] as (obstacle: Obstacle) => RunningCost)(obstacle));
+  if (!Array.isArray(obstacles)) throw badInput("obstacles", "a list", obstacles);
+  const parts = obstacles.map((obstacle: Obstacle) =>
+    (shapes[obstacle.kind] as (obstacle: Obstacle) => RunningCost)(obstacle),
+  );
   return (x) => {
     let sum = 0;
     for (const part of parts) sum += part(x);
+    if (Number.isNaN(sum)) throw badInput("x", "a position or a state of finite numbers", x);
     return sum;
   };
 }

@@ -12,6 +12,7 @@ import {
   isList,
   readVector,
   record,
+  show,
 } from "./guards.js";
 import type { Rules } from "./guards.js";
 import { obstacleCost, type RunningCost } from "./obstacles.js";
@@ -114,6 +115,10 @@ export function simulate(controller: Controller, options: SimulateOptions): Epis
     path?.states.push(x.slice());
     path?.controls.push(Float64Array.from(control));
   }
-  const terminal = options.cost?.(x.slice()) ?? 0;
+  const terminal = options.cost ? options.cost(x.slice()) : 0;
+  if (typeof terminal !== "number" || Number.isNaN(running + terminal)) {
+    const message = `cost and running must give numbers, not ${show(terminal)} at ${show(x)} and ${running} on the way`;
+    throw new ThetaflowError("bad-cost", message);
+  }
   return { cost: effort + running + terminal, effort, running, terminal, girsanov, end: x, path };
 }

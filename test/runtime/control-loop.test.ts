@@ -196,3 +196,11 @@ test.serial("startAll integrates a batch together, and a start that diverges sin
   );
   await assertRefuses(t, () => runtime.startAll([batch[0], { ...batch[0], r: [] }]), "bad-input", /^start 1: r must/);
 });
+
+test.serial("a solver that fails after a poor fit reports both", async (t) => {
+  const runtime = await loadRuntime(bundle);
+  const ring = (x: Float64Array) => 5 * (Math.hypot(...x) - 2) ** 2;
+  const { status, message } = await runtime.fit(ring, { terms: 1, solver: { maxSteps: 1 } });
+  t.is(status, "step-cap");
+  t.regex(message, /ran out of steps.*The start was "poor-fit": ./);
+});

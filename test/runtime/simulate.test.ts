@@ -185,3 +185,15 @@ test("a differential drive gives the point ahead the velocity asked for, or its 
   await assertRefuses(t, () => differentialDrive([1, 0], NaN, { lookAhead }), "bad-input", /heading/);
   await assertRefuses(t, () => differentialDrive([1, 0], 0, {} as never), "bad-option", /lookAhead/);
 });
+
+test("a wrong argument is named, and never becomes a cost of NaN", async (t) => {
+  const bump = { kind: "bump", centre: [0, 0], width: 1, cost: 1 };
+  await assertRefuses(t, () => obstacleCost([bump])([0]), "bad-input", /x must be a position/);
+  await assertRefuses(t, () => obstacleCost({ obstacles: [bump] }), "bad-input", /obstacles must be a list/);
+  const equation = controlEquation({}, 2);
+  const run = (options) => () => simulate({ control: () => [0, 0] }, { equation, start: [0, 0], ...options });
+  await assertRefuses(t, run({ equation: { equation } }), "bad-input", /equation must be/);
+  await assertRefuses(t, run({ cost: () => undefined }), "bad-cost", /not undefined at/);
+  await assertRefuses(t, run({ running: () => NaN }), "bad-cost", /NaN on the way/);
+  t.is(run({ cost: () => Infinity })().cost, Infinity);
+});
