@@ -2,15 +2,16 @@ import { rm } from "node:fs/promises";
 import type { Bundle, ControlEquation } from "../formats/bundle.js";
 import { encodeBundle } from "../formats/codec.js";
 import { ThetaflowError } from "../formats/errors.js";
+import { createQueue } from "./backends/queue.js";
 import { selectBackend } from "./backends/select.js";
 import { exactModel } from "./exact.js";
 import { writeAtomic } from "./files/write-atomic.js";
+import { localPath } from "./problems/documents.js";
 import type { ProblemInput } from "./problems/input.js";
 import { loadProblem } from "./problems/load.js";
 import type { Problem } from "./problems/problem.js";
-import { checkSettings } from "./problems/settings.js";
-import type { Lesson } from "./training/learn.js";
 import type { Notice, TrainOptions, TrainResult } from "./training/options.js";
+import { checkRequest, type TrainRequest } from "./training/request.js";
 
 type Outcome = Pick<TrainResult, "bundle" | "status">;
 
@@ -22,17 +23,22 @@ function exactBundle(name: string, equation: ControlEquation): Bundle {
   return { name, equation, ...exactModel(equation), training, metrics: {} };
 }
 
-async function learnedBundle(
-  problem: Problem,
-  lesson: Omit<Lesson, "backend">,
-  choice: TrainOptions["backend"],
-): Promise<Outcome> {
+/** TensorFlow.js has one active backend for the whole process, so runs take turns. */
+const inTurn = createQueue();
+
+function checkNotAborted({ signal }: TrainRequest): void {
+  if (signal?.aborted)
+    throw new ThetaflowError("interrupted", "Training was stopped before it began. No file was changed");
+}
+
+async function learnedBundle(problem: Problem, lesson: TrainRequest): Promise<Outcome> {
   const tell = (level: Notice["level"], message: string): void => lesson.onNotice?.({ level, message });
-  const backend = await selectBackend(choice ?? "auto");
+  const backend = await selectBackend(lesson.backend);
   for (const { name, reason } of backend.passedOver) tell("info", `Passed over ${name}: ${reason}`);
   tell("info", `Training on ${backend.name} (${backend.detail})`);
 
   const { learn } = await import("./training/learn.js");
+  checkNotAborted(lesson);
   const { bundle, status, error, baseline } = await learn(problem, { ...lesson, backend: backend.name });
   if (!(error < baseline)) {
     const figures = `held-out error ${error.toPrecision(3)}, against ${baseline.toPrecision(3)}`;
@@ -41,30 +47,30 @@ async function learnedBundle(
   return { bundle, status };
 }
 
-/** Makes a bundle for a problem, given as a path or an object. Where the field is exact there is nothing to learn. */
-export async function train(source: string | ProblemInput, options: TrainOptions = {}): Promise<TrainResult> {
-  const { out, backend, checkpoint: named, resume, timeBudget, signal, onProgress, onNotice, ...given } = options;
-  const overrides = checkSettings(given);
-  const checkpoint = named ?? (out && `${out}.checkpoint`);
-  if (timeBudget !== undefined && !(timeBudget > 0)) {
-    throw new ThetaflowError("bad-option", `timeBudget must be a positive number of seconds, not ${timeBudget}`);
-  }
-  if (resume && !checkpoint) throw new ThetaflowError("bad-option", "resume needs `out` or `checkpoint`");
-  if (out && checkpoint === out) throw new ThetaflowError("bad-option", `checkpoint and out are both ${out}`);
-
-  const warnings: string[] = [];
-  const notify = (notice: Notice): void => {
-    if (notice.level === "warning") warnings.push(notice.message);
-    onNotice?.(notice);
-  };
-  const problem = await loadProblem(source);
-  const lesson = { overrides, checkpoint, resume, timeBudget, signal, onProgress, onNotice: notify };
+async function makeBundle(problem: Problem, request: TrainRequest): Promise<Omit<TrainResult, "warnings">> {
+  const { out, checkpoint } = request;
+  checkNotAborted(request);
   const { bundle, status }: Outcome = hasExactField(problem)
     ? { bundle: exactBundle(problem.name, problem.equation), status: "finished" }
-    : await learnedBundle(problem, lesson, backend);
+    : await learnedBundle(problem, request);
 
   const bytes = encodeBundle(bundle);
   if (out) await writeAtomic(out, bytes);
   if (checkpoint && bundle.training.steps > 0 && status !== "out-of-time") await rm(checkpoint, { force: true });
-  return { bundle, bytes, status, warnings };
+  return { bundle, bytes, status };
+}
+
+/** Makes a bundle for a problem, given as a file or an object. Where the field is exact there is nothing to learn. */
+export async function train(source: string | URL | ProblemInput, options: TrainOptions = {}): Promise<TrainResult> {
+  const given = localPath(source);
+  const request = await checkRequest(options, typeof given === "string" ? given : undefined);
+  const problem = await loadProblem(given);
+
+  const warnings: string[] = [];
+  const onNotice = (notice: Notice): void => {
+    if (notice.level === "warning") warnings.push(notice.message);
+    request.onNotice?.(notice);
+  };
+  const make = (): ReturnType<typeof makeBundle> => makeBundle(problem, { ...request, onNotice });
+  return { ...(await (hasExactField(problem) ? make() : inTurn(make, request.signal))), warnings };
 }

@@ -93,6 +93,7 @@ test("train, inspect and evaluate work together, in JSON", async (t) => {
   t.like(await json("evaluate", out, "--problem", at("line.json"), "--out", at("line")), {
     error: { code: "bad-option" },
   });
+  t.regex((await thetaflow("evaluate", out, "--out", at("line"))).stderr, /line.json is a problem file/);
   t.is(readFileSync(at("line.json"), "utf8"), problem);
 });
 

@@ -64,9 +64,11 @@ test("a loss that stays non-finite stops the run with advice", (t) => {
   return assertRefuses(t, () => run.finish(), "training-diverged", /after step 20.*Lower `rate`/);
 });
 
-test("nothing is exported without a finite held-out error", (t) => {
-  const { run } = scripted({ verdict: () => ({ error: NaN }) });
-  return assertRefuses(t, () => run.finish(), "training-diverged", /held-out/);
+test("nothing is exported without a finite held-out error, and the first failure warns", async (t) => {
+  const notices = [];
+  const { run } = scripted({ verdict: () => ({ error: NaN }), onNotice: (notice) => notices.push(notice) });
+  await assertRefuses(t, () => run.finish(), "training-diverged", /held-out/);
+  t.regex(notices[0].message, /at step 20 is NaN/);
 });
 
 test("the stopping rule ends a run whose loss has levelled off", async (t) => {

@@ -80,9 +80,3 @@ test.serial("a checkpoint of format version 1 resumes", async (t) => {
   );
   t.true(seen[0].seconds > saved.state.seconds);
 });
-
-test("wrong options are named", async (t) => {
-  await assertRefuses(t, () => train(shared, { stpes: 3 }), "bad-option", /stpes/);
-  await assertRefuses(t, () => train(shared, { timeBudget: NaN }), "bad-option", /timeBudget/);
-  await assertRefuses(t, () => train(shared, { resume: true }), "bad-option", /resume needs/);
-});

@@ -1,4 +1,3 @@
-import { stat } from "node:fs/promises";
 import { parseArgs } from "node:util";
 import { ThetaflowError } from "../../formats/errors.js";
 import { shown, suggestion } from "../problems/validate.js";
@@ -84,15 +83,4 @@ export function numberFlag({ values }: Call, name: string): number | undefined {
   if (text.trim() === "" || !Number.isFinite(Number(text)))
     throw misuse(`--${name} must be a number, not ${shown(text)}`);
   return Number(text);
-}
-
-/** Refuses, before any work is done, an output that is a folder or one of the inputs. */
-export async function checkOutput(path: string, inputs: readonly (string | undefined)[]): Promise<void> {
-  const [output, ...others] = await Promise.all(
-    [path, ...inputs].map((file) => (file ? stat(file, { bigint: true }).catch(() => undefined) : undefined)),
-  );
-  if (output?.isDirectory() || /[/\\]$/.test(path)) throw misuse(`${path} is a folder: name a file to write`);
-  if (output && others.some((input) => input?.dev === output.dev && input.ino === output.ino)) {
-    throw misuse(`${path} is an input, and would be overwritten: name another file`);
-  }
 }

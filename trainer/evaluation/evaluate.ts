@@ -4,10 +4,11 @@ import { ThetaflowError } from "../../formats/errors.js";
 import { checkedBundle } from "../../formats/schema/bundle.js";
 import type { Report } from "../../runtime/report.js";
 import { readBundle } from "../files/read-bundle.js";
+import { localPath } from "../problems/documents.js";
 import type { ProblemInput } from "../problems/input.js";
 import { loadProblem } from "../problems/load.js";
 import type { Problem } from "../problems/problem.js";
-import { faults, summary, type Schema } from "../problems/validate.js";
+import { faults, isRecord, summary, type Schema } from "../problems/validate.js";
 import { evaluateControl, type ControlFindings } from "./control.js";
 import type { Evaluation } from "./evaluation.js";
 import { evaluateEvolution, type EvolutionFindings } from "./evolution.js";
@@ -15,7 +16,7 @@ import { overall } from "./spread.js";
 
 export interface EvaluateOptions {
   /** The problem that the bundle was made from. Its running cost is used in place of the bundle's own. */
-  readonly problem?: string | ProblemInput;
+  readonly problem?: string | URL | ProblemInput;
   /** Chooses the cases and the noise; 1 by default. */
   readonly seed?: number;
   /** Terminal costs, or initial values; 12 by default. */
@@ -39,12 +40,13 @@ const optionsSchema: Schema = {
   additionalProperties: false,
 };
 
-async function bundleFrom(source: string | Uint8Array | Bundle): Promise<Bundle> {
+async function bundleFrom(given: string | URL | Uint8Array | ArrayBuffer | Bundle): Promise<Bundle> {
+  const source = given instanceof ArrayBuffer ? new Uint8Array(given) : localPath(given);
   if (typeof source === "string") return (await readBundle(source)).bundle;
   return source instanceof Uint8Array ? decodeBundle(source) : checkedBundle(source);
 }
 
-async function runningFrom(source: string | ProblemInput, bundle: Bundle): Promise<Problem["running"]> {
+async function runningFrom(source: string | URL | ProblemInput, bundle: Bundle): Promise<Problem["running"]> {
   const { equation, running } = await loadProblem(source);
   const stored = new Map(Object.entries(bundle.equation));
   const flat = (value: unknown): string => JSON.stringify(value, ["low", "high"]);
@@ -76,10 +78,10 @@ function warningsOf(
  * closed-loop cost beside the optimum and a baseline, and an initial value problem by its residual.
  */
 export async function evaluate(
-  source: string | Uint8Array | Bundle,
+  source: string | URL | Uint8Array | ArrayBuffer | Bundle,
   options: EvaluateOptions = {},
 ): Promise<Evaluation> {
-  const found = faults(optionsSchema, options);
+  const found = faults(optionsSchema, options, isRecord(options) ? "" : "options");
   if (found.length > 0) throw new ThetaflowError("bad-option", summary(found));
   const { problem, seed = 1, goals = 12, starts = 6, runs = 64 } = options;
   const bundle = await bundleFrom(source);

@@ -1,7 +1,7 @@
 // Reading what people write: JSON, YAML and JS modules, in whatever encoding their editor chose.
 import { readFile, stat } from "node:fs/promises";
 import { extname, resolve } from "node:path";
-import { pathToFileURL } from "node:url";
+import { fileURLToPath, pathToFileURL } from "node:url";
 import { ThetaflowError, importPeer, messageOf } from "../../formats/errors.js";
 import { shown } from "./validate.js";
 
@@ -30,6 +30,16 @@ export async function readBytes(path: string): Promise<Buffer> {
   } catch (cause) {
     const reason = readFailures[(cause as NodeJS.ErrnoException).code ?? ""] ?? messageOf(cause);
     throw new ThetaflowError("unreadable-file", `Cannot read ${path}: ${reason}`, { cause });
+  }
+}
+
+/** A URL as the path that it names. Anything else is passed through. */
+export function localPath<Other>(source: URL | Other): string | Other {
+  if (!(source instanceof URL)) return source;
+  try {
+    return fileURLToPath(source);
+  } catch (cause) {
+    throw new ThetaflowError("unreadable-file", `Cannot read ${source.href}: ${messageOf(cause)}`, { cause });
   }
 }
 

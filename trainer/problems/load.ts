@@ -3,7 +3,7 @@ import { messageOf } from "../../formats/errors.js";
 import { recordModel } from "../../formats/onnx/record.js";
 import { summariseModel } from "../../formats/onnx/summary.js";
 import { builtInEquations, rateProgram, type Rate } from "../equations.js";
-import { badProblem, importFunction, pathFrom, readDocument, within } from "./documents.js";
+import { badProblem, importFunction, localPath, pathFrom, readDocument, within } from "./documents.js";
 import { resolveBox, resolveDynamics } from "./dynamics.js";
 import type { ControlInput, EvolutionInput, ProblemInput } from "./input.js";
 import type { Problem } from "./problem.js";
@@ -94,7 +94,8 @@ async function resolveProblem(document: unknown, name: string, folder: string): 
  * Reads and checks a problem: the path of a JSON, YAML or JS file, or the object that such a file holds. Paths within
  * it are relative to the file, or to the working directory. Throws "bad-problem", naming the field.
  */
-export async function loadProblem(source: string | ProblemInput): Promise<Problem> {
+export async function loadProblem(given: string | URL | ProblemInput): Promise<Problem> {
+  const source = localPath(given);
   if (isRecord(source)) return resolveProblem(source, "problem", ".");
   if (typeof source !== "string") throw badProblem(`a problem must be a path or an object, not ${shown(source)}`);
   const document = await readDocument(source);

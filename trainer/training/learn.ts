@@ -38,6 +38,15 @@ async function setAside(path: string, { onNotice }: RunHooks): Promise<void> {
   if (moved) onNotice?.({ level: "info", message: `Starting afresh. The earlier checkpoint is now ${kept}` });
 }
 
+/** The file may have been edited since the checkpoint, or overridden by an option that is no longer given. */
+function warnOfUnused(training: Partial<Settings>, used: Settings, { overrides, onNotice }: Lesson): void {
+  for (const name of Object.keys(training) as (keyof Settings)[]) {
+    if (training[name] === used[name] || name in overrides) continue;
+    const message = `Resuming with the checkpoint's ${name} = ${used[name]}, and not the problem's ${training[name]}.`;
+    onNotice?.({ level: "warning", message });
+  }
+}
+
 /** Learns a field. A resumed run keeps the checkpoint's settings, so that they need not be given again. */
 export async function learn(problem: Problem, lesson: Lesson): Promise<RunResult> {
   const { checkpoint: path, overrides } = lesson;
@@ -53,6 +62,7 @@ export async function learn(problem: Problem, lesson: Lesson): Promise<RunResult
   try {
     if (saved) {
       checkResumable(saved, identity, run.learner.shapes);
+      warnOfUnused(problem.training, settings, lesson);
       run.resume(saved);
     } else if (path) await setAside(path, lesson);
     return await run.finish();

@@ -123,7 +123,10 @@ export class Run {
     const bundle: Bundle = { name, equation, ...(await task.model()), training: this.record(), metrics: {} };
     const { error, score = error, baseline, metrics } = await task.validate(bundle);
     const { step, losses, curve, best } = this.state;
-    if (!Number.isFinite(error)) return;
+    if (!Number.isFinite(error)) {
+      const message = `The held-out error at step ${step} is ${error}, so these weights will not be exported.`;
+      return this.plan.onNotice?.({ level: "warning", message });
+    }
     this.state = { ...this.state, curve: [...curve, { step, loss: mean(losses), error }] };
     if (best && best.score <= score) return;
     this.state = { ...this.state, best: { error, score, baseline, bundle: encodeBundle({ ...bundle, metrics }) } };

@@ -2,9 +2,20 @@ import { basename, extname } from "node:path";
 import { evaluate } from "../../evaluation/evaluate.js";
 import { figureTable } from "../../evaluation/figures.js";
 import { renderReport } from "../../evaluation/report.js";
+import { checkOutput } from "../../files/check-output.js";
 import { writeAtomic } from "../../files/write-atomic.js";
-import { checkOutput, numberFlag, type Command } from "../command.js";
+import { readDocument } from "../../problems/documents.js";
+import { isRecord } from "../../problems/validate.js";
+import { misuse, numberFlag, type Command } from "../command.js";
 import { aligned, toJson } from "../terminal.js";
+
+/** With `--out hall` the figures would go to hall.json, which is a likely name for the problem itself. */
+async function checkNoProblemAt(path: string): Promise<void> {
+  const document = await readDocument(path).catch(() => undefined);
+  if (isRecord(document) && ("dynamics" in document || "equation" in document)) {
+    throw misuse(`${path} is a problem file, and would be overwritten: give --out another name`);
+  }
+}
 
 export const evaluateCommand: Command = {
   summary: "Measure a bundle on unseen cases, and write the figures as JSON and as an HTML report.",
@@ -23,7 +34,8 @@ export const evaluateCommand: Command = {
     const stem = out.replace(/\.(html|json)$/i, "");
     const files = { json: `${stem}.json`, html: `${stem}.html` };
     for (const path of [...(/[/\\]$/.test(stem) ? [stem] : []), files.json, files.html])
-      await checkOutput(path, [file, problem]);
+      await checkOutput(path, { bundle: file, problem });
+    await checkNoProblemAt(files.json);
     const [seed, goals, starts, runs] = ["seed", "goals", "starts", "runs"].map((name) => numberFlag(call, name));
 
     const evaluation = await evaluate(file, { problem, seed, goals, starts, runs });

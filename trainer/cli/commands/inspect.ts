@@ -2,10 +2,11 @@ import { basename, extname } from "node:path";
 import type { AnsatzSpec, Bundle, Equation, Obstacle } from "../../../formats/bundle.js";
 import { summariseModel } from "../../../formats/onnx/summary.js";
 import { featureCount } from "../../../runtime/ansatz/soft-min-row.js";
+import { checkOutput } from "../../files/check-output.js";
 import { readBundle } from "../../files/read-bundle.js";
 import { writeAtomic } from "../../files/write-atomic.js";
 import { formatNumber } from "../../plots/scale.js";
-import { checkOutput, misuse, type Command, type Result } from "../command.js";
+import { misuse, type Command, type Result } from "../command.js";
 import { aligned, formatBytes, formatDuration } from "../terminal.js";
 
 const counted = (counts: Readonly<Record<string, number>>): string =>
@@ -99,7 +100,7 @@ async function extract(operands: readonly string[]): Promise<Result> {
   if (!file) throw misuse("FILE is missing: name the bundle to extract from");
   if (extra) throw misuse(`the model's name must end in .onnx, not ${extra}`);
   const out = operands.find(isModel) ?? `${basename(file, extname(file))}.onnx`;
-  await checkOutput(out, [file]);
+  await checkOutput(out, { bundle: file });
   const { onnx } = (await readBundle(file)).bundle.field;
   await writeAtomic(out, onnx);
   return { data: { out, bytes: onnx.length }, lines: [`Wrote ${out} (${formatBytes(onnx.length)}).`] };

@@ -7,7 +7,7 @@ import { shown } from "../../problems/validate.js";
 import { train } from "../../train.js";
 import type { TrainOptions, TrainResult } from "../../training/options.js";
 import type { Settings } from "../../training/settings.js";
-import { checkOutput, misuse, numberFlag, type Call, type Command, type Flag, type Result } from "../command.js";
+import { misuse, numberFlag, type Call, type Command, type Flag, type Result } from "../command.js";
 import { progressView } from "../progress.js";
 import { interruptible } from "../signals.js";
 import { aligned, formatBytes, formatDuration } from "../terminal.js";
@@ -50,7 +50,7 @@ function resultOf(out: string, { bundle, bytes, status, warnings }: TrainResult)
   const effort =
     steps === 0
       ? "Its field is exact, so nothing was trained."
-      : `It took ${steps} steps and ${formatDuration(seconds)} on ${backend}.${endings[status]}`;
+      : `It took ${steps} ${steps === 1 ? "step" : "steps"} and ${formatDuration(seconds)} on ${backend}.${endings[status]}`;
   const figures = Object.entries(metrics).map(([metric, value]) => [metric, formatNumber(value)]);
   return {
     data: {
@@ -94,8 +94,6 @@ export const trainCommand: Command = {
       resume: call.switches.has("resume"),
       timeBudget: budget === undefined ? undefined : parseDuration(budget),
     };
-    await checkOutput(out, [problem]);
-    if (checkpoint) await checkOutput(checkpoint, [problem, out]);
 
     const [view, quiet] = [progressView(stderr), call.switches.has("quiet")];
     const hooks: TrainOptions = {
