@@ -3,6 +3,7 @@
 //     npx tsx bench/fit-accuracy.ts [PLACEMENTS]
 import { readFile } from "node:fs/promises";
 import { type Controller, loadRuntime, seededRandom, simulate } from "../runtime/index.js";
+import { mean } from "../runtime/matrix.js";
 import { drawPlanarCost, type PlanarCost, planarCosts, type PlanarKind } from "../test/support/planar-costs.js";
 import { planarControlError, planarOptimum } from "../test/support/quadrature.js";
 
@@ -17,7 +18,6 @@ if (equation.kind !== "control") throw new Error("free2 must be a control proble
 const { epsilon } = equation;
 const idle: Controller = { control: (_x, _t, out = new Float64Array(2)) => out.fill(0) };
 
-const mean = (values: readonly number[]): number => values.reduce((a, b) => a + b) / values.length;
 const percent = (share: number): string => `${(100 * share).toFixed(share < 1 ? 1 : 0)} %`;
 
 /** The mean closed-loop cost, and the share of runs that ended where they may not. */

@@ -1,7 +1,7 @@
 import type { ControlEquation, Equation, Matrix } from "../formats/bundle.js";
 import { ThetaflowError } from "../formats/errors.js";
 import { badInput, readVector } from "./guards.js";
-import { add, dot, identity, matrix, multiply, scaled } from "./matrix.js";
+import { dot, exponential, matrix } from "./matrix.js";
 import type { Random } from "./random.js";
 import { noiseInput } from "./unit-problem.js";
 
@@ -29,17 +29,6 @@ export function halfForm(form: Matrix, x: ArrayLike<number>): number {
   let sum = 0;
   for (let k = 0; k < form.length; k++) sum += x[k] * dot(form[k], x);
   return sum / 2;
-}
-
-/** By scaling and squaring. At a norm of ½, fourteen terms of the series reach rounding error. */
-function exponential(a: Matrix): Matrix {
-  const norm = Math.max(...a.map((row) => row.reduce((sum, entry) => sum + Math.abs(entry), 0)));
-  const halvings = Math.min(Math.max(Math.ceil(Math.log2(2 * norm)), 0), 1024);
-  const one = identity(a.length);
-  let result = one;
-  for (let order = 14; order > 0; order--) result = add(one, multiply(scaled(a, 2 ** -halvings / order), result));
-  for (let n = 0; n < halvings; n++) result = multiply(result, result);
-  return result;
 }
 
 /** [axis][axis, then control]: the exact map from a state and a held control to the next state. */

@@ -28,6 +28,8 @@ export function dot(a: ArrayLike<number>, b: ArrayLike<number>): number {
   return sum;
 }
 
+export const mean = (values: readonly number[]): number => values.reduce((a, b) => a + b, 0) / values.length;
+
 export const apply = (a: Matrix, x: ArrayLike<number>): number[] => a.map((row) => dot(row, x));
 
 export function multiply(a: Matrix, b: Matrix): number[][] {
@@ -66,3 +68,17 @@ export function solve(a: Matrix, b: Matrix): number[][] {
 }
 
 export const inverse = (a: Matrix): number[][] => solve(a, identity(a.length));
+
+/** The largest sum of magnitudes along a row. */
+export const normOf = (a: Matrix): number =>
+  Math.max(...a.map((row) => row.reduce((sum, entry) => sum + Math.abs(entry), 0)));
+
+/** By scaling and squaring. At a norm of ½, fourteen terms of the series reach rounding error. */
+export function exponential(a: Matrix): number[][] {
+  const halvings = Math.min(Math.max(Math.ceil(Math.log2(2 * normOf(a))), 0), 1024);
+  const one = identity(a.length);
+  let result = one;
+  for (let order = 14; order > 0; order--) result = add(one, multiply(scaled(a, 2 ** -halvings / order), result));
+  for (let n = 0; n < halvings; n++) result = multiply(result, result);
+  return result;
+}

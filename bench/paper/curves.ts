@@ -2,11 +2,11 @@
 import type { Bundle, ControlEquation, EvolutionEquation } from "../../formats/bundle.js";
 import type { Parameters } from "../../runtime/ansatz/ansatz.js";
 import { loadRuntime, seededRandom } from "../../runtime/index.js";
+import { mean } from "../../runtime/matrix.js";
 import { familyOf } from "../../trainer/operator/recipe.js";
 import { coleHopf, gaussianSum, ridgeSum } from "../../trainer/operator/references.js";
 import { periodicReferences, squaredError, statesIn } from "../../trainer/operator/validate.js";
 import type { Problem } from "../../trainer/problems/problem.js";
-import { mean } from "../../trainer/training/schedule.js";
 
 /** No run of the trainer uses this seed. */
 export const SEED = 20_240_118;

@@ -1,9 +1,8 @@
 // u = 2ε Σᵢ wᵢ exp(−½ |aᵢ ⊙ (y − bᵢ)|²) in unit coordinates y. A row of θ is [term][w, log a (d), b (d)].
 import type { GaussiansSpec } from "../../formats/bundle.js";
 import { ThetaflowError } from "../../formats/errors.js";
-import type { Trajectory } from "../solvers/trajectory.js";
 import { unitProblem } from "../unit-problem.js";
-import type { Ansatz, AnsatzSetting, Sliced, Start } from "./ansatz.js";
+import type { Ansatz, AnsatzSetting } from "./ansatz.js";
 import { auditGaussians } from "./gaussians-audit.js";
 import { readBlocks, requireRange, termSumAnsatz, type Kernel, type TermSum } from "./term-sum.js";
 
@@ -80,12 +79,7 @@ const pathEnd =
     }
   };
 
-export interface Gaussians extends Ansatz {
-  /** Checks a solved plan against the equation, and lowers its status if the field has not followed it. */
-  audit(start: Start, trajectory: Trajectory): Sliced<Start>;
-}
-
-export async function createGaussians({ spec, equation, range }: AnsatzSetting<GaussiansSpec>): Promise<Gaussians> {
+export async function createGaussians({ spec, equation, range }: AnsatzSetting<GaussiansSpec>): Promise<Ansatz> {
   if (equation.kind !== "control") throw new ThetaflowError("bad-bundle", "Gaussians need a control equation");
   const { centre, halfWidth, dimension: d, costUnit, S: covariance } = unitProblem(equation);
   const S = covariance.map((row, k) => row[k]);

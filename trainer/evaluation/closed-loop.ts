@@ -1,11 +1,12 @@
 import type { Bundle, ControlEquation } from "../../formats/bundle.js";
 import { controlProblem } from "../../runtime/dynamics.js";
 import { loadRuntime } from "../../runtime/index.js";
+import { mean } from "../../runtime/matrix.js";
 import type { Plan } from "../../runtime/plan.js";
 import type { Report } from "../../runtime/report.js";
 import { exactModel } from "../exact.js";
 import { drawCourse, type Course, type CourseOptions, type Errand } from "./course.js";
-import { drive, failedTrip, mean, type Trip } from "./drive.js";
+import { drive, failedTrip, type Trip } from "./drive.js";
 
 /** Means over goals, starts and runs. */
 export interface ClosedLoop {

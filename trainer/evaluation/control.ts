@@ -1,7 +1,7 @@
 import type { Bundle, ControlEquation } from "../../formats/bundle.js";
 import type { Cost } from "../../runtime/costs/cost.js";
 import { loadRuntime, type Runtime } from "../../runtime/index.js";
-import { dot } from "../../runtime/matrix.js";
+import { dot, mean } from "../../runtime/matrix.js";
 import type { Plan } from "../../runtime/plan.js";
 import { seededRandom, type Random } from "../../runtime/random.js";
 import type { Report } from "../../runtime/report.js";
@@ -11,7 +11,7 @@ import { gaussiansStarts } from "../operator/gaussians-starts.js";
 import { gaussianSum } from "../operator/references.js";
 import { attempts, baselineOf, figuresOf, gapOf, ignoringObstacles, type ClosedLoop } from "./closed-loop.js";
 import { drawCourse, drawState, startRegion, type Course, type CourseOptions, type Errand } from "./course.js";
-import { drive, failedTrip, mean, type Trip } from "./drive.js";
+import { drive, failedTrip, type Trip } from "./drive.js";
 import type { ControlEvaluation, Findings, GridFindings, PathScene } from "./evaluation.js";
 import { solveOnGrid, suitsGrid } from "./grid.js";
 import { pathScene } from "./scene.js";

@@ -1,4 +1,5 @@
 import { ThetaflowError } from "../../formats/errors.js";
+import { mean } from "../../runtime/matrix.js";
 import { seededRandom, type Random } from "../../runtime/random.js";
 import { simulate, type Controller } from "../../runtime/simulate.js";
 import { FIRST_STREAM, type Course, type Errand } from "./course.js";
@@ -16,8 +17,6 @@ export interface Trip {
 export const failedTrip: Trip = { cost: Infinity, optimum: Infinity };
 
 const STEPS = 200;
-
-export const mean = (values: readonly number[]): number => values.reduce((a, b) => a + b, 0) / values.length;
 
 interface Run {
   readonly cost: number;

@@ -2,7 +2,17 @@
 // matrix is Y·X⁻¹ where [X; Y] follows a linear Hamiltonian system.
 import type { Matrix } from "../../formats/bundle.js";
 import { ThetaflowError } from "../../formats/errors.js";
-import { add, identity, matrix, multiply, scaled, solve, transpose } from "../../runtime/matrix.js";
+import {
+  add,
+  exponential,
+  identity,
+  matrix,
+  multiply,
+  normOf,
+  scaled,
+  solve,
+  transpose,
+} from "../../runtime/matrix.js";
 import type { Quadratic, UnitProblem } from "../../runtime/unit-problem.js";
 
 const bordered = (inner: Matrix, column: readonly number[], row: readonly number[]): number[][] => [
@@ -12,18 +22,6 @@ const bordered = (inner: Matrix, column: readonly number[], row: readonly number
 
 function blocks(top: readonly Matrix[], bottom: readonly Matrix[]): number[][] {
   return [top, bottom].flatMap(([left, right]) => left.map((row, i) => [...row, ...right[i]]));
-}
-
-const normOf = (a: Matrix): number => Math.max(...a.map((row) => row.reduce((sum, entry) => sum + Math.abs(entry), 0)));
-
-/** By Taylor's series on a scaled matrix, then squaring. */
-function exponential(a: Matrix): number[][] {
-  const squarings = Math.max(0, Math.ceil(Math.log2(normOf(a))) + 2);
-  const unit = identity(a.length);
-  let result = unit;
-  for (let n = 10; n > 0; n--) result = add(unit, multiply(scaled(a, 2 ** -squarings / n), result));
-  for (let k = 0; k < squarings; k++) result = multiply(result, result);
-  return result;
 }
 
 /** The size of the largest eigenvalue, as ‖aⁿ‖^(1/n) at n = 1024. It is zero for a chain of integrators. */

@@ -2,11 +2,12 @@ import { setImmediate as nextTurn } from "node:timers/promises";
 import type { Bundle, TrainingRecord } from "../../formats/bundle.js";
 import { decodeBundle, encodeBundle } from "../../formats/codec.js";
 import { ThetaflowError } from "../../formats/errors.js";
+import { mean } from "../../runtime/matrix.js";
 import type { Problem } from "../problems/problem.js";
 import type { Checkpoint, RunState } from "./checkpoint.js";
 import { Learner } from "./learner.js";
 import type { RunHooks, RunStatus } from "./options.js";
-import { hasPlateaued, learningRate, mean, PLATEAU_WINDOW } from "./schedule.js";
+import { hasPlateaued, learningRate, PLATEAU_WINDOW } from "./schedule.js";
 import type { Settings } from "./settings.js";
 import type { Task } from "./task.js";
 

@@ -1,3 +1,4 @@
+import { mean } from "../../runtime/matrix.js";
 import type { Settings } from "./settings.js";
 
 const WARM_UP_STEPS = 100;
@@ -11,9 +12,6 @@ export function learningRate({ rate, schedule, steps }: Settings, step: number, 
   const warm = Math.min(1, (step + 1) / Math.min(WARM_UP_STEPS, steps / 10));
   return rate * warm * (FINAL_SHARE + ((1 - FINAL_SHARE) * (1 + Math.cos(Math.PI * done))) / 2);
 }
-
-export const mean = (values: readonly number[]): number =>
-  values.reduce((sum, value) => sum + value, 0) / values.length;
 
 /** Whether the loss fell by less than `plateau` a step between the last two windows. */
 export function hasPlateaued(losses: readonly number[], plateau: number): boolean {
