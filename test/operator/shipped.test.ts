@@ -4,11 +4,8 @@ import test from "ava";
 import { controlTable } from "../../bench/paper/control.js";
 import { drawCases, errorCurve } from "../../bench/paper/curves.js";
 import { decodeBundle } from "../../formats/codec.js";
-import { builtIn, seededRandom } from "../../runtime/index.js";
-import { createGaussians } from "../../runtime/ansatz/gaussians.js";
-import { integrate } from "../../runtime/solvers/integrate.js";
-import type { Parameters } from "../../runtime/ansatz/ansatz.js";
-import { finish, setUp } from "./cases.js";
+import { loadRuntime, seededRandom } from "../../runtime/index.js";
+import { setUp } from "./cases.js";
 
 const pathOf = (file: string) => `examples/bundles/${file}`;
 const shipped = (name: string) => decodeBundle(readFileSync(pathOf(`${name}.msgpack`)));
@@ -34,23 +31,14 @@ test("paper-hjb8 steers far better through fit than g's own slope does", async (
 });
 
 test("the audit passes the paper's wells, and refuses one deep narrow well whose every term is in range", async (t) => {
-  const { equation, range, field } = shipped("paper-hjb8");
-  const ansatz = await createGaussians({ spec: { kind: "gaussians", terms: 50 }, equation, range, simd: false });
-  const session = await builtIn.load(field.onnx, { simd: true });
-  const audited = async (parameters: Parameters) => {
-    const start = ansatz.start(parameters);
-    t.is(start.status, "ok");
-    const { trajectory } = await integrate({
-      field: (theta, out) => session.run(theta, out),
-      start: start.theta,
-      until: 1,
-      steps: 4,
-    });
-    return finish(ansatz.audit(start, trajectory));
-  };
+  const runtime = await loadRuntime(shipped("paper-hjb8"));
   const { family } = await setUp(pathOf("paper-hjb8.yaml"));
-  t.is((await audited(family.parameters(family.typical(seededRandom(1))))).status, "ok");
-  const narrow = await audited({ w: new Array(50).fill(-0.1), a: new Array(400).fill(1), b: new Array(400).fill(0.5) });
+  t.is((await runtime.start(family.parameters(family.typical(seededRandom(1))))).status, "ok");
+  const narrow = await runtime.start({
+    w: new Array(50).fill(-0.1),
+    a: new Array(400).fill(1),
+    b: new Array(400).fill(0.5),
+  });
   t.is(narrow.status, "out-of-range");
   t.regex(narrow.message, /residual along paths/);
 });

@@ -8,8 +8,11 @@ import { adjointGradient } from "./adjoint.js";
 import { meanSquare, overRows, runningCost, type Course, type Method } from "./method.js";
 import { marchByLeastSquares } from "./time-marching.js";
 
-/** Time is scaled to the horizon, over which a trajectory is smooth, so a few fourth-order steps cross it. */
-const MARCHING = { method: rk4, steps: 3 };
+/**
+ * The shared field can grow or shrink a parameter at a rate of up to about 13 a horizon, and RK4 is stable while that
+ * times the step is under 2.7. With longer steps the way back does not retrace the way out, and training diverges.
+ */
+const MARCHING = { method: rk4, steps: 6 };
 /** How many starts are marched at a time, which bounds the memory. */
 const CHUNK = 8;
 
