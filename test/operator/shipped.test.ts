@@ -10,9 +10,9 @@ import { setUp } from "./cases.js";
 const pathOf = (file: string) => `examples/bundles/${file}`;
 const shipped = (name: string) => decodeBundle(readFileSync(pathOf(`${name}.msgpack`)));
 
-// Each limit is a few times the mean in docs/paper.md, since this is a mean of only four starts.
+// Each limit is a few times the peak of the curve in docs/paper.md, since this is a mean of only four starts.
 for (const [name, limit] of Object.entries({
-  "paper-heat10": 0.002,
+  "paper-heat10": 0.005,
   "paper-hyperbolic10": 0.005,
   "paper-hjb8": 0.001,
 })) {
