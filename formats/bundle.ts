@@ -119,7 +119,7 @@ export interface TrainingRecord {
   readonly backend: string;
   /** The number of steps taken. */
   readonly steps: number;
-  /** Wall-clock and processor time, over every resumed part. */
+  /** Wall-clock and processor time, over every resumed part. Setting up before the first step is left out. */
   readonly seconds: number;
   readonly cpuSeconds: number;
   readonly curve: readonly CurvePoint[];
