@@ -1,7 +1,7 @@
 import type { ControlEquation, Equation, Matrix } from "../formats/bundle.js";
 import { ThetaflowError } from "../formats/errors.js";
 import { badInput, readVector } from "./guards.js";
-import { dot, exponential, matrix, scaled } from "./matrix.js";
+import { dot, exponential, identity, matrix, scaled } from "./matrix.js";
 import type { Random } from "./random.js";
 import { noiseInput } from "./unit-problem.js";
 
