@@ -46,10 +46,12 @@ interface Shape {
   readonly centre: readonly number[];
 }
 
-/** Come to rest at a point: what is asked for most. */
+/** Reach a point, at rest or at any speed: what is asked for most. */
 function goalShape({ positions, curvature }: TermFamily, random: Random): Shape {
   const sharpness = logUniform(random, 1.5, 40);
-  const others = sharpness * logUniform(random, 0.4, 2);
+  // Two draws in five fall below 0.4, and leave the speed free.
+  const ratio = logUniform(random, 0.14, 2);
+  const others = ratio < 0.4 ? 0 : ratio * sharpness;
   const half = random.uniform() < 0.6 ? 0.75 : 1;
   return {
     sharpness: curvature.map((_, k) => (k < positions ? sharpness : others)),
