@@ -9,3 +9,6 @@ obstacles:
   - { kind: bump, centre: [1.3, 1.1], width: 0.28, cost: 12 }
   - { kind: bump, centre: [-1.2, 1], width: 0.28, cost: 12 }
   - { kind: bump, centre: [0.6, -1.4], width: 0.32, cost: 12 }
+# Four round pillars need a smaller correction than the default, which makes each tick cheaper.
+ansatz: { features: 31, branches: 3 }
+training: { steps: 16000 }
