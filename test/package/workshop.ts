@@ -34,8 +34,12 @@ export async function run(cwd: string, [command, ...args]: string[], env = {}) {
   }
 }
 
-export const install = (project: string, packages: string[], env = {}) =>
-  run(project, ["npm", "install", "--no-audit", "--no-fund", "--prefer-offline", ...packages], env);
+/** npm does not retry a download that is cut off part-way, so this does, twice. Any other failure stands. */
+export const install = (project: string, packages: string[], env = {}, retries = 2) =>
+  run(project, ["npm", "install", "--no-audit", "--no-fund", "--prefer-offline", ...packages], env).catch((error) => {
+    if (retries === 0 || !/ECONNRESET|ETIMEDOUT/.test(error.message)) throw error;
+    return install(project, packages, env, retries - 1);
+  });
 
 /** A git repository of the working tree as it stands, so that what is tested need not be committed yet. */
 export async function snapshot() {
