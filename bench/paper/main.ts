@@ -2,7 +2,6 @@
 //
 //     npm run paper -- [--starts 100] [--fits 20] [--seconds 60] [--out docs/images] [heat] [hyperbolic] [hjb] [race]
 import { join } from "node:path";
-import { fileURLToPath } from "node:url";
 import { parseArgs } from "node:util";
 import type { Bundle } from "../../formats/bundle.js";
 import { selectBackend } from "../../trainer/backends/select.js";
@@ -12,11 +11,10 @@ import { lineChart, type Series } from "../../trainer/plots/chart.js";
 import { formatPercent } from "../../trainer/plots/scale.js";
 import { loadProblem } from "../../trainer/problems/load.js";
 import type { Problem } from "../../trainer/problems/problem.js";
+import { inRepository } from "../speed/workbench.js";
 import { controlTable } from "./control.js";
 import { drawCases, errorCurve, idleCurve, type Case, type Spread } from "./curves.js";
 import { entrants, trainFor } from "./race.js";
-
-const inRepository = (path: string): string => fileURLToPath(new URL(`../../${path}`, import.meta.url));
 
 const { values: flags, positionals } = parseArgs({
   allowPositionals: true,

@@ -5,6 +5,7 @@ import type { Problem } from "../../trainer/problems/problem.js";
 import { Learner } from "../../trainer/training/learner.js";
 import { learningRate } from "../../trainer/training/schedule.js";
 import type { Settings } from "../../trainer/training/settings.js";
+import { cpuSeconds } from "../speed/clock.js";
 
 export interface Entrant {
   readonly name: string;
@@ -18,8 +19,6 @@ const fields = { gated: { kind: "gated", width: 128, depth: 5 }, shared: { kind:
 export const entrants: readonly Entrant[] = Object.entries(fields).flatMap(([kind, field]) =>
   Object.entries(methods).map(([name, method]) => ({ name: `${kind}, ${name}`, field, method })),
 );
-
-const cpuSeconds = (): number => (process.cpuUsage().user + process.cpuUsage().system) / 1e6;
 
 /**
  * Trains with the field's default settings until `seconds` of processor time are spent, which a busy machine does not
