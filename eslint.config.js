@@ -2,7 +2,7 @@ import js from "@eslint/js";
 import typescript from "typescript-eslint";
 
 export default typescript.config(
-  { ignores: ["**/dist/", "out/", "*/wasm/binaries/", "*/wasm/assembly/"] },
+  { ignores: ["**/dist/", "out/", "**/binaries/", "**/assembly/"] },
   js.configs.recommended,
   typescript.configs.strict,
   {

@@ -3,7 +3,7 @@
 //     npx tsx bench/fit-accuracy.ts [PLACEMENTS]
 import { readFile } from "node:fs/promises";
 import { type Controller, loadRuntime, seededRandom, simulate } from "../runtime/index.js";
-import { mean } from "../runtime/matrix.js";
+import { mean } from "../runtime/numerics/matrix.js";
 import { drawPlanarCost, type PlanarCost, planarCosts, type PlanarKind } from "../test/support/planar-costs.js";
 import { planarControlError, planarOptimum } from "../test/support/quadrature.js";
 

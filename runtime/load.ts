@@ -6,8 +6,8 @@ import { checkLimit } from "../formats/limits.js";
 import { checkedBundle } from "../formats/schema/bundle.js";
 import type { Engine } from "./engines/engine.js";
 import { badInput, checkOptions, flag, isRecord, record, type Rules } from "./guards.js";
-import { Limiter, type Limits } from "./limits.js";
-import { loadBundle } from "./loaded-bundle.js";
+import { Limiter, type Limits } from "./safety/limits.js";
+import { loadBundle } from "./planners/operator/loaded-bundle.js";
 import { Runtime } from "./runtime.js";
 
 /** A bundle's bytes, where to find them, or a bundle already decoded. */

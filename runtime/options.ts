@@ -1,9 +1,9 @@
 import type { Box, Equation } from "../formats/bundle.js";
 import { ThetaflowError } from "../formats/errors.js";
-import { controlProblem } from "./dynamics.js";
+import { controlProblem } from "./model/dynamics.js";
 import { boxRule, checkOptions, count, flag, integer, isRecord, numberRule, record } from "./guards.js";
 import type { Rules } from "./guards.js";
-import { dormandPrince, euler, rk4 } from "./solvers/tableaus.js";
+import { dormandPrince, euler, rk4 } from "./numerics/ode/tableaus.js";
 
 export const methods = { "dormand-prince": dormandPrince, rk4, euler } as const;
 

@@ -1,4 +1,4 @@
-import type { FitStatus } from "./ansatz/ansatz.js";
+export type FitStatus = "ok" | "poor-fit" | "out-of-time" | "out-of-range";
 
 /** The ways that work can end with no plan at all. */
 export type Failure = "step-cap" | "diverged" | "aborted" | "superseded";

@@ -1,19 +1,19 @@
 import type { Bundle } from "../formats/bundle.js";
 import { ThetaflowError } from "../formats/errors.js";
-import type { Parameters, Start } from "./ansatz/ansatz.js";
-import type { Cost } from "./costs/cost.js";
-import { controlProblem } from "./dynamics.js";
+import type { Parameters, Start } from "./planners/ansatz.js";
+import type { Cost } from "./model/costs/cost.js";
+import { controlProblem } from "./model/dynamics.js";
 import { badInput, isRecord, readVector, show } from "./guards.js";
-import { Job, type Solution } from "./job.js";
-import type { Limiter, Limits } from "./limits.js";
-import { disposedError, holding, type LoadedBundle } from "./loaded-bundle.js";
+import { Job, type Solution } from "./planners/operator/job.js";
+import type { Limiter, Limits } from "./safety/limits.js";
+import { disposedError, holding, type LoadedBundle } from "./planners/operator/loaded-bundle.js";
 import { checkFitOptions, checkPlanOptions, type FitOptions, type PlanOptions } from "./options.js";
-import { Plan } from "./plan.js";
-import type { PathOptions, Queries } from "./queries.js";
-import { seededRandom } from "./random.js";
+import { Plan } from "./planners/operator/plan.js";
+import type { PathOptions, Queries } from "./planners/operator/queries.js";
+import { seededRandom } from "./numerics/random.js";
 import type { Report } from "./report.js";
-import type { Residual, ResidualOptions } from "./residual.js";
-import type { Path } from "./simulate.js";
+import type { Residual, ResidualOptions } from "./planners/operator/residual.js";
+import type { Path } from "./model/simulate.js";
 
 /** One result of `startAll`. There is a plan wherever `report.adopted` is true. */
 export interface Outcome {

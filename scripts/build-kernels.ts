@@ -1,8 +1,9 @@
 // Compiles each AssemblyScript kernel to a module that exports its bytes. Name kernels to build only those.
 import { mkdir, readdir, writeFile } from "node:fs/promises";
+import { basename, dirname, join } from "node:path";
 import asc from "assemblyscript/asc";
 
-const ROOTS = ["runtime/wasm", "trainer/wasm"];
+const ROOTS = ["runtime", "trainer"];
 const FLAGS = "-O3 --noAssert --runtime stub --enable simd --importMemory --noExportMemory --use abort=".split(" ");
 
 async function compile(source: string): Promise<string> {
@@ -16,11 +17,13 @@ async function compile(source: string): Promise<string> {
 
 const named = process.argv.slice(2).map((name) => `${name}.ts`);
 for (const root of ROOTS) {
-  await mkdir(`${root}/binaries`, { recursive: true });
-  // Folders under assembly/ hold what kernels share.
-  const files = (await readdir(`${root}/assembly`)).filter((file) => file.endsWith(".ts"));
-  for (const file of files.filter((name) => named.length === 0 || named.includes(name))) {
-    const base64 = await compile(`${root}/assembly/${file}`);
-    await writeFile(`${root}/binaries/${file}`, `export const binary: string = "${base64}";\n`);
+  // A kernel stands directly in a folder named assembly. Folders under that hold what kernels share.
+  const sources = (await readdir(root, { recursive: true }))
+    .map((path) => join(root, path))
+    .filter((path) => path.endsWith(".ts") && basename(dirname(path)) === "assembly");
+  for (const source of sources.filter((path) => named.length === 0 || named.includes(basename(path)))) {
+    const folder = join(source, "../../binaries");
+    await mkdir(folder, { recursive: true });
+    await writeFile(join(folder, basename(source)), `export const binary: string = "${await compile(source)}";\n`);
   }
 }

@@ -78,6 +78,51 @@ for (const [folder, allows] of Object.entries(rules)) {
   });
 }
 
+/** A part may import only from those before it. Files that are not listed come last, in any order. */
+const layers = {
+  runtime: [
+    ...["guards.ts", "numerics/", "engines/", "model/", "maps/", "safety/", "report.ts", "options.ts"],
+    ...["planners/ansatz.ts", "planners/soft-min/", "planners/term-sum/", "planners/planner.ts"],
+    ...["planners/operator/", "planners/arm/", "planners/floor/", "runtime.ts", "load.ts", "index.ts", "ros/"],
+  ],
+  trainer: [
+    ...["files/", "plots/", "nn/", "backends/", "problems/", "training/", "scenarios/", "evaluation/", "recipes/"],
+    ...["learn.ts", "train.ts", "index.ts", "cli/"],
+  ],
+};
+
+for (const [folder, order] of Object.entries(layers)) {
+  const rank = (file: string) => {
+    const place = order.findIndex((part) => file.startsWith(`${folder}/${part}`));
+    return place < 0 ? order.length : place;
+  };
+  test(`each part of ${folder}/ imports only from the parts before it`, (t) => {
+    const inner = importsUnder(folder).filter((entry) => within(entry, folder));
+    const upward = inner.filter(({ file, target }) => rank(target) > rank(file));
+    t.deepEqual(
+      upward.map(({ file, target }) => `${file} imports ${target}`),
+      [],
+    );
+    const unplaced = inner.filter(({ file }) => rank(file) === order.length && file.split("/").length > 2);
+    t.deepEqual([...new Set(unplaced.map(({ file }) => file))], [], "every folder has a place in the order");
+  });
+}
+
+test("no file imports itself, however indirectly, and types count", (t) => {
+  const local = ["formats", "runtime", "trainer", "examples", "bench"]
+    .flatMap(importsUnder)
+    .filter((entry) => entry.local);
+  const [cleared, cycles] = [new Set<string>(), []];
+  const visit = (file: string, trail: string[]) => {
+    if (trail.includes(file)) return void cycles.push([...trail.slice(trail.indexOf(file)), file].join(" → "));
+    if (cleared.has(file)) return;
+    for (const { target } of local.filter((entry) => entry.file === file)) visit(target, [...trail, file]);
+    cleared.add(file);
+  };
+  for (const { file } of local) visit(file, []);
+  t.deepEqual(cycles, []);
+});
+
 /** The packages that importing `entry` loads, with "node:" for any of Node's own. */
 function loadedBy(entry: string): string[] {
   const files = new Set([entry]);

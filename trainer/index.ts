@@ -2,7 +2,7 @@
 export { ThetaflowError, type ErrorCode } from "../formats/errors.js";
 export type { Ops } from "../formats/ops.js";
 export type { BackendChoice } from "./backends/choice.js";
-export { builtInEquations, type Jet, type Rate } from "./equations.js";
+export { builtInEquations, type Jet, type Rate } from "./problems/equations.js";
 export type { ClosedLoop } from "./evaluation/closed-loop.js";
 export { evaluate, type EvaluateOptions } from "./evaluation/evaluate.js";
 export type { ControlEvaluation, Evaluation, EvolutionEvaluation } from "./evaluation/evaluation.js";
@@ -12,4 +12,4 @@ export { loadProblem } from "./problems/load.js";
 export type { Problem } from "./problems/problem.js";
 export { train } from "./train.js";
 export type { Notice, Progress, TrainOptions, TrainResult } from "./training/options.js";
-export { paperPreset, type Settings } from "./training/settings.js";
+export { paperPreset, type Settings } from "./problems/training-settings.js";

@@ -4,9 +4,9 @@ import { encodeBundle } from "../formats/codec.js";
 import { ThetaflowError } from "../formats/errors.js";
 import { createQueue } from "./backends/queue.js";
 import { selectBackend } from "./backends/select.js";
-import { exactModel } from "./exact.js";
+import { exactModel } from "./nn/fields/exact.js";
 import { writeAtomic } from "./files/write-atomic.js";
-import { localPath } from "./problems/documents.js";
+import { localPath } from "./files/documents.js";
 import type { ProblemInput } from "./problems/input.js";
 import { loadProblem } from "./problems/load.js";
 import type { Problem } from "./problems/problem.js";
@@ -37,7 +37,7 @@ async function learnedBundle(problem: Problem, lesson: TrainRequest): Promise<Ou
   for (const { name, reason } of backend.passedOver) tell("info", `Passed over ${name}: ${reason}`);
   tell("info", `Training on ${backend.name} (${backend.detail})`);
 
-  const { learn } = await import("./training/learn.js");
+  const { learn } = await import("./learn.js");
   checkNotAborted(lesson);
   const { bundle, status, error, baseline } = await learn(problem, { ...lesson, backend: backend.name });
   if (!(error < baseline)) {

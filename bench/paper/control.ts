@@ -1,9 +1,9 @@
 // The HJB as a controller: each cost is handed to fit as a plain function, and the plan steers a noisy closed loop.
 import type { Bundle, ControlEquation } from "../../formats/bundle.js";
 import { type Controller, loadRuntime, seededRandom, simulate } from "../../runtime/index.js";
-import { mean } from "../../runtime/matrix.js";
-import { coleHopf, gaussianSum, type SmoothCost } from "../../trainer/operator/references.js";
-import { squaredError, statesIn } from "../../trainer/operator/validate.js";
+import { mean } from "../../runtime/numerics/matrix.js";
+import { coleHopf, gaussianSum, type SmoothCost } from "../../trainer/scenarios/references.js";
+import { squaredError, statesIn } from "../../trainer/recipes/operator/validate.js";
 import { SEED, type Case } from "./curves.js";
 
 const STATES = 24;

@@ -1,11 +1,11 @@
 // Error against time, as a mean and a spread over starts that no training saw.
 import type { Bundle, ControlEquation, EvolutionEquation } from "../../formats/bundle.js";
-import type { Parameters } from "../../runtime/ansatz/ansatz.js";
+import type { Parameters } from "../../runtime/planners/ansatz.js";
 import { loadRuntime, seededRandom } from "../../runtime/index.js";
-import { mean } from "../../runtime/matrix.js";
-import { familyOf } from "../../trainer/operator/recipe.js";
-import { coleHopf, gaussianSum, ridgeSum } from "../../trainer/operator/references.js";
-import { periodicReferences, squaredError, statesIn } from "../../trainer/operator/validate.js";
+import { mean } from "../../runtime/numerics/matrix.js";
+import { familyOf } from "../../trainer/recipes/operator/recipe.js";
+import { coleHopf, gaussianSum, ridgeSum } from "../../trainer/scenarios/references.js";
+import { periodicReferences, squaredError, statesIn } from "../../trainer/recipes/operator/validate.js";
 import type { Problem } from "../../trainer/problems/problem.js";
 
 /** No run of the trainer uses this seed. */

@@ -1,10 +1,10 @@
 // Ways of training and kinds of field, each given the same processor time.
 import type { Bundle } from "../../formats/bundle.js";
-import { operatorRecipe } from "../../trainer/operator/recipe.js";
+import { operatorRecipe } from "../../trainer/recipes/operator/recipe.js";
 import type { Problem } from "../../trainer/problems/problem.js";
 import { Learner } from "../../trainer/training/learner.js";
 import { learningRate } from "../../trainer/training/schedule.js";
-import type { Settings } from "../../trainer/training/settings.js";
+import type { Settings } from "../../trainer/problems/training-settings.js";
 import { cpuSeconds } from "../speed/clock.js";
 
 export interface Entrant {

@@ -1,7 +1,7 @@
 // The terminal costs that the benchmark plans for. None carries the structure that the helpers attach.
 import type { ControlEquation } from "../../formats/bundle.js";
 import type { Cost, Random } from "../../runtime/index.js";
-import { drawState, type Errand, startRegion } from "../../trainer/evaluation/course.js";
+import { drawState, type Errand, startRegion } from "../../trainer/scenarios/course.js";
 
 function squaredDistance(x: Float64Array, point: Float64Array): number {
   let sum = 0;

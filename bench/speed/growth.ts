@@ -1,10 +1,10 @@
 // Planning and control as the number of terms, or the dimension, grows.
 import type { Bundle, ControlEquation } from "../../formats/bundle.js";
 import { loadRuntime, type Report } from "../../runtime/index.js";
-import { identity, matrix } from "../../runtime/matrix.js";
-import { bestOf, type Cost } from "../../runtime/costs/index.js";
-import { drawCourse } from "../../trainer/evaluation/course.js";
-import { exactModel } from "../../trainer/exact.js";
+import { identity, matrix } from "../../runtime/numerics/matrix.js";
+import { bestOf, type Cost } from "../../runtime/model/costs/index.js";
+import { drawCourse } from "../../trainer/scenarios/course.js";
+import { exactModel } from "../../trainer/nn/fields/exact.js";
 import { readBundle } from "../../trainer/files/read-bundle.js";
 import { median } from "./clock.js";
 import { timeControl } from "./control.js";

@@ -1,7 +1,7 @@
 // How long a warm process takes to plan for each kind of cost, and then to answer.
 import type { ControlEquation } from "../../formats/bundle.js";
 import type { Report, Runtime } from "../../runtime/index.js";
-import { drawCourse, type Errand } from "../../trainer/evaluation/course.js";
+import { drawCourse, type Errand } from "../../trainer/scenarios/course.js";
 import { median } from "./clock.js";
 import { bytesPerControl, type Latency, latencyOf, timeControl } from "./control.js";
 import { blackBoxes, plainCost, shifted } from "./costs.js";

@@ -1,9 +1,9 @@
 // One problem, driven by us and by each rival from the same starts under the same noise.
 import type { ControlEquation } from "../../formats/bundle.js";
 import type { Controller } from "../../runtime/index.js";
-import { mean } from "../../runtime/matrix.js";
-import { type Course, drawCourse, type Errand } from "../../trainer/evaluation/course.js";
-import { drive, type Trip } from "../../trainer/evaluation/drive.js";
+import { mean } from "../../runtime/numerics/matrix.js";
+import { type Course, drawCourse, type Errand } from "../../trainer/scenarios/course.js";
+import { drive, type Trip } from "../../trainer/scenarios/drive.js";
 import { readBundle } from "../../trainer/files/read-bundle.js";
 import { cpuSeconds, median, timed } from "./clock.js";
 import { type Contender, type Entrant, planner, rivalsOf } from "./contenders.js";

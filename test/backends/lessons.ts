@@ -1,6 +1,6 @@
 // Every kind of field, with every method that trains it, at the smallest size that still has each kind of layer.
-import { obstacleRecipe } from "../../trainer/obstacles/recipe.js";
-import { operatorRecipe } from "../../trainer/operator/recipe.js";
+import { obstacleRecipe } from "../../trainer/recipes/soft-min/recipe.js";
+import { operatorRecipe } from "../../trainer/recipes/operator/recipe.js";
 import type { ProblemInput, SettingsInput } from "../../trainer/problems/input.js";
 import { loadProblem } from "../../trainer/problems/load.js";
 

@@ -2,7 +2,7 @@
 import * as tf from "@tensorflow/tfjs";
 import { messageOf } from "../../formats/errors.js";
 import { loadRuntime } from "../../runtime/index.js";
-import { seededRandom } from "../../runtime/random.js";
+import { seededRandom } from "../../runtime/numerics/random.js";
 import { selectBackend } from "../../trainer/backends/select.js";
 import type { ProblemInput } from "../../trainer/problems/input.js";
 import { train } from "../../trainer/train.js";

@@ -1,10 +1,10 @@
 import test from "ava";
 import fc from "fast-check";
-import { bowlAt } from "../../runtime/costs/bowl.js";
-import { checkedCost } from "../../runtime/costs/cost.js";
-import { bestOf, fromGrid, fromSamples, goal, quadratic, scale, sum } from "../../runtime/costs/index.js";
-import { structureOf } from "../../runtime/costs/structure.js";
-import { seededRandom } from "../../runtime/random.js";
+import { bowlAt } from "../../runtime/model/costs/bowl.js";
+import { checkedCost } from "../../runtime/model/costs/cost.js";
+import { bestOf, fromGrid, fromSamples, goal, quadratic, scale, sum } from "../../runtime/model/costs/index.js";
+import { structureOf } from "../../runtime/model/costs/structure.js";
+import { seededRandom } from "../../runtime/numerics/random.js";
 import { assertClose, assertRefuses } from "../support/assertions.js";
 
 test("a goal and a quadratic are the functions that they say", (t) => {

@@ -6,7 +6,7 @@ import { readModel } from "../../formats/onnx/read.js";
 import { builtIn } from "../../runtime/engines/built-in.js";
 import { simdMachine } from "../../runtime/engines/built-in/kernels.js";
 import { layOut } from "../../runtime/engines/built-in/layout.js";
-import { seededRandom } from "../../runtime/random.js";
+import { seededRandom } from "../../runtime/numerics/random.js";
 import { everyOperation } from "./programs.js";
 
 const length = fc.integer({ min: 1, max: 19 });

@@ -1,13 +1,13 @@
 import test from "ava";
 import { recordModel } from "../../formats/onnx/record.js";
-import { obstacleCost } from "../../runtime/obstacles.js";
-import { frameOf } from "../../runtime/unit-problem.js";
+import { obstacleCost } from "../../runtime/model/obstacles.js";
+import { frameOf } from "../../runtime/model/unit-problem.js";
 import { measureClosedLoop } from "../../trainer/evaluation/closed-loop.js";
-import { drawCourse } from "../../trainer/evaluation/course.js";
+import { drawCourse } from "../../trainer/scenarios/course.js";
 import { trainedFamily } from "../../trainer/evaluation/evolution.js";
 import { overall } from "../../trainer/evaluation/spread.js";
 import { evaluate, loadProblem, renderReport } from "../../trainer/index.js";
-import { periodicStarts } from "../../trainer/operator/periodic-starts.js";
+import { periodicStarts } from "../../trainer/scenarios/periodic-starts.js";
 import { assertClose, assertRefuses } from "../support/assertions.js";
 import { bundleOf, controlEquation, doubleIntegrator, exactBundle } from "../support/bundles.js";
 

@@ -1,6 +1,6 @@
 import test from "ava";
-import { drawCourse } from "../../trainer/evaluation/course.js";
-import { drive } from "../../trainer/evaluation/drive.js";
+import { drawCourse } from "../../trainer/scenarios/course.js";
+import { drive } from "../../trainer/scenarios/drive.js";
 import { solveOnGrid, suitsGrid } from "../../trainer/evaluation/grid.js";
 import { assertClose, assertRefuses } from "../support/assertions.js";
 import { controlEquation, doubleIntegrator } from "../support/bundles.js";

@@ -1,9 +1,9 @@
 import test from "ava";
-import type { Bowl } from "../../runtime/costs/bowl.js";
-import { check } from "../../runtime/fit/soft-min/check.js";
-import { legsOf, originAt } from "../../runtime/fit/soft-min/reach.js";
-import { seededRandom } from "../../runtime/random.js";
-import { unitProblem } from "../../runtime/unit-problem.js";
+import type { Bowl } from "../../runtime/model/costs/bowl.js";
+import { check } from "../../runtime/planners/soft-min/fit/check.js";
+import { legsOf, originAt } from "../../runtime/planners/soft-min/fit/reach.js";
+import { seededRandom } from "../../runtime/numerics/random.js";
+import { unitProblem } from "../../runtime/model/unit-problem.js";
 import { assertClose } from "../support/assertions.js";
 import { controlEquation, doubleIntegrator } from "../support/bundles.js";
 import { finish } from "../support/fits.js";

@@ -1,7 +1,7 @@
 import test from "ava";
-import { eigen } from "../../runtime/fit/eigen.js";
-import { minimise, type Objective } from "../../runtime/fit/lbfgs.js";
-import { apply, matrix } from "../../runtime/matrix.js";
+import { eigen } from "../../runtime/numerics/eigen.js";
+import { minimise, type Objective } from "../../runtime/numerics/lbfgs.js";
+import { apply, matrix } from "../../runtime/numerics/matrix.js";
 import { assertClose } from "../support/assertions.js";
 import { finish } from "../support/fits.js";
 

@@ -1,9 +1,9 @@
 import test from "ava";
 import fc from "fast-check";
-import type { Sliced } from "../../runtime/ansatz/ansatz.js";
-import { type Bowl, bowlAt } from "../../runtime/costs/bowl.js";
-import { Chart } from "../../runtime/fit/soft-min/chart.js";
-import { loadSimdMisfit } from "../../runtime/fit/soft-min/misfit-simd.js";
+import type { Sliced } from "../../runtime/numerics/slices.js";
+import { type Bowl, bowlAt } from "../../runtime/model/costs/bowl.js";
+import { Chart } from "../../runtime/planners/soft-min/fit/chart.js";
+import { loadSimdMisfit } from "../../runtime/planners/soft-min/fit/misfit-simd.js";
 import {
   batchOf,
   type MisfitKernel,
@@ -12,12 +12,12 @@ import {
   plainMisfit,
   runPass,
   softMinAt,
-} from "../../runtime/fit/soft-min/misfit.js";
-import { trainedRange } from "../../runtime/fit/soft-min/range.js";
-import { type Lesson, misfitOver, supportsOf } from "../../runtime/fit/soft-min/refine.js";
-import { sliding } from "../../runtime/fit/soft-min/warm.js";
-import { identity, matrix, multiply, transpose } from "../../runtime/matrix.js";
-import { seededRandom } from "../../runtime/random.js";
+} from "../../runtime/planners/soft-min/fit/misfit.js";
+import { trainedRange } from "../../runtime/planners/soft-min/fit/range.js";
+import { type Lesson, misfitOver, supportsOf } from "../../runtime/planners/soft-min/fit/refine.js";
+import { sliding } from "../../runtime/planners/soft-min/fit/warm.js";
+import { identity, matrix, multiply, transpose } from "../../runtime/numerics/matrix.js";
+import { seededRandom } from "../../runtime/numerics/random.js";
 import { assertClose } from "../support/assertions.js";
 import { randomCorrection } from "../support/bundles.js";
 import { finish } from "../support/fits.js";

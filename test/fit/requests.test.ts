@@ -1,6 +1,6 @@
 import test from "ava";
-import type { Start } from "../../runtime/ansatz/ansatz.js";
-import { layoutOf } from "../../runtime/ansatz/soft-min-row.js";
+import type { Start } from "../../runtime/planners/ansatz.js";
+import { layoutOf } from "../../runtime/planners/soft-min/row.js";
 import { goal, loadRuntime, seededRandom, sum } from "../../runtime/index.js";
 import { assertClose, assertRefuses } from "../support/assertions.js";
 import { controlEquation, correctedBundle, exactBundle, randomCorrection } from "../support/bundles.js";

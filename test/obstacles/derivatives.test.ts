@@ -1,15 +1,15 @@
 // Every derivative that the obstacle trainer writes by hand, against central differences in float32.
 import * as tf from "@tensorflow/tfjs";
 import test from "ava";
-import { apply, dot, transpose } from "../../runtime/matrix.js";
-import { seededRandom } from "../../runtime/random.js";
-import { unitProblem } from "../../runtime/unit-problem.js";
+import { apply, dot, transpose } from "../../runtime/numerics/matrix.js";
+import { seededRandom } from "../../runtime/numerics/random.js";
+import { unitProblem } from "../../runtime/model/unit-problem.js";
 import { selectBackend } from "../../trainer/backends/select.js";
-import { correctedWeights, correction } from "../../trainer/fields/corrected.js";
-import { constants } from "../../trainer/fields/layers.js";
-import { featureJet, featureWeights } from "../../trainer/obstacles/features.js";
-import { residualOf } from "../../trainer/obstacles/residual.js";
-import { tensorOps } from "../../trainer/tensors/ops.js";
+import { correctedWeights, correction } from "../../trainer/nn/fields/corrected.js";
+import { constants } from "../../trainer/nn/layers.js";
+import { featureJet, featureWeights } from "../../trainer/recipes/soft-min/features.js";
+import { residualOf } from "../../trainer/recipes/soft-min/residual.js";
+import { tensorOps } from "../../trainer/nn/ops.js";
 import { assertClose } from "../support/assertions.js";
 import { doubleIntegrator } from "../support/bundles.js";
 import { gradientError } from "../support/gradient-check.js";

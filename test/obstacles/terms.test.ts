@@ -1,13 +1,13 @@
 import test from "ava";
-import { startRows } from "../../runtime/ansatz/soft-min-row.js";
+import { startRows } from "../../runtime/planners/soft-min/row.js";
 import { builtIn } from "../../runtime/engines/built-in.js";
-import { seededRandom } from "../../runtime/random.js";
-import { integrate } from "../../runtime/solvers/integrate.js";
-import { interpolate } from "../../runtime/solvers/trajectory.js";
-import { unitProblem } from "../../runtime/unit-problem.js";
-import { exactModel } from "../../trainer/exact.js";
-import { freeFlow, reach } from "../../trainer/obstacles/free-flow.js";
-import { drawTerm, termFamily, trainedRange } from "../../trainer/obstacles/terms.js";
+import { seededRandom } from "../../runtime/numerics/random.js";
+import { integrate } from "../../runtime/numerics/ode/integrate.js";
+import { interpolate } from "../../runtime/numerics/ode/trajectory.js";
+import { unitProblem } from "../../runtime/model/unit-problem.js";
+import { exactModel } from "../../trainer/nn/fields/exact.js";
+import { freeFlow, reach } from "../../trainer/scenarios/free-flow.js";
+import { drawTerm, termFamily, trainedRange } from "../../trainer/recipes/soft-min/terms.js";
 import { assertClose, assertRefuses } from "../support/assertions.js";
 import { doubleIntegrator, randomCorrection } from "../support/bundles.js";
 

@@ -2,7 +2,7 @@ import test from "ava";
 import problem, { viscosity } from "../../examples/allen-cahn/problem.js";
 import { loadRuntime } from "../../runtime/index.js";
 import { train } from "../../trainer/index.js";
-import { squaredError } from "../../trainer/operator/validate.js";
+import { squaredError } from "../../trainer/recipes/operator/validate.js";
 import { assertRefuses } from "../support/assertions.js";
 import { solveOnRing } from "./grid.js";
 

@@ -1,9 +1,10 @@
 // Small problems, off the origin and in uneven units, so that a slip in scaling shows.
-import type { Ansatz, Sliced, Start } from "../../runtime/ansatz/ansatz.js";
-import { DEGREE } from "../../runtime/solvers/trajectory.js";
+import type { Sliced } from "../../runtime/numerics/slices.js";
+import type { Ansatz, Start } from "../../runtime/planners/ansatz.js";
+import { DEGREE } from "../../runtime/numerics/ode/trajectory.js";
 import { selectBackend } from "../../trainer/backends/select.js";
-import type { Rate } from "../../trainer/equations.js";
-import { familyOf } from "../../trainer/operator/recipe.js";
+import type { Rate } from "../../trainer/problems/equations.js";
+import { familyOf } from "../../trainer/recipes/operator/recipe.js";
 import { loadProblem, type ProblemInput } from "../../trainer/problems/load.js";
 
 await selectBackend("wasm");

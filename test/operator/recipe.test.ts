@@ -2,12 +2,12 @@ import * as tf from "@tensorflow/tfjs";
 import test from "ava";
 import { builtIn, loadRuntime, seededRandom } from "../../runtime/index.js";
 import { ortNode } from "../../runtime/engines/ort-node.js";
-import { gatedField } from "../../trainer/fields/gated.js";
-import { sharedField } from "../../trainer/fields/shared.js";
+import { gatedField } from "../../trainer/nn/fields/gated.js";
+import { sharedField } from "../../trainer/nn/fields/shared.js";
 import { paperPreset, train, type ProblemInput, type Settings } from "../../trainer/index.js";
-import { operatorRecipe } from "../../trainer/operator/recipe.js";
-import { squaredError, statesIn } from "../../trainer/operator/validate.js";
-import { tensorOps } from "../../trainer/tensors/ops.js";
+import { operatorRecipe } from "../../trainer/recipes/operator/recipe.js";
+import { squaredError, statesIn } from "../../trainer/recipes/operator/validate.js";
+import { tensorOps } from "../../trainer/nn/ops.js";
 import { assertClose, assertRefuses } from "../support/assertions.js";
 import { inputs, setUp } from "./cases.js";
 

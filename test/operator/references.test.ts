@@ -2,11 +2,11 @@
 import * as tf from "@tensorflow/tfjs";
 import test from "ava";
 import type { EvolutionEquation } from "../../formats/bundle.js";
-import { seededRandom } from "../../runtime/random.js";
-import { heatSeries } from "../../trainer/operator/heat-series.js";
-import { characteristics, coleHopf, ridgeSum, type SmoothCost } from "../../trainer/operator/references.js";
-import { marchByLeastSquares } from "../../trainer/operator/time-marching.js";
-import { squaredError, statesIn } from "../../trainer/operator/validate.js";
+import { seededRandom } from "../../runtime/numerics/random.js";
+import { heatSeries } from "../../trainer/recipes/operator/heat-series.js";
+import { characteristics, coleHopf, ridgeSum, type SmoothCost } from "../../trainer/scenarios/references.js";
+import { marchByLeastSquares } from "../../trainer/recipes/operator/time-marching.js";
+import { squaredError, statesIn } from "../../trainer/recipes/operator/validate.js";
 import { assertClose } from "../support/assertions.js";
 import { controlEquation } from "../support/bundles.js";
 import { setUp } from "./cases.js";

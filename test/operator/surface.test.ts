@@ -1,13 +1,13 @@
 // The trainer's hand-written derivatives, against finite differences of the runtime's u.
 import * as tf from "@tensorflow/tfjs";
 import test from "ava";
-import { dot } from "../../runtime/matrix.js";
-import { seededRandom } from "../../runtime/random.js";
-import { frameOf } from "../../runtime/unit-problem.js";
-import { chebyshevSolve } from "../../trainer/operator/chebyshev.js";
-import { bellsAt, splitWells } from "../../trainer/operator/gaussians-surface.js";
-import { periodicSurface } from "../../trainer/operator/periodic-surface.js";
-import { tensorOps } from "../../trainer/tensors/ops.js";
+import { dot } from "../../runtime/numerics/matrix.js";
+import { seededRandom } from "../../runtime/numerics/random.js";
+import { frameOf } from "../../runtime/model/unit-problem.js";
+import { chebyshevSolve } from "../../trainer/recipes/operator/chebyshev.js";
+import { bellsAt, splitWells } from "../../trainer/recipes/operator/gaussians-surface.js";
+import { periodicSurface } from "../../trainer/recipes/operator/periodic-surface.js";
+import { tensorOps } from "../../trainer/nn/ops.js";
 import { assertClose } from "../support/assertions.js";
 import { inputs, kinds, mixed, readAt, setUp } from "./cases.js";
 

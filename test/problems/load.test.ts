@@ -3,12 +3,12 @@ import test from "ava";
 import fc from "fast-check";
 import { readFileSync, readdirSync } from "node:fs";
 import { parse } from "yaml";
-import { builtInEquations } from "../../trainer/equations.js";
+import { builtInEquations } from "../../trainer/problems/equations.js";
 import { loadProblem } from "../../trainer/problems/load.js";
 import { controlSchema, evolutionSchema, publishedSchema } from "../../trainer/problems/schema.js";
 import { checkSettings } from "../../trainer/problems/settings.js";
-import { faults } from "../../trainer/problems/validate.js";
-import { paperPreset } from "../../trainer/training/settings.js";
+import { faults } from "../../trainer/files/validate.js";
+import { paperPreset } from "../../trainer/problems/training-settings.js";
 import { assertRefuses } from "../support/assertions.js";
 import { folderWith } from "../support/folder.js";
 

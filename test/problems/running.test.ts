@@ -1,6 +1,6 @@
 import * as tf from "@tensorflow/tfjs";
 import test from "ava";
-import { obstacleCost } from "../../runtime/obstacles.js";
+import { obstacleCost } from "../../runtime/model/obstacles.js";
 import { loadProblem } from "../../trainer/problems/load.js";
 import { GRID_NODES } from "../../trainer/problems/tabulate.js";
 import { assertClose, assertRefuses } from "../support/assertions.js";

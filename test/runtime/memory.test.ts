@@ -3,7 +3,7 @@ import { getHeapSpaceStatistics, setFlagsFromString } from "node:v8";
 import { runInNewContext } from "node:vm";
 import test from "ava";
 import { goal, loadRuntime } from "../../runtime/index.js";
-import { seededRandom } from "../../runtime/random.js";
+import { seededRandom } from "../../runtime/numerics/random.js";
 import { controlEquation, correctedBundle, exactBundle, randomCorrection } from "../support/bundles.js";
 
 setFlagsFromString("--expose-gc");

@@ -2,7 +2,7 @@ import test from "ava";
 import { recordModel } from "../../formats/onnx/record.js";
 import type { Program } from "../../formats/ops.js";
 import { type FitOptions, goal, loadRuntime } from "../../runtime/index.js";
-import { builtInEquations, rateProgram } from "../../trainer/equations.js";
+import { builtInEquations, rateProgram } from "../../trainer/problems/equations.js";
 import { assertClose, assertRefuses } from "../support/assertions.js";
 import { bundleOf, doubleIntegrator, exactBundle } from "../support/bundles.js";
 

@@ -1,6 +1,6 @@
 import test from "ava";
 import { createStepper, differentialDrive, goal, loadRuntime, obstacleCost, simulate } from "../../runtime/index.js";
-import { seededRandom } from "../../runtime/random.js";
+import { seededRandom } from "../../runtime/numerics/random.js";
 import { assertClose, assertRefuses } from "../support/assertions.js";
 import { controlEquation, doubleIntegrator, exactBundle } from "../support/bundles.js";
 

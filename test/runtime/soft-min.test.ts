@@ -1,10 +1,10 @@
 import test from "ava";
 import fc from "fast-check";
-import { plainReader, type Reader } from "../../runtime/ansatz/soft-min-plain.js";
-import { layoutOf } from "../../runtime/ansatz/soft-min-row.js";
-import { loadSimdReaders } from "../../runtime/ansatz/soft-min-simd.js";
+import { plainReader, type Reader } from "../../runtime/planners/soft-min/evaluation/plain.js";
+import { layoutOf } from "../../runtime/planners/soft-min/row.js";
+import { loadSimdReaders } from "../../runtime/planners/soft-min/evaluation/simd.js";
 import { loadRuntime } from "../../runtime/index.js";
-import { type Random, seededRandom } from "../../runtime/random.js";
+import { type Random, seededRandom } from "../../runtime/numerics/random.js";
 import { assertClose, assertRefuses } from "../support/assertions.js";
 import { controlEquation, correctedBundle, exactBundle, randomCorrection } from "../support/bundles.js";
 import { gradientError } from "../support/gradient-check.js";

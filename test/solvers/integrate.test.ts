@@ -1,8 +1,8 @@
 import { runInNewContext } from "node:vm";
 import test from "ava";
-import { integrate } from "../../runtime/solvers/integrate.js";
-import * as tableaus from "../../runtime/solvers/tableaus.js";
-import { interpolate } from "../../runtime/solvers/trajectory.js";
+import { integrate } from "../../runtime/numerics/ode/integrate.js";
+import * as tableaus from "../../runtime/numerics/ode/tableaus.js";
+import { interpolate } from "../../runtime/numerics/ode/trajectory.js";
 
 function at({ trajectory }, s) {
   const theta = new Float64Array(trajectory.size);

@@ -2,12 +2,12 @@
 import type { Bundle, ControlEquation, CorrectionSpec, Model } from "../../formats/bundle.js";
 import { recordModel } from "../../formats/onnx/record.js";
 import type { Program } from "../../formats/ops.js";
-import { layoutOf } from "../../runtime/ansatz/soft-min-row.js";
-import { identity, matrix } from "../../runtime/matrix.js";
-import type { Random } from "../../runtime/random.js";
-import { unitProblem } from "../../runtime/unit-problem.js";
-import { exactModel } from "../../trainer/exact.js";
-import { riccatiRate } from "../../trainer/fields/riccati.js";
+import { layoutOf } from "../../runtime/planners/soft-min/row.js";
+import { identity, matrix } from "../../runtime/numerics/matrix.js";
+import type { Random } from "../../runtime/numerics/random.js";
+import { unitProblem } from "../../runtime/model/unit-problem.js";
+import { exactModel } from "../../trainer/nn/fields/exact.js";
+import { riccatiRate } from "../../trainer/nn/fields/riccati.js";
 
 const filled = (length: number, value: number) => new Array<number>(length).fill(value);
 

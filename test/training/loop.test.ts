@@ -2,7 +2,7 @@
 import * as tf from "@tensorflow/tfjs";
 import test from "ava";
 import { selectBackend } from "../../trainer/backends/select.js";
-import { exactModel } from "../../trainer/exact.js";
+import { exactModel } from "../../trainer/nn/fields/exact.js";
 import { Run } from "../../trainer/training/loop.js";
 import { assertClose, assertRefuses } from "../support/assertions.js";
 import { controlEquation } from "../support/bundles.js";

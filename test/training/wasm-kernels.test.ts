@@ -2,8 +2,8 @@ import * as tf from "@tensorflow/tfjs";
 import "@tensorflow/tfjs-backend-wasm";
 import test from "ava";
 import fc from "fast-check";
-import { seededRandom } from "../../runtime/random.js";
-import { installFastKernels } from "../../trainer/wasm/install.js";
+import { seededRandom } from "../../runtime/numerics/random.js";
+import { installFastKernels } from "../../trainer/backends/kernels/install.js";
 
 const length = (max) => fc.integer({ min: 1, max });
 const shapes = fc.array(length(9), { minLength: 1, maxLength: 4 });

@@ -1,6 +1,6 @@
 // Apart from the backends themselves, so that the trainer's public types do not need TensorFlow.js's.
 import { ThetaflowError } from "../../formats/errors.js";
-import { faults } from "../problems/validate.js";
+import { faults } from "../files/validate.js";
 
 /** Best first. */
 export const backendNames = ["cuda", "webgpu", "wasm"] as const;

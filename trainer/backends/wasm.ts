@@ -12,7 +12,7 @@ export const wasm: Candidate = {
       software: false,
       async start() {
         await activate(tf, "wasm");
-        const { installFastKernels } = await import("../wasm/install.js");
+        const { installFastKernels } = await import("./kernels/install.js");
         await installFastKernels();
       },
     };

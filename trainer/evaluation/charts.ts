@@ -1,4 +1,4 @@
-import { obstacleCost } from "../../runtime/obstacles.js";
+import { obstacleCost } from "../../runtime/model/obstacles.js";
 import { lineChart, scatterChart, type Sample } from "../plots/chart.js";
 import { mapChart } from "../plots/map.js";
 import { formatNumber, formatPercent } from "../plots/scale.js";

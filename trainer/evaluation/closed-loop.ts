@@ -1,12 +1,12 @@
 import type { Bundle, ControlEquation } from "../../formats/bundle.js";
-import { controlProblem } from "../../runtime/dynamics.js";
+import { controlProblem } from "../../runtime/model/dynamics.js";
 import { loadRuntime } from "../../runtime/index.js";
-import { mean } from "../../runtime/matrix.js";
-import type { Plan } from "../../runtime/plan.js";
+import { mean } from "../../runtime/numerics/matrix.js";
+import type { Plan } from "../../runtime/planners/operator/plan.js";
 import type { Report } from "../../runtime/report.js";
-import { exactModel } from "../exact.js";
-import { drawCourse, type Course, type CourseOptions, type Errand } from "./course.js";
-import { drive, failedTrip, type Trip } from "./drive.js";
+import { exactModel } from "../nn/fields/exact.js";
+import { drawCourse, type Course, type CourseOptions, type Errand } from "../scenarios/course.js";
+import { drive, failedTrip, type Trip } from "../scenarios/drive.js";
 
 /** Means over goals, starts and runs. */
 export interface ClosedLoop {

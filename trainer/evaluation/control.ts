@@ -1,17 +1,24 @@
 import type { Bundle, ControlEquation } from "../../formats/bundle.js";
-import type { Cost } from "../../runtime/costs/cost.js";
+import type { Cost } from "../../runtime/model/costs/cost.js";
 import { loadRuntime, type Runtime } from "../../runtime/index.js";
-import { dot, mean } from "../../runtime/matrix.js";
-import type { Plan } from "../../runtime/plan.js";
-import { seededRandom, type Random } from "../../runtime/random.js";
+import { dot, mean } from "../../runtime/numerics/matrix.js";
+import type { Plan } from "../../runtime/planners/operator/plan.js";
+import { seededRandom, type Random } from "../../runtime/numerics/random.js";
 import type { Report } from "../../runtime/report.js";
-import type { Controller } from "../../runtime/simulate.js";
-import { unitProblem } from "../../runtime/unit-problem.js";
-import { gaussiansStarts } from "../operator/gaussians-starts.js";
-import { gaussianSum } from "../operator/references.js";
+import type { Controller } from "../../runtime/model/simulate.js";
+import { unitProblem } from "../../runtime/model/unit-problem.js";
+import { gaussiansStarts } from "../scenarios/gaussians-starts.js";
+import { gaussianSum } from "../scenarios/references.js";
 import { attempts, baselineOf, figuresOf, gapOf, ignoringObstacles, type ClosedLoop } from "./closed-loop.js";
-import { drawCourse, drawState, startRegion, type Course, type CourseOptions, type Errand } from "./course.js";
-import { drive, failedTrip, type Trip } from "./drive.js";
+import {
+  drawCourse,
+  drawState,
+  startRegion,
+  type Course,
+  type CourseOptions,
+  type Errand,
+} from "../scenarios/course.js";
+import { drive, failedTrip, type Trip } from "../scenarios/drive.js";
 import type { ControlEvaluation, Findings, GridFindings, PathScene } from "./evaluation.js";
 import { solveOnGrid, suitsGrid } from "./grid.js";
 import { pathScene } from "./scene.js";

@@ -1,13 +1,13 @@
 import type { Bundle, EvolutionEquation } from "../../formats/bundle.js";
-import { RANGE_DEVIATIONS } from "../../runtime/ansatz/periodic.js";
+import { RANGE_DEVIATIONS } from "../../runtime/planners/term-sum/periodic.js";
 import { loadRuntime } from "../../runtime/index.js";
-import type { Plan } from "../../runtime/plan.js";
-import { seededRandom } from "../../runtime/random.js";
+import type { Plan } from "../../runtime/planners/operator/plan.js";
+import { seededRandom } from "../../runtime/numerics/random.js";
 import type { Report } from "../../runtime/report.js";
-import { frameOf } from "../../runtime/unit-problem.js";
-import { periodicStarts } from "../operator/periodic-starts.js";
+import { frameOf } from "../../runtime/model/unit-problem.js";
+import { periodicStarts } from "../scenarios/periodic-starts.js";
 import type { StartFamily } from "../problems/problem.js";
-import { FIRST_STREAM } from "./course.js";
+import { FIRST_STREAM } from "../scenarios/course.js";
 import type { EvolutionEvaluation, Findings } from "./evaluation.js";
 import { sampleTimes, spreadOver } from "./spread.js";
 

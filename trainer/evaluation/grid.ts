@@ -2,12 +2,12 @@
 // stepped by Strang splitting. The grid holds w = −log ψ, since ψ itself underflows wherever the cost is high.
 import type { ControlEquation } from "../../formats/bundle.js";
 import { ThetaflowError } from "../../formats/errors.js";
-import type { Cost } from "../../runtime/costs/cost.js";
-import { apply, multiply } from "../../runtime/matrix.js";
-import { controlGain } from "../../runtime/unit-problem.js";
-import { halfForm } from "../../runtime/dynamics.js";
+import type { Cost } from "../../runtime/model/costs/cost.js";
+import { apply, multiply } from "../../runtime/numerics/matrix.js";
+import { controlGain } from "../../runtime/model/unit-problem.js";
+import { halfForm } from "../../runtime/model/dynamics.js";
 import { nodesOf, pointwise, type BatchCost, type Lattice } from "../problems/tabulate.js";
-import { runningOf } from "./course.js";
+import { runningOf } from "../scenarios/course.js";
 
 export interface GridOptions {
   /** q at each of some states. By default, the equation's obstacles. */

@@ -1,9 +1,9 @@
-import { seededRandom } from "../../runtime/random.js";
-import { simulate, type Controller } from "../../runtime/simulate.js";
-import { frameOf } from "../../runtime/unit-problem.js";
+import { seededRandom } from "../../runtime/numerics/random.js";
+import { simulate, type Controller } from "../../runtime/model/simulate.js";
+import { frameOf } from "../../runtime/model/unit-problem.js";
 import type { Point } from "../plots/svg.js";
 import { GRID_NODES, latticeOver, tabulate } from "../problems/tabulate.js";
-import type { Course } from "./course.js";
+import type { Course } from "../scenarios/course.js";
 import type { PathScene } from "./evaluation.js";
 
 /** Draws the first errand. A controller that failed at it is left out. */

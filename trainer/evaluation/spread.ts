@@ -1,4 +1,4 @@
-import { mean } from "../../runtime/matrix.js";
+import { mean } from "../../runtime/numerics/matrix.js";
 import type { Spread } from "./evaluation.js";
 
 /** The middles of ten equal parts of the horizon. */

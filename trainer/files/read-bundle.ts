@@ -2,7 +2,7 @@ import { stat } from "node:fs/promises";
 import type { Bundle } from "../../formats/bundle.js";
 import { decodeBundle } from "../../formats/codec.js";
 import { checkLimit } from "../../formats/limits.js";
-import { readBytes, within } from "../problems/documents.js";
+import { readBytes, within } from "./documents.js";
 
 /** Reads and checks a bundle's file. `bytes` is its size. */
 export async function readBundle(path: string): Promise<{ bundle: Bundle; bytes: number }> {

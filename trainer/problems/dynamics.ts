@@ -1,7 +1,7 @@
 // Spells out the shorthands for boxes, dynamics and weights, and checks what a schema cannot: that sizes agree.
 import type { Box, ControlEquation, Matrix } from "../../formats/bundle.js";
-import { add, cholesky, diagonal, identity, matrix } from "../../runtime/matrix.js";
-import { badProblem } from "./documents.js";
+import { add, cholesky, diagonal, identity, matrix } from "../../runtime/numerics/matrix.js";
+import { badProblem } from "../files/documents.js";
 import type { BoxInput, ControlInput, WeightInput } from "./input.js";
 import { MAX_AXES } from "./schema.js";
 

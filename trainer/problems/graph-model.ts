@@ -3,9 +3,9 @@ import type { io } from "@tensorflow/tfjs";
 import { importPeer, messageOf } from "../../formats/errors.js";
 import { onHost } from "../backends/host.js";
 import { loadTensorFlow } from "../backends/tensorflow.js";
-import { badProblem, decodeText, parseJson, pathFrom, readBytes } from "./documents.js";
+import { badProblem, decodeText, parseJson, pathFrom, readBytes } from "../files/documents.js";
 import type { BatchCost } from "./tabulate.js";
-import { isRecord } from "./validate.js";
+import { isRecord } from "../files/validate.js";
 
 async function readModel(path: string): Promise<{ json: io.ModelJSON; weights: ArrayBuffer }> {
   const document = parseJson(decodeText(await readBytes(path)));

@@ -1,7 +1,7 @@
 // A problem as a user writes it. docs/problem-files.md describes every key.
 import type { Box, Matrix } from "../../formats/bundle.js";
-import type { Rate, builtInEquations } from "../equations.js";
-import type { Settings } from "../training/settings.js";
+import type { Rate, builtInEquations } from "./equations.js";
+import type { Settings } from "./training-settings.js";
 import type { Problem, StartFamily } from "./problem.js";
 
 export type ProblemInput = ControlInput | EvolutionInput;

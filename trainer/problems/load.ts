@@ -2,15 +2,15 @@ import { basename, dirname, extname } from "node:path";
 import { messageOf } from "../../formats/errors.js";
 import { recordModel } from "../../formats/onnx/record.js";
 import { summariseModel } from "../../formats/onnx/summary.js";
-import { builtInEquations, rateProgram, type Rate } from "../equations.js";
-import { badProblem, importFunction, localPath, pathFrom, readDocument, within } from "./documents.js";
+import { builtInEquations, rateProgram, type Rate } from "./equations.js";
+import { badProblem, importFunction, localPath, pathFrom, readDocument, within } from "../files/documents.js";
 import { resolveBox, resolveDynamics } from "./dynamics.js";
 import type { ControlInput, EvolutionInput, ProblemInput } from "./input.js";
 import type { Problem } from "./problem.js";
 import { mapExtent, resolveRunning } from "./running.js";
 import { controlSchema, evolutionSchema } from "./schema.js";
 import { checkSettings } from "./settings.js";
-import { faults, isRecord, shown, summary } from "./validate.js";
+import { faults, isRecord, shown, summary } from "../files/validate.js";
 
 export type { ProblemInput };
 

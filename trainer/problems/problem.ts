@@ -1,6 +1,6 @@
 import type { AnsatzKind, Equation } from "../../formats/bundle.js";
-import type { Rate } from "../equations.js";
-import type { Settings } from "../training/settings.js";
+import type { Rate } from "./equations.js";
+import type { Settings } from "./training-settings.js";
 
 /** A checked problem, with its files read and its shorthands spelled out. */
 export interface Problem {

@@ -1,8 +1,8 @@
 // Turns a problem's obstacles into the data that a bundle stores and the function that training calls.
 import type { Box, ControlEquation, Obstacle } from "../../formats/bundle.js";
 import { messageOf } from "../../formats/errors.js";
-import { obstacleCost } from "../../runtime/obstacles.js";
-import { badProblem, importFunction, pathFrom, within } from "./documents.js";
+import { obstacleCost } from "../../runtime/model/obstacles.js";
+import { badProblem, importFunction, pathFrom, within } from "../files/documents.js";
 import { checkLength, resolveBox } from "./dynamics.js";
 import { loadGraphCost } from "./graph-model.js";
 import type { CodeInput, MapInput, ObstacleInput, RunningCost, ShapeInput } from "./input.js";
@@ -10,7 +10,7 @@ import { softOccupancy } from "./maps/inflate.js";
 import { extentOf, readRosMap } from "./maps/ros-map.js";
 import type { Problem } from "./problem.js";
 import { GRID_NODES, latticeOver, pointwise, spacingOf, tabulate, type BatchCost, type Lattice } from "./tabulate.js";
-import { shown } from "./validate.js";
+import { shown } from "../files/validate.js";
 
 /** Past this many axes a grid that fits a bundle is too coarse to stand for a function. */
 const MAX_GRID_AXES = 3;

@@ -1,7 +1,7 @@
 // The one statement of what a problem file may hold. The published JSON Schema is generated from it.
-import { builtInEquations } from "../equations.js";
-import type { Settings } from "../training/settings.js";
-import type { Schema } from "./validate.js";
+import { builtInEquations } from "./equations.js";
+import type { Settings } from "./training-settings.js";
+import type { Schema } from "../files/validate.js";
 
 /** The most coordinates that a state may have. */
 export const MAX_AXES = 64;

@@ -1,8 +1,8 @@
 import { ThetaflowError } from "../../formats/errors.js";
-import { paperPreset, type Settings } from "../training/settings.js";
+import { paperPreset, type Settings } from "./training-settings.js";
 import type { SettingsInput } from "./input.js";
 import { settingsSchema } from "./schema.js";
-import { faults, isRecord, shown, summary } from "./validate.js";
+import { faults, isRecord, shown, summary } from "../files/validate.js";
 
 /** Checks training settings, spells out a preset and drops what is undefined. Throws "bad-option". */
 export function checkSettings(input: SettingsInput): Partial<Settings> {

@@ -1,10 +1,11 @@
 import * as tf from "@tensorflow/tfjs";
-import { seededRandom } from "../../runtime/random.js";
-import { mapNamed, type Weight } from "../fields/layers.js";
-import { assignWeights, readWeights } from "../tensors/weights.js";
+import { seededRandom } from "../../runtime/numerics/random.js";
+import { mapNamed, type Weight } from "../nn/layers.js";
+import { assignWeights, readWeights } from "../nn/weights.js";
 import { createOptimiser, flatten, type Optimiser } from "./optimisers.js";
-import type { Settings } from "./settings.js";
-import type { Named, Task } from "./task.js";
+import type { Settings } from "../problems/training-settings.js";
+import type { Named } from "../nn/layers.js";
+import type { Task } from "./task.js";
 
 /** Streams below this are left to a task's set-up. */
 const FIRST_STEP_STREAM = 1000;

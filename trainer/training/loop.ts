@@ -2,13 +2,13 @@ import { setImmediate as nextTurn } from "node:timers/promises";
 import type { Bundle, TrainingRecord } from "../../formats/bundle.js";
 import { decodeBundle, encodeBundle } from "../../formats/codec.js";
 import { ThetaflowError } from "../../formats/errors.js";
-import { mean } from "../../runtime/matrix.js";
+import { mean } from "../../runtime/numerics/matrix.js";
 import type { Problem } from "../problems/problem.js";
 import type { Checkpoint, RunState } from "./checkpoint.js";
 import { Learner } from "./learner.js";
 import type { RunHooks, RunStatus } from "./options.js";
 import { hasPlateaued, learningRate, PLATEAU_WINDOW } from "./schedule.js";
-import type { Settings } from "./settings.js";
+import type { Settings } from "../problems/training-settings.js";
 import type { Task } from "./task.js";
 
 /** Steps between two looks at the loss: the only time that a run waits for its device. */

@@ -1,8 +1,8 @@
 import * as tf from "@tensorflow/tfjs";
-import { mapNamed } from "../fields/layers.js";
+import { mapNamed } from "../nn/layers.js";
 import { turnTowardEigenvectors } from "./eigenbasis.js";
-import type { Settings } from "./settings.js";
-import type { Named } from "./task.js";
+import type { Settings } from "../problems/training-settings.js";
+import type { Named } from "../nn/layers.js";
 
 export interface Optimiser {
   /** All that it remembers. */

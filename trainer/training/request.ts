@@ -8,7 +8,7 @@ import type { SettingsInput } from "../problems/input.js";
 import { settingsSchema } from "../problems/schema.js";
 import { checkSettings } from "../problems/settings.js";
 import type { TrainOptions } from "./options.js";
-import type { Settings } from "./settings.js";
+import type { Settings } from "../problems/training-settings.js";
 
 type RunOptions = Omit<TrainOptions, keyof SettingsInput>;
 

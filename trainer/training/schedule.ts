@@ -1,5 +1,5 @@
-import { mean } from "../../runtime/matrix.js";
-import type { Settings } from "./settings.js";
+import { mean } from "../../runtime/numerics/matrix.js";
+import type { Settings } from "../problems/training-settings.js";
 
 const WARM_UP_STEPS = 100;
 const FINAL_SHARE = 0.01;

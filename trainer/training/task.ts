@@ -1,11 +1,10 @@
 import type * as tf from "@tensorflow/tfjs";
 import type { Bundle, Model } from "../../formats/bundle.js";
-import type { Random } from "../../runtime/random.js";
+import type { Random } from "../../runtime/numerics/random.js";
+import type { Named } from "../nn/layers.js";
+import type { Gradient } from "../nn/weights.js";
 import type { Problem } from "../problems/problem.js";
-import type { Settings } from "./settings.js";
-
-/** Tensors, or whatever stands for them, by name. */
-export type Named<T> = Readonly<Record<string, T>>;
+import type { Settings } from "../problems/training-settings.js";
 
 /** How one kind of problem is learned. */
 export interface Recipe {
@@ -28,12 +27,6 @@ export interface Task {
   validate(bundle: Bundle): Promise<Validation>;
   /** Frees every tensor that the task made. */
   dispose(): void;
-}
-
-export interface Gradient {
-  readonly loss: tf.Scalar;
-  /** Under the names of the task's weights. */
-  readonly gradients: Named<tf.Tensor>;
 }
 
 export interface Validation {

@@ -1,6 +1,6 @@
 import { floatArrays, type Floats, type Precision } from "../../../formats/onnx/graph.js";
-import { binary } from "../../wasm/binaries/tensors.js";
-import { loadKernel } from "../../wasm/kernel.js";
+import { binary } from "../binaries/tensors.js";
+import { loadKernel } from "../../numerics/wasm.js";
 
 /** A place in the heap, counted in numbers. */
 type At = number;

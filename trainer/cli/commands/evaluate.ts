@@ -4,8 +4,8 @@ import { figureTable } from "../../evaluation/figures.js";
 import { renderReport } from "../../evaluation/report.js";
 import { checkOutput } from "../../files/check-output.js";
 import { writeAtomic } from "../../files/write-atomic.js";
-import { readDocument } from "../../problems/documents.js";
-import { isRecord } from "../../problems/validate.js";
+import { readDocument } from "../../files/documents.js";
+import { isRecord } from "../../files/validate.js";
 import { misuse, numberFlag, type Command } from "../command.js";
 import { aligned, toJson } from "../terminal.js";
 

@@ -1,7 +1,7 @@
 import { basename, extname } from "node:path";
 import type { AnsatzSpec, Bundle, Equation, Obstacle } from "../../../formats/bundle.js";
 import { summariseModel } from "../../../formats/onnx/summary.js";
-import { featureCount } from "../../../runtime/ansatz/soft-min-row.js";
+import { featureCount } from "../../../runtime/planners/soft-min/row.js";
 import { checkOutput } from "../../files/check-output.js";
 import { readBundle } from "../../files/read-bundle.js";
 import { writeAtomic } from "../../files/write-atomic.js";

@@ -1,5 +1,5 @@
 import { importPeer, messageOf } from "../../../formats/errors.js";
-import { badProblem, readBytes, within } from "../documents.js";
+import { badProblem, readBytes, within } from "../../files/documents.js";
 
 /** [row][column], from the top left. */
 export interface Image {

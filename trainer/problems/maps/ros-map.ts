@@ -1,8 +1,8 @@
 // The map_server format of ROS 1 and 2: a YAML file that places an image in the world.
 import { dirname } from "node:path";
 import type { Box } from "../../../formats/bundle.js";
-import { badProblem, decodeText, parseYaml, pathFrom, readBytes, within } from "../documents.js";
-import { faults, summary, type Schema } from "../validate.js";
+import { badProblem, decodeText, parseYaml, pathFrom, readBytes, within } from "../../files/documents.js";
+import { faults, summary, type Schema } from "../../files/validate.js";
 import { readImage } from "./image.js";
 
 export interface OccupancyMap {

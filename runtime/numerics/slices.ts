@@ -1,0 +1,21 @@
+/** Reading the clock costs as much as a cheap call of a cost, so after a quick step this many go untimed. */
+const UNTIMED = 7;
+
+/** Makes a test for sliced work, `if (due()) yield`, that is true about once a millisecond. */
+export function pacer(): () => boolean {
+  // In a typed array, since a closure would box each time that it stored.
+  const times = new Float64Array(2).fill(performance.now());
+  let skip = 0;
+  return () => {
+    if (skip-- > 0) return false;
+    const now = performance.now();
+    skip = now - times[0] < 0.02 ? UNTIMED : 0;
+    times[0] = now;
+    if (now - times[1] < 1) return false;
+    times[1] = now;
+    return true;
+  };
+}
+
+/** Work that pauses about once a millisecond, so that its driver can give the event loop a turn, or drop it. */
+export type Sliced<Result> = Generator<void, Result, void>;

@@ -1,0 +1,28 @@
+import type { AnsatzKind, AnsatzSpec, Bundle } from "../../../formats/bundle.js";
+import type { Accuracy, Ansatz, AnsatzSetting } from "../ansatz.js";
+import { createGaussians } from "../term-sum/gaussians.js";
+import { createPeriodic } from "../term-sum/periodic.js";
+import { createSoftMin, softMinAccuracy } from "../soft-min/soft-min.js";
+
+interface Family<Spec extends AnsatzSpec> {
+  create(setting: AnsatzSetting<Spec>): Promise<Ansatz>;
+  accuracy(spec: Spec, dimension: number, rows: number): Accuracy;
+}
+
+/** A learned field errs by a percent or so. Following it much more closely than that buys nothing. */
+const learned = (): Accuracy => ({ tolerance: 1e-3, scale: () => 0.1, maxSteps: 500 });
+
+const families: { readonly [Kind in AnsatzKind]: Family<Extract<AnsatzSpec, { kind: Kind }>> } = {
+  "soft-min": { create: createSoftMin, accuracy: softMinAccuracy },
+  gaussians: { create: createGaussians, accuracy: learned },
+  periodic: { create: createPeriodic, accuracy: learned },
+};
+
+const familyOf = ({ kind }: AnsatzSpec): Family<AnsatzSpec> => families[kind];
+
+export const createAnsatz = (setting: AnsatzSetting<AnsatzSpec>): Promise<Ansatz> =>
+  familyOf(setting.spec).create(setting);
+
+/** For a plan with this many rows of θ. */
+export const accuracyOf = ({ ansatz, equation }: Bundle, rows: number): Accuracy =>
+  familyOf(ansatz).accuracy(ansatz, equation.domain.low.length, rows);

@@ -1,0 +1,58 @@
+import type { Equation } from "../../formats/bundle.js";
+import { controlProblem } from "../model/dynamics.js";
+import { checkOptions, listRule, positive } from "../guards.js";
+
+/** Bounds on the control. They saturate the answer: the plan itself does not know of them. */
+export interface Limits {
+  /** The greatest length of the control vector. A longer one is shortened and keeps its direction. */
+  readonly speed?: number;
+  /** The greatest size of each entry: one bound for all, or one for each. Applied before `speed`. */
+  readonly axes?: number | ArrayLike<number>;
+}
+
+/** Holds a runtime's limits, for every plan that it makes. */
+export class Limiter {
+  #speed = Infinity;
+  #axes: number[] = [];
+
+  constructor(
+    private readonly equation: Equation,
+    limits: Limits = {},
+  ) {
+    this.set(limits);
+  }
+
+  set(limits: Limits): void {
+    const controls = this.equation.kind === "control" ? this.equation.R.length : 0;
+    const each = listRule(controls, positive);
+    checkOptions("limits", limits, {
+      speed: positive,
+      axes: {
+        wants: `${positive.wants} or ${each.wants}`,
+        holds: (value) => positive.holds(value) || each.holds(value),
+      },
+    });
+    const { speed, axes } = limits;
+    if (speed !== undefined || axes !== undefined) controlProblem(this.equation, "a limit");
+    this.#speed = speed ?? Infinity;
+    this.#axes = typeof axes === "number" ? new Array<number>(controls).fill(axes) : Array.from(axes ?? []);
+  }
+
+  copy(): Limiter {
+    const copy = new Limiter(this.equation);
+    copy.#speed = this.#speed;
+    copy.#axes = this.#axes;
+    return copy;
+  }
+
+  /** Saturates a control in place. */
+  apply(control: Float64Array): void {
+    const axes = this.#axes;
+    for (let j = 0; j < axes.length; j++) control[j] = Math.min(Math.max(control[j], -axes[j]), axes[j]);
+    if (this.#speed === Infinity) return;
+    let squares = 0;
+    for (let j = 0; j < control.length; j++) squares += control[j] * control[j];
+    const scale = this.#speed / Math.sqrt(squares);
+    if (scale < 1) for (let j = 0; j < control.length; j++) control[j] *= scale;
+  }
+}

@@ -1,0 +1,73 @@
+// Everything that needs TensorFlow.js is behind this file.
+import { createHash } from "node:crypto";
+import { rename } from "node:fs/promises";
+import type { AnsatzKind } from "../formats/bundle.js";
+import { obstacleRecipe } from "./recipes/soft-min/recipe.js";
+import { operatorRecipe } from "./recipes/operator/recipe.js";
+import type { Problem } from "./problems/problem.js";
+import { checkResumable, readCheckpoint, writeCheckpoint } from "./training/checkpoint.js";
+import { Run, type RunPlan, type RunResult } from "./training/loop.js";
+import type { RunHooks } from "./training/options.js";
+import type { Settings } from "./problems/training-settings.js";
+import type { Recipe } from "./training/task.js";
+
+const recipes: Record<AnsatzKind, Recipe> = {
+  "soft-min": obstacleRecipe,
+  gaussians: operatorRecipe,
+  periodic: operatorRecipe,
+};
+
+export interface Lesson extends RunHooks {
+  readonly overrides: Partial<Settings>;
+  /** The name of the backend, which is already active. */
+  readonly backend: string;
+  readonly checkpoint?: string;
+  readonly resume?: boolean;
+}
+
+const fingerprint = ({ equation, ansatz, field, starts }: Problem): string =>
+  createHash("sha256").update(JSON.stringify({ equation, ansatz, field, starts })).digest("hex");
+
+/** A fresh run must not overwrite hours of an earlier one because a flag was forgotten. */
+async function setAside(path: string, { onNotice }: RunHooks): Promise<void> {
+  const kept = path.replace(/(\.checkpoint)?$/, `.${Date.now()}.checkpoint`);
+  const moved = await rename(path, kept).then(
+    () => true,
+    () => false,
+  );
+  if (moved) onNotice?.({ level: "info", message: `Starting afresh. The earlier checkpoint is now ${kept}` });
+}
+
+/** The file may have been edited since the checkpoint, or overridden by an option that is no longer given. */
+function warnOfUnused(training: Partial<Settings>, used: Settings, { overrides, onNotice }: Lesson): void {
+  for (const name of Object.keys(training) as (keyof Settings)[]) {
+    if (training[name] === used[name] || name in overrides) continue;
+    const message = `Resuming with the checkpoint's ${name} = ${used[name]}, and not the problem's ${training[name]}.`;
+    onNotice?.({ level: "warning", message });
+  }
+}
+
+/** Learns a field. A resumed run keeps the checkpoint's settings, so that they need not be given again. */
+export async function learn(problem: Problem, lesson: Lesson): Promise<RunResult> {
+  const { checkpoint: path, overrides } = lesson;
+  const recipe = recipes[problem.ansatz.kind];
+  const saved = path && lesson.resume ? await readCheckpoint(path) : undefined;
+  const defaults = { seed: 1, ...recipe.defaults(problem), ...problem.training };
+  const settings = { ...defaults, ...saved?.identity.settings, ...overrides };
+  const identity = { problem: fingerprint(problem), settings };
+  const save: RunPlan["save"] = path ? (contents) => writeCheckpoint(path, { identity, ...contents }) : undefined;
+
+  const task = await recipe.createTask(problem, settings);
+  const run = new Run({ ...lesson, problem, settings, task, save });
+  try {
+    if (saved) {
+      checkResumable(saved, identity, run.learner.shapes);
+      warnOfUnused(problem.training, settings, lesson);
+      run.resume(saved);
+    } else if (path) await setAside(path, lesson);
+    return await run.finish();
+  } finally {
+    run.learner.dispose();
+    task.dispose();
+  }
+}

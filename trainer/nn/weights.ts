@@ -1,0 +1,34 @@
+import * as tf from "@tensorflow/tfjs";
+import { mapNamed, type Weight } from "./layers.js";
+import type { Named } from "./layers.js";
+
+/** Puts weights on the device. The caller disposes of them. */
+export const createVariables = (weights: Named<Weight>): Named<tf.Variable> =>
+  mapNamed(weights, ({ values, shape }) => tf.tidy(() => tf.variable(tf.tensor(values, [...shape]))));
+
+/** Copies tensors off the device. */
+export async function readWeights(tensors: Named<tf.Tensor>): Promise<Named<Weight>> {
+  const reads = Object.entries(tensors).map(async ([name, tensor]) => [
+    name,
+    { shape: tensor.shape, values: Float32Array.from(await tensor.data()) },
+  ]);
+  return Object.fromEntries(await Promise.all(reads));
+}
+
+export function assignWeights(variables: Named<tf.Variable>, weights: Named<Weight>): void {
+  for (const [name, variable] of Object.entries(variables)) {
+    tf.tidy(() => variable.assign(tf.tensor(weights[name].values, variable.shape)));
+  }
+}
+
+/** A loss and its gradient with respect to each weight. Call it inside `tf.tidy`. */
+export function differentiate(loss: () => tf.Scalar, weights: Named<tf.Variable>): Gradient {
+  const { value, grads } = tf.variableGrads(loss, Object.values(weights));
+  return { loss: value, gradients: mapNamed(weights, (weight) => grads[weight.name] ?? tf.zerosLike(weight)) };
+}
+
+export interface Gradient {
+  readonly loss: tf.Scalar;
+  /** Under the names of the weights. */
+  readonly gradients: Named<tf.Tensor>;
+}
