@@ -16,6 +16,7 @@ export type ErrorCode =
   | "bad-cost"
   | "no-plan"
   | "not-a-control-problem"
+  | "wrong-kind"
   | "disposed"
   // Set-up and training
   | "missing-dependency"

@@ -51,6 +51,11 @@ export const flag: Rule = { wants: "true or false", holds: (value) => typeof val
 export const record: Rule = { wants: "an object", holds: isRecord };
 export const callable: Rule = { wants: "a function", holds: (value) => typeof value === "function" };
 
+export const abortSignal: Rule = {
+  wants: "an AbortSignal",
+  holds: (value) => isRecord(value) && typeof value.aborted === "boolean",
+};
+
 export function boxRule(dimension: number): Rule {
   const { holds: isCorner } = listRule(dimension, finite);
   const rises = ({ low, high }: Box): boolean => Array.from(low).every((edge, k) => edge < high[k]);

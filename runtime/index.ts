@@ -1,6 +1,7 @@
 // "thetaflow": the runtime on its built-in ONNX engine, for any JavaScript host.
 import { builtIn } from "./engines/built-in.js";
-import { type BundleSource, fetchBytes, load, type LoadOptions } from "./load.js";
+import { type BundleSource, fetchBytes, load } from "./load.js";
+import type { LoadOptions } from "./options.js";
 import type { Runtime } from "./runtime.js";
 
 /** Loads a bundle from its bytes or its URL. */
@@ -16,13 +17,13 @@ export { createStepper, type Stepper } from "./model/dynamics.js";
 export type { Engine, Session } from "./engines/engine.js";
 export type { Limits } from "./safety/limits.js";
 export { obstacleCost, type RunningCost } from "./model/obstacles.js";
-export type { FitOptions, PlanOptions, SolverOptions } from "./options.js";
+export type { FitOptions, PathOptions, PlanOptions, SolverOptions } from "./options.js";
 export type { Plan } from "./planners/operator/plan.js";
-export type { PathOptions, Queries } from "./planners/operator/queries.js";
+export type { Queries } from "./planners/operator/queries.js";
 export { type Random, seededRandom } from "./numerics/random.js";
 export type { Report, Status } from "./report.js";
 export type { Residual, ResidualOptions } from "./planners/operator/residual.js";
-export type { Outcome } from "./runtime.js";
+export type { Outcome } from "./planners/operator/planner.js";
 export { type Controller, type Episode, type Path, simulate, type SimulateOptions } from "./model/simulate.js";
 export { builtIn };
 export type { BundleSource, LoadOptions, Runtime };

@@ -6,20 +6,11 @@ import { checkLimit } from "../formats/limits.js";
 import { checkedBundle } from "../formats/schema/bundle.js";
 import type { Engine } from "./engines/engine.js";
 import { badInput, checkOptions, flag, isRecord, record, type Rules } from "./guards.js";
-import { Limiter, type Limits } from "./safety/limits.js";
-import { loadBundle } from "./planners/operator/loaded-bundle.js";
+import type { LoadOptions } from "./options.js";
 import { Runtime } from "./runtime.js";
 
 /** A bundle's bytes, where to find them, or a bundle already decoded. */
 export type BundleSource = Uint8Array | ArrayBuffer | URL | string | Bundle;
-
-export interface LoadOptions {
-  /** The ONNX engine, in place of the entry point's own. */
-  readonly engine?: Engine;
-  /** False runs the plain TypeScript twins of the WebAssembly kernels, as happens anyway where those cannot run. */
-  readonly simd?: boolean;
-  readonly limits?: Limits;
-}
 
 /** What differs between the entry points. */
 export interface Platform {
@@ -83,8 +74,8 @@ async function bundleOf(source: BundleSource, platform: Platform): Promise<Bundl
 
 export async function load(source: BundleSource, options: LoadOptions, platform: Platform): Promise<Runtime> {
   checkOptions("loadRuntime", options, loadRules);
-  const { engine = platform.engine, simd = true, limits } = options;
   const bundle = await bundleOf(source, platform);
-  const limiter = new Limiter(bundle.equation, limits);
-  return new Runtime(await loadBundle(bundle, engine, simd), limiter);
+  const { createPlanner } = await import("./planners/operator/planner.js");
+  const { engine = platform.engine, simd = true } = options;
+  return new Runtime(bundle, await createPlanner(bundle, { ...options, engine, simd }));
 }

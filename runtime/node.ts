@@ -3,7 +3,8 @@ import { readFile, stat } from "node:fs/promises";
 import { messageOf, ThetaflowError } from "../formats/errors.js";
 import { checkLimit } from "../formats/limits.js";
 import { ortNode } from "./engines/ort-node.js";
-import { type BundleSource, fetchBytes, load, type LoadOptions, unreadable } from "./load.js";
+import { type BundleSource, fetchBytes, load, unreadable } from "./load.js";
+import type { LoadOptions } from "./options.js";
 import type { Runtime } from "./runtime.js";
 
 export * from "./index.js";

@@ -1,16 +1,21 @@
-import type { Box, Equation } from "../formats/bundle.js";
-import { ThetaflowError } from "../formats/errors.js";
-import { controlProblem } from "./model/dynamics.js";
-import { boxRule, checkOptions, count, flag, integer, isRecord, numberRule, record } from "./guards.js";
-import type { Rules } from "./guards.js";
-import { dormandPrince, euler, rk4 } from "./numerics/ode/tableaus.js";
+import type { Box } from "../formats/bundle.js";
+import type { Engine } from "./engines/engine.js";
+import type { Limits } from "./safety/limits.js";
 
-export const methods = { "dormand-prince": dormandPrince, rk4, euler } as const;
+export interface LoadOptions {
+  /** The ONNX engine, in place of the entry point's own. */
+  readonly engine?: Engine;
+  /** False runs the plain TypeScript twins of the WebAssembly kernels, as happens anyway where those cannot run. */
+  readonly simd?: boolean;
+  readonly limits?: Limits;
+}
+
+export type SolverMethod = "dormand-prince" | "rk4" | "euler";
 
 /** How θ is integrated. */
 export interface SolverOptions {
   /** Dormand–Prince by default. The others take equal steps and have no control of their error. */
-  readonly method?: keyof typeof methods;
+  readonly method?: SolverMethod;
   /** The relative error allowed in one adaptive step. The default suits the bundle's field. */
   readonly tolerance?: number;
   /** Take this many equal steps. */
@@ -47,53 +52,7 @@ export interface FitOptions extends PlanOptions {
   readonly warmStart?: boolean;
 }
 
-const share = numberRule("in (0, 1)", (value) => value > 0 && value < 1);
-
-const solverRules: Rules<SolverOptions> = {
-  method: {
-    wants: `one of ${Object.keys(methods).join(", ")}`,
-    holds: (value) => typeof value === "string" && Object.hasOwn(methods, value),
-  },
-  tolerance: share,
-  steps: count,
-  maxSteps: count,
-};
-
-const planRules = ({ horizon }: Equation): Rules<PlanOptions> => ({
-  horizon: numberRule(`in (0, ${horizon}]`, (value) => value / horizon > 0 && value <= horizon),
-  receding: flag,
-  requireOk: flag,
-  signal: { wants: "an AbortSignal", holds: (value) => isRecord(value) && typeof value.aborted === "boolean" },
-  solver: record,
-});
-
-/** Checks what no single rule can. The result is a copy, so the caller may reuse the options while the work runs. */
-function settle<Options extends PlanOptions>(options: Options, equation: Equation): Options {
-  const { solver = {}, receding } = options;
-  checkOptions("solver", solver, solverRules);
-  const { method = "dormand-prince", steps, tolerance } = solver;
-  if (tolerance !== undefined && (steps !== undefined || method !== "dormand-prince")) {
-    throw new ThetaflowError("bad-option", "solver.tolerance is for adaptive steps: dormand-prince without `steps`");
-  }
-  if (receding) controlProblem(equation, "receding");
-  return { ...options, solver: { ...solver } };
-}
-
-export function checkPlanOptions(owner: string, options: PlanOptions, equation: Equation): PlanOptions {
-  checkOptions(owner, options, planRules(equation));
-  return settle(options, equation);
-}
-
-export function checkFitOptions(options: FitOptions, equation: Equation): FitOptions {
-  checkOptions("fit", options, {
-    seed: integer,
-    tolerance: share,
-    terms: count,
-    region: boxRule(equation.domain.low.length),
-    timeBudgetMs: numberRule("zero or more", (value) => value >= 0),
-    warmStart: flag,
-    ...planRules(equation),
-  });
-  const { low, high } = options.region ?? equation.domain;
-  return { ...settle(options, equation), region: { low: Array.from(low), high: Array.from(high) } };
+export interface PathOptions {
+  /** How many steps the path has; 100 by default. */
+  readonly steps?: number;
 }

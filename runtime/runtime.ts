@@ -1,25 +1,20 @@
 import type { Bundle } from "../formats/bundle.js";
 import { ThetaflowError } from "../formats/errors.js";
-import type { Parameters, Start } from "./planners/ansatz.js";
+import { show } from "./guards.js";
 import type { Cost } from "./model/costs/cost.js";
-import { controlProblem } from "./model/dynamics.js";
-import { badInput, isRecord, readVector, show } from "./guards.js";
-import { Job, type Solution } from "./planners/operator/job.js";
-import type { Limiter, Limits } from "./safety/limits.js";
-import { disposedError, holding, type LoadedBundle } from "./planners/operator/loaded-bundle.js";
-import { checkFitOptions, checkPlanOptions, type FitOptions, type PlanOptions } from "./options.js";
-import { Plan } from "./planners/operator/plan.js";
-import type { PathOptions, Queries } from "./planners/operator/queries.js";
-import { seededRandom } from "./numerics/random.js";
-import type { Report } from "./report.js";
-import type { Residual, ResidualOptions } from "./planners/operator/residual.js";
 import type { Path } from "./model/simulate.js";
+import type { FitOptions, PathOptions, PlanOptions } from "./options.js";
+import type { Parameters } from "./planners/ansatz.js";
+import type { Plan } from "./planners/operator/plan.js";
+import type { OperatorPlanner, Outcome } from "./planners/operator/planner.js";
+import type { Queries } from "./planners/operator/queries.js";
+import type { Residual, ResidualOptions } from "./planners/operator/residual.js";
+import type { Planner } from "./planners/planner.js";
+import type { Report } from "./report.js";
+import type { Limits } from "./safety/limits.js";
 
-/** One result of `startAll`. There is a plan wherever `report.adopted` is true. */
-export interface Outcome {
-  readonly report: Report;
-  readonly plan?: Plan;
-}
+/** The calls that only some kinds of planner answer. */
+type Calls = Pick<OperatorPlanner, "plan" | "start" | "startAll" | "gradient" | "controlAll" | "valueAll" | "residual">;
 
 /** A loaded bundle and one plan in force. Queries answer from that plan until a new one is wholly ready. */
 export class Runtime implements Queries {
@@ -31,167 +26,88 @@ export class Runtime implements Queries {
   /** The length of a control; 0 for an initial value problem. */
   readonly controls: number;
 
-  readonly #loaded: LoadedBundle;
-  readonly #limiter: Limiter;
-  readonly #state: Float64Array;
-  #plan?: Plan;
-  /** θ(0) of the plan in force, for a warm start. */
-  #start?: Start;
-  /** The one job whose plan may still be adopted. */
-  #latest?: Job;
-  #disposed = false;
+  readonly #planner: Planner & Partial<Calls>;
 
   /** Runtimes come from `loadRuntime` and `fork`. */
-  constructor(loaded: LoadedBundle, limiter: Limiter) {
-    const { equation } = loaded.bundle;
-    loaded.hold();
-    this.bundle = loaded.bundle;
-    this.engine = loaded.engine;
-    this.dimension = equation.domain.low.length;
-    this.controls = equation.kind === "control" ? equation.R.length : 0;
-    this.#loaded = loaded;
-    this.#limiter = limiter;
-    this.#state = new Float64Array(this.dimension);
+  constructor(bundle: Bundle, planner: Planner) {
+    this.bundle = bundle;
+    this.engine = planner.engine;
+    this.dimension = planner.dimension;
+    this.controls = planner.controls;
+    this.#planner = planner;
   }
 
-  /** The plan in force, if there is one. It keeps its answers after the runtime has moved on. */
+  /** The operator's plan in force, if there is one. It keeps its answers after the runtime has moved on. */
   get plan(): Plan | undefined {
-    return this.#plan;
+    return this.#planner.plan;
   }
 
   /** Plans for a terminal cost, or solves from an initial value. Of overlapping calls, the latest wins. */
   async fit(cost: Cost, options: FitOptions = {}): Promise<Report> {
-    this.#checkAlive();
-    if (typeof cost !== "function") {
-      throw new ThetaflowError("bad-cost", `the cost must be a function of the state, not ${show(cost)}`);
-    }
-    const checked = checkFitOptions(options, this.bundle.equation);
-    const { seed = 0, region = this.bundle.equation.domain, tolerance, terms, timeBudgetMs = Infinity } = checked;
-    return this.#replan(checked, (job) => {
-      const warm = checked.warmStart ? this.#start : undefined;
-      const outOfTime = (): boolean => job.elapsedMs >= timeBudgetMs;
-      const request = { random: seededRandom(seed), region, span: job.span, tolerance, terms, warm, outOfTime };
-      return job.search(this.#loaded.ansatz.fit(cost, request));
-    });
+    if (typeof cost === "function") return this.#planner.fit(cost, options);
+    throw new ThetaflowError("bad-cost", `the cost must be a function of the state, not ${show(cost)}`);
   }
 
   /** Like `fit`, but from θ(0) as named flat blocks. */
-  async start(parameters: Parameters, options: PlanOptions = {}): Promise<Report> {
-    this.#checkAlive();
-    const start = this.#read(parameters);
-    return this.#replan(checkPlanOptions("start", options, this.bundle.equation), async () => start);
+  async start(parameters: Parameters, options?: PlanOptions): Promise<Report> {
+    return this.#answering("start").start(parameters, options);
   }
 
   /** Solves from many starts at once, each to a plan of its own. The plan in force is left alone. */
-  async startAll(batch: readonly Parameters[], options: PlanOptions = {}): Promise<Outcome[]> {
-    this.#checkAlive();
-    if (!Array.isArray(batch)) throw badInput("the batch", "an array of parameters", batch);
-    const starts = Array.from(batch, (parameters: Parameters, index) => this.#read(parameters, `start ${index}: `));
-    const checked = checkPlanOptions("startAll", options, this.bundle.equation);
-    if (starts.length === 0) return [];
-    const job = new Job(this.#loaded, checked, () => (this.#disposed ? "aborted" : undefined));
-    const solutions = await holding(this.#loaded, () => job.run(starts.length, () => job.solve(starts)));
-    return solutions.map((solution) => this.#outcome(job, job.confirm(solution)));
+  async startAll(batch: readonly Parameters[], options?: PlanOptions): Promise<Outcome[]> {
+    return this.#answering("startAll").startAll(batch, options);
   }
 
   control(x: ArrayLike<number>, t: number, out?: Float64Array): Float64Array {
-    return this.#steering("control").control(x, t, out);
+    return this.#planner.control(x, t, out);
   }
 
   value(x: ArrayLike<number>, t: number): number {
-    return this.#current().value(x, t);
+    return this.#planner.value(x, t);
   }
 
   gradient(x: ArrayLike<number>, t: number, out?: Float64Array): Float64Array {
-    return this.#current().gradient(x, t, out);
+    return this.#answering("gradient").gradient(x, t, out);
   }
 
   controlAll(states: ArrayLike<number>, t: number, out?: Float64Array): Float64Array {
-    return this.#steering("controlAll").controlAll(states, t, out);
+    return this.#answering("controlAll").controlAll(states, t, out);
   }
 
   valueAll(states: ArrayLike<number>, t: number, out?: Float64Array): Float64Array {
-    return this.#current().valueAll(states, t, out);
+    return this.#answering("valueAll").valueAll(states, t, out);
   }
 
   path(x: ArrayLike<number>, t?: number, options?: PathOptions): Path {
-    return this.#steering("path").path(x, t, options);
+    return this.#planner.path(x, t, options);
   }
 
   async residual(options?: ResidualOptions): Promise<Residual[]> {
-    return this.#current().residual(options);
+    return this.#answering("residual").residual(options);
   }
 
   /** Whether x lies in the domain that the bundle was made for. A periodic problem covers every x. */
   covers(x: ArrayLike<number>): boolean {
-    const { kind, domain } = this.bundle.equation;
-    const state = readVector("x", x, this.#state);
-    return kind === "evolution" || state.every((entry, k) => entry >= domain.low[k] && entry <= domain.high[k]);
+    return this.#planner.covers(x);
   }
 
   /** Replaces the limits on the control, at once and for later plans. `{}` removes them. */
   setLimits(limits: Limits): void {
-    this.#checkAlive();
-    this.#limiter.set(limits);
+    this.#planner.setLimits(limits);
   }
 
   /** Another runtime on the same loaded bundle, with a copy of the limits and no plan yet. */
   fork(): Runtime {
-    this.#checkAlive();
-    return new Runtime(this.#loaded, this.#limiter.copy());
+    return new Runtime(this.bundle, this.#planner.fork());
   }
 
   /** Drops the plan and aborts work in progress. The engine's sessions are freed with the last fork. */
-  async dispose(): Promise<void> {
-    if (this.#disposed) return;
-    this.#disposed = true;
-    this.#plan = this.#start = undefined;
-    await this.#loaded.release();
+  dispose(): Promise<void> {
+    return this.#planner.dispose();
   }
 
-  #checkAlive(): void {
-    if (this.#disposed) throw disposedError();
-  }
-
-  #current(): Plan {
-    if (this.#plan) return this.#plan;
-    this.#checkAlive();
-    throw new ThetaflowError("no-plan", "there is no plan yet: await fit or start, and check that it was adopted");
-  }
-
-  /** The wrong kind of bundle is named before the lack of a plan, since no plan would cure it. */
-  #steering(caller: string): Plan {
-    controlProblem(this.bundle.equation, caller);
-    return this.#current();
-  }
-
-  #read(parameters: Parameters, label = ""): Start {
-    try {
-      if (!isRecord(parameters)) throw badInput("the parameters", "an object of named blocks", parameters);
-      return this.#loaded.ansatz.start(parameters);
-    } catch (error) {
-      throw label && error instanceof ThetaflowError ? new ThetaflowError(error.code, label + error.message) : error;
-    }
-  }
-
-  async #replan(options: PlanOptions, find: (job: Job) => Promise<Start>): Promise<Report> {
-    const job: Job = new Job(this.#loaded, options, () => {
-      if (this.#disposed) return "aborted";
-      return this.#latest === job ? undefined : "superseded";
-    });
-    // A call that is aborted before it begins does not displace the one in progress.
-    if (!options.signal?.aborted) this.#latest = job;
-    const [found] = await holding(this.#loaded, () => job.run(1, async () => job.solve([await find(job)])));
-    const solution = job.confirm(found);
-    const { report, plan } = this.#outcome(job, solution);
-    if (plan) [this.#plan, this.#start] = [plan, solution.start];
-    return report;
-  }
-
-  #outcome({ options }: Job, { report, evaluator }: Solution): Outcome {
-    if (!evaluator) return { report };
-    const { horizon = this.bundle.equation.horizon, receding = false } = options;
-    const plan = new Plan({ loaded: this.#loaded, limiter: this.#limiter, evaluator, report, horizon, receding });
-    return { report, plan };
+  #answering<Call extends keyof Calls>(call: Call): Pick<Calls, Call> {
+    if (call in this.#planner) return this.#planner as Pick<Calls, Call>;
+    throw new ThetaflowError("wrong-kind", `${call} does not suit this bundle, which is for ${this.#planner.subject}`);
   }
 }

@@ -1,7 +1,8 @@
 // "thetaflow/web": everything in "thetaflow", on onnxruntime-web.
 import { ortWeb, type OrtWebOptions } from "./engines/ort-web.js";
 import { checkOptions, count, isRecord, type Rules } from "./guards.js";
-import { type BundleSource, fetchBytes, load, type LoadOptions, loadRules } from "./load.js";
+import { type BundleSource, fetchBytes, load, loadRules } from "./load.js";
+import type { LoadOptions } from "./options.js";
 import type { Runtime } from "./runtime.js";
 
 export * from "./index.js";

@@ -1,6 +1,6 @@
 import type { Bundle } from "../../../formats/bundle.js";
-import { ThetaflowError } from "../../../formats/errors.js";
 import type { Ansatz } from "../ansatz.js";
+import { disposedError } from "../planner.js";
 import { createAnsatz } from "./families.js";
 import type { Engine, Session } from "../../engines/engine.js";
 
@@ -16,8 +16,6 @@ export interface LoadedBundle {
   hold(): void;
   release(): Promise<void>;
 }
-
-export const disposedError = (): ThetaflowError => new ThetaflowError("disposed", "this runtime has been disposed of");
 
 export async function loadBundle(bundle: Bundle, engine: Engine, simd: boolean): Promise<LoadedBundle> {
   const { equation, range } = bundle;

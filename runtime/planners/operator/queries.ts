@@ -1,10 +1,6 @@
+import type { PathOptions } from "../../options.js";
 import type { Residual, ResidualOptions } from "./residual.js";
 import type { Path } from "../../model/simulate.js";
-
-export interface PathOptions {
-  /** How many steps the path has; 100 by default. */
-  readonly steps?: number;
-}
 
 /**
  * What can be asked of a plan, or of a runtime about its plan in force. x is a state in the user's units. t counts from

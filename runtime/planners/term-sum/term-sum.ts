@@ -6,7 +6,7 @@ import { seededRandom } from "../../numerics/random.js";
 import { interpolate, type Trajectory } from "../../numerics/ode/trajectory.js";
 import type { Ansatz, Evaluator, Parameters, Start } from "../ansatz.js";
 import { fitTermSum } from "./fit.js";
-import type { Kernel, TermSum } from "./kernel.js";
+import type { TermSum } from "./kernel.js";
 
 /** Checks the user's blocks against the length that each must have. Those named in `optional` default to zeros. */
 export function readBlocks<Name extends string>(

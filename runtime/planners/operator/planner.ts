@@ -1,0 +1,194 @@
+import type { Bundle } from "../../../formats/bundle.js";
+import { ThetaflowError } from "../../../formats/errors.js";
+import { badInput, isRecord, readVector } from "../../guards.js";
+import type { Cost } from "../../model/costs/cost.js";
+import { controlProblem } from "../../model/dynamics.js";
+import type { Path } from "../../model/simulate.js";
+import { seededRandom } from "../../numerics/random.js";
+import type { FitOptions, PathOptions, PlanOptions } from "../../options.js";
+import type { Report } from "../../report.js";
+import { Limiter, type Limits } from "../../safety/limits.js";
+import type { Parameters, Start } from "../ansatz.js";
+import { disposedError, type Planner, type PlannerOptions } from "../planner.js";
+import { Job, type Solution } from "./job.js";
+import { holding, loadBundle, type LoadedBundle } from "./loaded-bundle.js";
+import { checkFitOptions, checkPlanOptions } from "./options.js";
+import { Plan } from "./plan.js";
+import type { Queries } from "./queries.js";
+import type { Residual, ResidualOptions } from "./residual.js";
+
+/** One result of `startAll`. There is a plan wherever `report.adopted` is true. */
+export interface Outcome {
+  readonly report: Report;
+  readonly plan?: Plan;
+}
+
+/** The method of Gaby and Ye: fit θ(0) to the cost, integrate θ′ = V(θ), and read the control from u_θ. */
+export class OperatorPlanner implements Planner, Queries {
+  readonly subject: string;
+  readonly bundle: Bundle;
+  readonly engine: string;
+  readonly dimension: number;
+  readonly controls: number;
+
+  readonly #loaded: LoadedBundle;
+  readonly #limiter: Limiter;
+  readonly #state: Float64Array;
+  #plan?: Plan;
+  /** θ(0) of the plan in force, for a warm start. */
+  #start?: Start;
+  /** The one job whose plan may still be adopted. */
+  #latest?: Job;
+  #disposed = false;
+
+  constructor(loaded: LoadedBundle, limiter: Limiter) {
+    const { equation } = loaded.bundle;
+    loaded.hold();
+    this.subject = equation.kind === "control" ? "a linear system" : "an initial value problem";
+    this.bundle = loaded.bundle;
+    this.engine = loaded.engine;
+    this.dimension = equation.domain.low.length;
+    this.controls = equation.kind === "control" ? equation.R.length : 0;
+    this.#loaded = loaded;
+    this.#limiter = limiter;
+    this.#state = new Float64Array(this.dimension);
+  }
+
+  get plan(): Plan | undefined {
+    return this.#plan;
+  }
+
+  async fit(cost: Cost, options: FitOptions): Promise<Report> {
+    this.#checkAlive();
+    const checked = checkFitOptions(options, this.bundle.equation);
+    const { seed = 0, region = this.bundle.equation.domain, tolerance, terms, timeBudgetMs = Infinity } = checked;
+    return this.#replan(checked, (job) => {
+      const warm = checked.warmStart ? this.#start : undefined;
+      const outOfTime = (): boolean => job.elapsedMs >= timeBudgetMs;
+      const request = { random: seededRandom(seed), region, span: job.span, tolerance, terms, warm, outOfTime };
+      return job.search(this.#loaded.ansatz.fit(cost, request));
+    });
+  }
+
+  async start(parameters: Parameters, options: PlanOptions = {}): Promise<Report> {
+    this.#checkAlive();
+    const start = this.#read(parameters);
+    return this.#replan(checkPlanOptions("start", options, this.bundle.equation), async () => start);
+  }
+
+  async startAll(batch: readonly Parameters[], options: PlanOptions = {}): Promise<Outcome[]> {
+    this.#checkAlive();
+    if (!Array.isArray(batch)) throw badInput("the batch", "an array of parameters", batch);
+    const starts = Array.from(batch, (parameters: Parameters, index) => this.#read(parameters, `start ${index}: `));
+    const checked = checkPlanOptions("startAll", options, this.bundle.equation);
+    if (starts.length === 0) return [];
+    const job = new Job(this.#loaded, checked, () => (this.#disposed ? "aborted" : undefined));
+    const solutions = await holding(this.#loaded, () => job.run(starts.length, () => job.solve(starts)));
+    return solutions.map((solution) => this.#outcome(job, job.confirm(solution)));
+  }
+
+  control(x: ArrayLike<number>, t: number, out?: Float64Array): Float64Array {
+    return this.#steering("control").control(x, t, out);
+  }
+
+  value(x: ArrayLike<number>, t: number): number {
+    return this.#current().value(x, t);
+  }
+
+  gradient(x: ArrayLike<number>, t: number, out?: Float64Array): Float64Array {
+    return this.#current().gradient(x, t, out);
+  }
+
+  controlAll(states: ArrayLike<number>, t: number, out?: Float64Array): Float64Array {
+    return this.#steering("controlAll").controlAll(states, t, out);
+  }
+
+  valueAll(states: ArrayLike<number>, t: number, out?: Float64Array): Float64Array {
+    return this.#current().valueAll(states, t, out);
+  }
+
+  path(x: ArrayLike<number>, t?: number, options?: PathOptions): Path {
+    return this.#steering("path").path(x, t, options);
+  }
+
+  async residual(options?: ResidualOptions): Promise<Residual[]> {
+    return this.#current().residual(options);
+  }
+
+  covers(x: ArrayLike<number>): boolean {
+    const { kind, domain } = this.bundle.equation;
+    const state = readVector("x", x, this.#state);
+    return kind === "evolution" || state.every((entry, k) => entry >= domain.low[k] && entry <= domain.high[k]);
+  }
+
+  setLimits(limits: Limits): void {
+    this.#checkAlive();
+    this.#limiter.set(limits);
+  }
+
+  fork(): OperatorPlanner {
+    this.#checkAlive();
+    return new OperatorPlanner(this.#loaded, this.#limiter.copy());
+  }
+
+  async dispose(): Promise<void> {
+    if (this.#disposed) return;
+    this.#disposed = true;
+    this.#plan = this.#start = undefined;
+    await this.#loaded.release();
+  }
+
+  #checkAlive(): void {
+    if (this.#disposed) throw disposedError();
+  }
+
+  #current(): Plan {
+    if (this.#plan) return this.#plan;
+    this.#checkAlive();
+    throw new ThetaflowError("no-plan", "there is no plan yet: await fit or start, and check that it was adopted");
+  }
+
+  /** The wrong kind of bundle is named before the lack of a plan, since no plan would cure it. */
+  #steering(caller: string): Plan {
+    controlProblem(this.bundle.equation, caller);
+    return this.#current();
+  }
+
+  #read(parameters: Parameters, label = ""): Start {
+    try {
+      if (!isRecord(parameters)) throw badInput("the parameters", "an object of named blocks", parameters);
+      return this.#loaded.ansatz.start(parameters);
+    } catch (error) {
+      throw label && error instanceof ThetaflowError ? new ThetaflowError(error.code, label + error.message) : error;
+    }
+  }
+
+  async #replan(options: PlanOptions, find: (job: Job) => Promise<Start>): Promise<Report> {
+    const job: Job = new Job(this.#loaded, options, () => {
+      if (this.#disposed) return "aborted";
+      return this.#latest === job ? undefined : "superseded";
+    });
+    // A call that is aborted before it begins does not displace the one in progress.
+    if (!options.signal?.aborted) this.#latest = job;
+    const [found] = await holding(this.#loaded, () => job.run(1, async () => job.solve([await find(job)])));
+    const solution = job.confirm(found);
+    const { report, plan } = this.#outcome(job, solution);
+    if (plan) [this.#plan, this.#start] = [plan, solution.start];
+    return report;
+  }
+
+  #outcome({ options }: Job, { report, evaluator }: Solution): Outcome {
+    if (!evaluator) return { report };
+    const { horizon = this.bundle.equation.horizon, receding = false } = options;
+    const plan = new Plan({ loaded: this.#loaded, limiter: this.#limiter, evaluator, report, horizon, receding });
+    return { report, plan };
+  }
+}
+
+export async function createPlanner(
+  bundle: Bundle,
+  { engine, simd, limits }: PlannerOptions,
+): Promise<OperatorPlanner> {
+  const limiter = new Limiter(bundle.equation, limits);
+  return new OperatorPlanner(await loadBundle(bundle, engine, simd), limiter);
+}
