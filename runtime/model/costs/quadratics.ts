@@ -1,6 +1,15 @@
 import { diagonal, matrix } from "../../numerics/matrix.js";
 import { type Bowl, bowlAt } from "./bowl.js";
-import { type BuiltCost, finiteNumber, finiteVector, listOf, refuse, requireKeys, withStructure } from "./structure.js";
+import {
+  type BuiltCost,
+  finiteNumber,
+  finiteVector,
+  type Goal,
+  listOf,
+  refuse,
+  requireKeys,
+  withStructure,
+} from "./structure.js";
 
 export interface GoalOptions {
   /** One number, or one for each axis; 0 leaves an axis free. The default is 1. */
@@ -17,8 +26,13 @@ export interface QuadraticForm {
   readonly centre?: ArrayLike<number>;
 }
 
-const costOf = (bowl: Bowl): BuiltCost =>
-  withStructure((x) => bowlAt(bowl, x), { bowls: [bowl], landmarks: [bowl.centre], sizes: [bowl.centre.length] });
+const costOf = (bowl: Bowl, goals?: readonly Goal[]): BuiltCost =>
+  withStructure((x) => bowlAt(bowl, x), {
+    bowls: [bowl],
+    goals,
+    landmarks: [bowl.centre],
+    sizes: [bowl.centre.length],
+  });
 
 /** ½·curvature·|x − point|² + offset. A point with a position alone leaves the velocity free. */
 export function goal(point: ArrayLike<number>, options: GoalOptions = {}): BuiltCost {
@@ -28,7 +42,8 @@ export function goal(point: ArrayLike<number>, options: GoalOptions = {}): Built
   const perAxis = typeof curvature === "number" ? centre.map(() => curvature) : curvature;
   const curvatures = finiteVector("goal: curvature", perAxis, centre.length);
   if (curvatures.some((entry) => entry < 0)) refuse("goal: curvature", "at least 0", curvature);
-  return costOf({ P: diagonal(curvatures), r: centre.map(() => 0), c: finiteNumber("goal: offset", offset), centre });
+  const c = finiteNumber("goal: offset", offset);
+  return costOf({ P: diagonal(curvatures), r: centre.map(() => 0), c, centre }, [{ point: centre, offset: c }]);
 }
 
 /** Any quadratic. Only the symmetric part of P counts. */

@@ -4,10 +4,20 @@ import { isList, isRecord, show } from "../../guards.js";
 import type { Bowl } from "./bowl.js";
 import type { Cost } from "./cost.js";
 
+/** A point that `goal` named, and the cost there. A constant is a goal with no coordinates. */
+export interface Goal {
+  readonly point: readonly number[];
+  readonly offset: number;
+}
+
 /** All in the user's units. Bowls and landmarks may have fewer axes than the state: they are the leading ones. */
 export interface Structure {
   /** Where present, the cost is exactly the least of these. */
   readonly bowls?: readonly Bowl[];
+  /** Where present, the cost asks for one of these points, which robots and arms take exactly. */
+  readonly goals?: readonly Goal[];
+  /** Where present, the cost is the least of these. */
+  readonly alternatives?: readonly Cost[];
   /** Places where the cost may be low, which a fit visits however narrow they are. */
   readonly landmarks: readonly (readonly number[])[];
   /** How many coordinates each part of the cost reads. */
@@ -20,6 +30,9 @@ export const MOST_LANDMARKS = 32;
 const structures = new WeakMap<Cost, Structure>();
 
 export const structureOf = (cost: Cost): Structure => structures.get(cost) ?? { landmarks: [], sizes: [] };
+
+/** The costs of which this one is the least, however deeply `bestOf` was nested; or else the cost alone. */
+export const alternativesOf = (cost: Cost): Cost[] => structureOf(cost).alternatives?.flatMap(alternativesOf) ?? [cost];
 
 /** A cost that a helper built. It is a plain function too, of any array-like. */
 export type BuiltCost = (x: ArrayLike<number>) => number;
