@@ -59,7 +59,9 @@ const rules: Record<string, (entry: Import) => boolean> = {
     engineFiles[packageOf(entry)] === entry.file ||
     (isNode(entry) && entry.file === "runtime/node.ts"),
   trainer: (entry) =>
-    within(entry, "formats", "runtime", "trainer") || isNode(entry) || packageOf(entry) in manifest.peerDependencies,
+    within(entry, "formats", "runtime", "trainer") ||
+    isNode(entry) ||
+    packageOf(entry) in { ...manifest.dependencies, ...manifest.peerDependencies },
   examples: (entry) =>
     within(entry, "examples") ||
     isNode(entry) ||
@@ -145,8 +147,12 @@ for (const entry of ["runtime/node.ts", "trainer/index.ts", "trainer/cli/main.ts
     t.deepEqual(loadedBy(entry), ["msgpackr", "node:"]));
 }
 
-test("msgpackr is the only dependency, and every peer is optional", (t) => {
-  t.deepEqual(Object.keys({ ...manifest.dependencies, ...manifest.optionalDependencies }), ["msgpackr"]);
+test("there are three dependencies, and every peer is optional", (t) => {
+  t.deepEqual(Object.keys({ ...manifest.dependencies, ...manifest.optionalDependencies }), [
+    "msgpackr",
+    "pngjs",
+    "yaml",
+  ]);
   t.deepEqual(
     Object.keys(manifest.peerDependencies).filter((name) => !manifest.peerDependenciesMeta[name]?.optional),
     [],
