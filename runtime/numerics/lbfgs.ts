@@ -35,7 +35,7 @@ const STILL_STEEP = 0.9;
 const MOST_TRIES = 20;
 
 // These two see only Float64Arrays, which keeps them several times faster than the general ones in matrix.ts.
-function inner(a: Float64Array, b: Float64Array): number {
+export function inner(a: Float64Array, b: Float64Array): number {
   let sum = 0;
   for (let k = 0; k < a.length; k++) sum += a[k] * b[k];
   return sum;
