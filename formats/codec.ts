@@ -1,10 +1,14 @@
 import type { Bundle } from "./bundle.js";
 import { seal, unseal } from "./container.js";
 import { floatsToBytes } from "./floats.js";
+import { type AnyBundle, type BundleKind, kindOf } from "./kinds.js";
 import { checkedBundle } from "./schema/bundle.js";
 
-/** The version of the format that is written, and the newest that is read. */
-export const BUNDLE_VERSION = 1;
+/** The newest version of the format. */
+export const BUNDLE_VERSION = 2;
+
+/** A bundle is written in the oldest version that can hold it, so that robots in the field can read it. */
+const versions: Record<BundleKind, number> = { operator: 1, floor: 2 };
 
 /** A copy of plain data in which each Float32Array is its bytes. */
 function withBytes(value: unknown): unknown {
@@ -15,11 +19,12 @@ function withBytes(value: unknown): unknown {
 }
 
 /** The bytes of a bundle's file. It refuses whatever `decodeBundle` would, so a file that was written can be read. */
-export function encodeBundle(bundle: Bundle): Uint8Array {
-  return seal("bundle", BUNDLE_VERSION, withBytes(checkedBundle(bundle)));
+export function encodeBundle(bundle: AnyBundle): Uint8Array {
+  const checked = checkedBundle<AnyBundle>(bundle);
+  return seal("bundle", versions[kindOf(checked)], withBytes(checked));
 }
 
 /** Reads and checks a bundle's file. The result shares no memory with `bytes`. */
-export function decodeBundle(bytes: Uint8Array): Bundle {
-  return checkedBundle(unseal("bundle", BUNDLE_VERSION, bytes).payload);
+export function decodeBundle<Kind extends AnyBundle = Bundle>(bytes: Uint8Array): Kind {
+  return checkedBundle<Kind>(unseal("bundle", BUNDLE_VERSION, bytes).payload);
 }

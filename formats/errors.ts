@@ -10,11 +10,13 @@ export type ErrorCode =
   | "unwritable-file"
   | "bad-bundle"
   | "bad-model"
+  | "bad-map"
   // Calls
   | "bad-input"
   | "bad-option"
   | "bad-cost"
   | "no-plan"
+  | "no-map"
   | "not-a-control-problem"
   | "wrong-kind"
   | "disposed"

@@ -45,6 +45,8 @@ export const listRule = (length: number, entry: Rule): Rule => ({
 
 export const finite = numberRule("a finite number", Number.isFinite);
 export const positive = numberRule("a positive number", (value) => value > 0);
+export const positiveFinite = numberRule("a positive finite number", (value) => value > 0 && value < Infinity);
+export const notNegative = numberRule("a finite number, zero or more", (value) => value >= 0 && value < Infinity);
 export const integer = numberRule("an integer", Number.isSafeInteger);
 export const count = numberRule("a positive integer", (value) => Number.isSafeInteger(value) && value > 0);
 export const flag: Rule = { wants: "true or false", holds: (value) => typeof value === "boolean" };

@@ -1,16 +1,17 @@
-import type { Bundle } from "../formats/bundle.js";
 import { decodeBundle } from "../formats/codec.js";
 import { messageOf, ThetaflowError } from "../formats/errors.js";
 import { joinBytes } from "../formats/floats.js";
+import { type AnyBundle, type BundleKind, kindOf } from "../formats/kinds.js";
 import { checkLimit } from "../formats/limits.js";
 import { checkedBundle } from "../formats/schema/bundle.js";
 import type { Engine } from "./engines/engine.js";
-import { badInput, checkOptions, flag, isRecord, record, type Rules } from "./guards.js";
+import { badInput, checkOptions, flag, isRecord, notNegative, positiveFinite, record, type Rules } from "./guards.js";
 import type { LoadOptions } from "./options.js";
+import type { Planner, PlannerOptions } from "./planners/planner.js";
 import { Runtime } from "./runtime.js";
 
 /** A bundle's bytes, where to find them, or a bundle already decoded. */
-export type BundleSource = Uint8Array | ArrayBuffer | URL | string | Bundle;
+export type BundleSource = Uint8Array | ArrayBuffer | URL | string | AnyBundle;
 
 /** What differs between the entry points. */
 export interface Platform {
@@ -25,6 +26,22 @@ export const loadRules: Rules<LoadOptions> = {
   },
   simd: flag,
   limits: record,
+  period: positiveFinite,
+  radius: positiveFinite,
+  margin: notNegative,
+  delay: notNegative,
+};
+
+interface PlannerEntry {
+  /** The options that suit it, beside the engine, `simd` and `limits`. */
+  readonly options: readonly (keyof LoadOptions)[];
+  /** Imported on demand, so that a bundle loads only its own planner's code. */
+  load(): Promise<{ createPlanner(bundle: AnyBundle, options: PlannerOptions): Promise<Planner> }>;
+}
+
+const planners: Record<BundleKind, PlannerEntry> = {
+  operator: { options: ["period"], load: () => import("./planners/operator/planner.js") },
+  floor: { options: ["radius", "margin", "delay"], load: () => Promise.reject(new Error("no floor planner")) },
 };
 
 export const unreadable = (location: URL | string, reason: string, cause?: unknown): ThetaflowError =>
@@ -63,19 +80,31 @@ export async function fetchBytes(location: URL | string): Promise<Uint8Array> {
   }
 }
 
-async function bundleOf(source: BundleSource, platform: Platform): Promise<Bundle> {
+async function bundleOf(source: BundleSource, platform: Platform): Promise<AnyBundle> {
   if (typeof source === "string" || source instanceof URL) return decodeBundle(await platform.read(source));
   if (ArrayBuffer.isView(source))
     return decodeBundle(new Uint8Array(source.buffer, source.byteOffset, source.byteLength));
   if (isRecord(source) && "byteLength" in source) return decodeBundle(new Uint8Array(source as ArrayBuffer));
-  if (isRecord(source) && "equation" in source) return checkedBundle(source);
+  if (isRecord(source) && ("equation" in source || "robot" in source)) return checkedBundle(source);
   throw badInput("the source", "a bundle, its bytes, or its URL", source);
 }
 
-export async function load(source: BundleSource, options: LoadOptions, platform: Platform): Promise<Runtime> {
+export async function load<Kind extends AnyBundle>(
+  source: BundleSource,
+  options: LoadOptions,
+  platform: Platform,
+): Promise<Runtime<Kind>> {
   checkOptions("loadRuntime", options, loadRules);
   const bundle = await bundleOf(source, platform);
-  const { createPlanner } = await import("./planners/operator/planner.js");
+  const entry = planners[kindOf(bundle)];
+  const misfit = Object.values(planners)
+    .flatMap((other) => other.options)
+    .find((name) => options[name] !== undefined && !entry.options.includes(name));
+  if (misfit) {
+    const suitable = ["engine", "simd", "limits", ...entry.options].join(", ");
+    throw new ThetaflowError("wrong-kind", `the option ${misfit} does not suit this bundle, which takes ${suitable}`);
+  }
+  const { createPlanner } = await entry.load();
   const { engine = platform.engine, simd = true } = options;
-  return new Runtime(bundle, await createPlanner(bundle, { ...options, engine, simd }));
+  return new Runtime(bundle as Kind, await createPlanner(bundle, { ...options, engine, simd }));
 }

@@ -1,5 +1,7 @@
 // "thetaflow/node": everything in "thetaflow", on onnxruntime-node and with access to files.
 import { readFile, stat } from "node:fs/promises";
+import type { Bundle } from "../formats/bundle.js";
+import type { AnyBundle } from "../formats/kinds.js";
 import { messageOf, ThetaflowError } from "../formats/errors.js";
 import { checkLimit } from "../formats/limits.js";
 import { ortNode } from "./engines/ort-node.js";
@@ -25,5 +27,7 @@ async function read(location: URL | string): Promise<Uint8Array> {
 }
 
 /** Loads a bundle from its bytes, a file's path or a URL. */
-export const loadRuntime = (source: BundleSource, options: LoadOptions = {}): Promise<Runtime> =>
-  load(source, options, { engine: ortNode, read });
+export const loadRuntime = <Kind extends AnyBundle = Bundle>(
+  source: BundleSource,
+  options: LoadOptions = {},
+): Promise<Runtime<Kind>> => load(source, options, { engine: ortNode, read });

@@ -8,6 +8,14 @@ export interface LoadOptions {
   /** False runs the plain TypeScript twins of the WebAssembly kernels, as happens anyway where those cannot run. */
   readonly simd?: boolean;
   readonly limits?: Limits;
+  /** For a linear system: how long each control is held, in the problem's unit of time. */
+  readonly period?: number;
+  /** For a robot: its radius in metres, in place of the bundle's. */
+  readonly radius?: number;
+  /** For a robot: the gap to keep from walls, in metres. It must cover the error of the poses. */
+  readonly margin?: number;
+  /** For a robot: the seconds from the reading of a state until its command takes effect. */
+  readonly delay?: number;
 }
 
 export type SolverMethod = "dormand-prince" | "rk4" | "euler";
@@ -50,6 +58,10 @@ export interface FitOptions extends PlanOptions {
   readonly timeBudgetMs?: number;
   /** Begin from the plan in force, for a cost that has changed only a little. */
   readonly warmStart?: boolean;
+  /** For a linear system: the state from which Q is measured. The origin by default. */
+  readonly setPoint?: ArrayLike<number>;
+  /** For a robot: where it stands. If no route leads from there, the status is "unreachable". */
+  readonly from?: ArrayLike<number>;
 }
 
 export interface PathOptions {

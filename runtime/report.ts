@@ -3,13 +3,16 @@ export type FitStatus = "ok" | "poor-fit" | "out-of-time" | "out-of-range";
 /** The ways that work can end with no plan at all. */
 export type Failure = "step-cap" | "diverged" | "aborted" | "superseded";
 
-export type Status = FitStatus | Failure;
+export type Status = FitStatus | Failure | "unreachable";
+
+/** How a robot or an arm is getting on. */
+export type Progress = "idle" | "moving" | "arrived" | "blocked" | "unreachable" | "paused";
 
 /** How a call to `fit`, `start` or `startAll` went. */
 export interface Report {
   /** "ok" only where the plan can be trusted. */
   readonly status: Status;
-  /** The cause and a remedy; empty when the status is "ok". */
+  /** The cause and a remedy; empty when the status is "ok", unless a robot's goal was moved. */
   readonly message: string;
   /** Whether the plan was put in force. If not, the last plan still is. */
   readonly adopted: boolean;
@@ -20,6 +23,8 @@ export interface Report {
   readonly evaluations: number;
   /** The solver's steps. */
   readonly steps: number;
+  /** For a robot: the goals where it does not fit, each with the place nearby that it will go to instead. */
+  readonly moved?: readonly { readonly from: readonly number[]; readonly to: readonly number[] }[];
   /** Wall-clock time, which includes the turns given to the event loop. */
   readonly timings: { readonly fitMs: number; readonly integrateMs: number; readonly totalMs: number };
 }

@@ -1,5 +1,6 @@
 import type { Bundle } from "../formats/bundle.js";
 import { ThetaflowError } from "../formats/errors.js";
+import type { AnyBundle } from "../formats/kinds.js";
 import { show } from "./guards.js";
 import type { Cost } from "./model/costs/cost.js";
 import type { Path } from "./model/simulate.js";
@@ -10,15 +11,20 @@ import type { OperatorPlanner, Outcome } from "./planners/operator/planner.js";
 import type { Queries } from "./planners/operator/queries.js";
 import type { Residual, ResidualOptions } from "./planners/operator/residual.js";
 import type { Planner } from "./planners/planner.js";
-import type { Report } from "./report.js";
+import type { Progress, Report } from "./report.js";
 import type { Limits } from "./safety/limits.js";
 
 /** The calls that only some kinds of planner answer. */
-type Calls = Pick<OperatorPlanner, "plan" | "start" | "startAll" | "gradient" | "controlAll" | "valueAll" | "residual">;
+type Calls = Pick<
+  OperatorPlanner,
+  "plan" | "start" | "startAll" | "gradient" | "controlAll" | "valueAll" | "residual"
+> & {
+  progress(x: ArrayLike<number>): Progress;
+};
 
 /** A loaded bundle and one plan in force. Queries answer from that plan until a new one is wholly ready. */
-export class Runtime implements Queries {
-  readonly bundle: Bundle;
+export class Runtime<Kind extends AnyBundle = Bundle> implements Queries {
+  readonly bundle: Kind;
   /** The name of the ONNX engine. */
   readonly engine: string;
   /** The length of a state. */
@@ -29,7 +35,7 @@ export class Runtime implements Queries {
   readonly #planner: Planner & Partial<Calls>;
 
   /** Runtimes come from `loadRuntime` and `fork`. */
-  constructor(bundle: Bundle, planner: Planner) {
+  constructor(bundle: Kind, planner: Planner) {
     this.bundle = bundle;
     this.engine = planner.engine;
     this.dimension = planner.dimension;
@@ -86,6 +92,11 @@ export class Runtime implements Queries {
     return this.#answering("residual").residual(options);
   }
 
+  /** How a robot or an arm in this state is getting on. */
+  progress(x: ArrayLike<number>): Progress {
+    return this.#answering("progress").progress(x);
+  }
+
   /** Whether x lies in the domain that the bundle was made for. A periodic problem covers every x. */
   covers(x: ArrayLike<number>): boolean {
     return this.#planner.covers(x);
@@ -97,7 +108,7 @@ export class Runtime implements Queries {
   }
 
   /** Another runtime on the same loaded bundle, with a copy of the limits and no plan yet. */
-  fork(): Runtime {
+  fork(): Runtime<Kind> {
     return new Runtime(this.bundle, this.#planner.fork());
   }
 

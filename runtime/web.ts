@@ -1,4 +1,6 @@
 // "thetaflow/web": everything in "thetaflow", on onnxruntime-web.
+import type { Bundle } from "../formats/bundle.js";
+import type { AnyBundle } from "../formats/kinds.js";
 import { ortWeb, type OrtWebOptions } from "./engines/ort-web.js";
 import { checkOptions, count, isRecord, type Rules } from "./guards.js";
 import { type BundleSource, fetchBytes, load, loadRules } from "./load.js";
@@ -20,7 +22,10 @@ const rules: Rules<WebLoadOptions> = {
 };
 
 /** Loads a bundle from its bytes or its URL. */
-export async function loadRuntime(source: BundleSource, options: WebLoadOptions = {}): Promise<Runtime> {
+export async function loadRuntime<Kind extends AnyBundle = Bundle>(
+  source: BundleSource,
+  options: WebLoadOptions = {},
+): Promise<Runtime<Kind>> {
   checkOptions("loadRuntime", options, rules);
   const { wasmPaths, threads, ...rest } = options;
   return load(source, rest, { engine: ortWeb({ wasmPaths, threads }), read: fetchBytes });

@@ -1,6 +1,8 @@
 import type { Bundle, CurvePoint, TrainingRecord } from "../bundle.js";
+import type { AnyBundle } from "../kinds.js";
 import { anyNumber, Entry, integer, notNegative } from "./entry.js";
 import { readEquation } from "./equation.js";
+import { readRobotParts } from "./robot.js";
 import { readTrained } from "./trained.js";
 
 const stepCount = integer(0, Number.MAX_SAFE_INTEGER);
@@ -26,19 +28,21 @@ const readTraining = (entry: Entry): TrainingRecord => ({
   curve: entry.get("curve").list().map(readCurvePoint),
 });
 
+function readOperatorParts(bundle: Entry): Omit<Bundle, "name" | "training" | "metrics"> {
+  const equation = readEquation(bundle.get("equation"));
+  return { equation, ...readTrained(bundle, equation) };
+}
+
 /**
  * A decoded payload, or a bundle built in memory, once every field and both ONNX models are known to be sound and to
  * agree in size. Keys that the format does not know are left out.
  */
-export function checkedBundle(value: unknown): Bundle {
+export function checkedBundle<Kind extends AnyBundle = Bundle>(value: unknown): Kind {
   const entry = new Entry(value);
-  const name = entry.get("name").string();
-  const equation = readEquation(entry.get("equation"));
   return {
-    name,
-    equation,
-    ...readTrained(entry, equation),
+    name: entry.get("name").string(),
+    ...(entry.get("robot").value === undefined ? readOperatorParts(entry) : readRobotParts(entry)),
     training: readTraining(entry.get("training")),
     metrics: entry.get("metrics").record((metric) => metric.number(anyNumber)),
-  };
+  } as Kind;
 }

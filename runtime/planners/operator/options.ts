@@ -46,7 +46,7 @@ export function checkPlanOptions(owner: string, options: PlanOptions, equation: 
 }
 
 export function checkFitOptions(options: FitOptions, equation: Equation): FitOptions {
-  checkOptions("fit", options, {
+  checkOptions<Omit<FitOptions, "from" | "setPoint">>("fit", options, {
     seed: integer,
     tolerance: share,
     terms: count,

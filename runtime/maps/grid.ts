@@ -1,0 +1,32 @@
+import { ThetaflowError } from "../../formats/errors.js";
+
+/** An occupancy grid, as in ROS. */
+export interface Grid {
+  readonly width: number;
+  readonly height: number;
+  /** The side of a cell, in metres. */
+  readonly resolution: number;
+  /** [x, y, yaw] of the bottom left corner. The yaw is anticlockwise, in radians. */
+  readonly origin: ArrayLike<number>;
+  /** [row][column], from the bottom left: 0 is free, 100 occupied and −1 unknown. */
+  readonly data: ArrayLike<number>;
+}
+
+/** A rectangle of new cells. `x` and `y` are the column and row of its bottom left cell. */
+export interface Patch {
+  readonly x: number;
+  readonly y: number;
+  readonly width: number;
+  readonly height: number;
+  readonly data: ArrayLike<number>;
+}
+
+/** The most cells that a grid may have: 8,192 by 8,192, or any other shape. */
+export const MOST_CELLS = 2 ** 26;
+
+/** Call it before anything of that size is allocated. */
+export function checkCellCount(width: number, height: number): void {
+  if (width * height <= MOST_CELLS) return;
+  const message = `a map may have at most ${MOST_CELLS} cells, not ${width} by ${height}: crop it, or use larger cells`;
+  throw new ThetaflowError("over-limit", message);
+}
