@@ -17,7 +17,7 @@ const recipes: Record<AnsatzKind, Recipe> = {
   periodic: operatorRecipe,
 };
 
-export interface Lesson extends RunHooks {
+export interface LearnOptions extends RunHooks {
   readonly overrides: Partial<Settings>;
   /** The name of the backend, which is already active. */
   readonly backend: string;
@@ -39,7 +39,7 @@ async function setAside(path: string, { onNotice }: RunHooks): Promise<void> {
 }
 
 /** The file may have been edited since the checkpoint, or overridden by an option that is no longer given. */
-function warnOfUnused(training: Partial<Settings>, used: Settings, { overrides, onNotice }: Lesson): void {
+function warnOfUnused(training: Partial<Settings>, used: Settings, { overrides, onNotice }: LearnOptions): void {
   for (const name of Object.keys(training) as (keyof Settings)[]) {
     if (training[name] === used[name] || name in overrides) continue;
     const message = `Resuming with the checkpoint's ${name} = ${used[name]}, and not the problem's ${training[name]}.`;
@@ -48,23 +48,23 @@ function warnOfUnused(training: Partial<Settings>, used: Settings, { overrides, 
 }
 
 /** Learns a field. A resumed run keeps the checkpoint's settings, so that they need not be given again. */
-export async function learn(problem: Problem, lesson: Lesson): Promise<RunResult> {
-  const { checkpoint: path, overrides } = lesson;
+export async function learn(problem: Problem, options: LearnOptions): Promise<RunResult> {
+  const { checkpoint: path, overrides } = options;
   const recipe = recipes[problem.ansatz.kind];
-  const saved = path && lesson.resume ? await readCheckpoint(path) : undefined;
+  const saved = path && options.resume ? await readCheckpoint(path) : undefined;
   const defaults = { seed: 1, ...recipe.defaults(problem), ...problem.training };
   const settings = { ...defaults, ...saved?.identity.settings, ...overrides };
   const identity = { problem: fingerprint(problem), settings };
   const save: RunPlan["save"] = path ? (contents) => writeCheckpoint(path, { identity, ...contents }) : undefined;
 
   const task = await recipe.createTask(problem, settings);
-  const run = new Run({ ...lesson, problem, settings, task, save });
+  const run = new Run({ ...options, problem, settings, task, save });
   try {
     if (saved) {
       checkResumable(saved, identity, run.learner.shapes);
-      warnOfUnused(problem.training, settings, lesson);
+      warnOfUnused(problem.training, settings, options);
       run.resume(saved);
-    } else if (path) await setAside(path, lesson);
+    } else if (path) await setAside(path, options);
     return await run.finish();
   } finally {
     run.learner.dispose();

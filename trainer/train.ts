@@ -13,7 +13,7 @@ import type { Problem } from "./problems/problem.js";
 import type { Notice, TrainOptions, TrainResult } from "./training/options.js";
 import { checkRequest, type TrainRequest } from "./training/request.js";
 
-type Outcome = Pick<TrainResult, "bundle" | "status">;
+type Trained = Pick<TrainResult, "bundle" | "status">;
 
 const hasExactField = (problem: Problem): problem is Problem & { equation: ControlEquation } =>
   problem.ansatz.kind === "soft-min" && problem.equation.kind === "control" && problem.equation.obstacles.length === 0;
@@ -31,15 +31,15 @@ function checkNotAborted({ signal }: TrainRequest): void {
     throw new ThetaflowError("interrupted", "Training was stopped before it began. No file was changed");
 }
 
-async function learnedBundle(problem: Problem, lesson: TrainRequest): Promise<Outcome> {
-  const tell = (level: Notice["level"], message: string): void => lesson.onNotice?.({ level, message });
-  const backend = await selectBackend(lesson.backend);
+async function learnedBundle(problem: Problem, request: TrainRequest): Promise<Trained> {
+  const tell = (level: Notice["level"], message: string): void => request.onNotice?.({ level, message });
+  const backend = await selectBackend(request.backend);
   for (const { name, reason } of backend.passedOver) tell("info", `Passed over ${name}: ${reason}`);
   tell("info", `Training on ${backend.name} (${backend.detail})`);
 
   const { learn } = await import("./learn.js");
-  checkNotAborted(lesson);
-  const { bundle, status, error, baseline } = await learn(problem, { ...lesson, backend: backend.name });
+  checkNotAborted(request);
+  const { bundle, status, error, baseline } = await learn(problem, { ...request, backend: backend.name });
   if (!(error < baseline)) {
     const figures = `held-out error ${error.toPrecision(3)}, against ${baseline.toPrecision(3)}`;
     tell("warning", `The result is no better than the baseline (${figures}). Train for more steps, or a wider field.`);
@@ -50,7 +50,7 @@ async function learnedBundle(problem: Problem, lesson: TrainRequest): Promise<Ou
 async function makeBundle(problem: Problem, request: TrainRequest): Promise<Omit<TrainResult, "warnings">> {
   const { out, checkpoint } = request;
   checkNotAborted(request);
-  const { bundle, status }: Outcome = hasExactField(problem)
+  const { bundle, status }: Trained = hasExactField(problem)
     ? { bundle: exactBundle(problem.name, problem.equation), status: "finished" }
     : await learnedBundle(problem, request);
 

@@ -3,7 +3,7 @@ import "@tensorflow/tfjs-backend-webgpu";
 import test from "ava";
 import { selectBackend } from "../../trainer/backends/select.js";
 import { Learner } from "../../trainer/training/learner.js";
-import { lessons, taskFor } from "./lessons.js";
+import { smallProblems, taskFor } from "./problems.js";
 
 /**
  * What a training step may call. Each is in src/register_all_kernels.ts of @tensorflow/tfjs-node-gpu 4.22.0, and reads
@@ -46,7 +46,7 @@ test.serial("WebGPU has every allowed kernel", (t) => {
   );
 });
 
-for (const [name, input] of Object.entries(lessons)) {
+for (const [name, input] of Object.entries(smallProblems)) {
   test.serial(`${name}: a step calls only allowed kernels, and reads nothing back`, async (t) => {
     // SOAP's kernels include Adam's.
     const { task, settings } = await taskFor(input, {

@@ -6,7 +6,7 @@ import { seededRandom } from "../../runtime/numerics/random.js";
 import { selectBackend } from "../../trainer/backends/select.js";
 import type { ProblemInput } from "../../trainer/problems/input.js";
 import { train } from "../../trainer/train.js";
-import { gpuRuns, gpuSteps, taskFor } from "./lessons.js";
+import { gpuRuns, gpuSteps, taskFor } from "./problems.js";
 
 /** Every read of a GPU buffer maps it first. */
 function countReads() {

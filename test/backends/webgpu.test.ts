@@ -5,7 +5,7 @@ import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { promisify } from "node:util";
 import { assertClose } from "../support/assertions.js";
-import { gpuRuns, gpuSteps } from "./lessons.js";
+import { gpuRuns, gpuSteps } from "./problems.js";
 
 const DRIVER = "vk_swiftshader_icd.json";
 const folder = [

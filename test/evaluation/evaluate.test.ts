@@ -3,7 +3,7 @@ import { recordModel } from "../../formats/onnx/record.js";
 import { obstacleCost } from "../../runtime/model/obstacles.js";
 import { frameOf } from "../../runtime/model/unit-problem.js";
 import { measureClosedLoop } from "../../trainer/evaluation/closed-loop.js";
-import { drawCourse } from "../../trainer/scenarios/course.js";
+import { drawSuite } from "../../trainer/scenarios/suite.js";
 import { trainedFamily } from "../../trainer/evaluation/evolution.js";
 import { overall } from "../../trainer/evaluation/spread.js";
 import { evaluate, loadProblem, renderReport } from "../../trainer/index.js";
@@ -46,9 +46,9 @@ test("a plan that diverges costs Infinity, and its report still renders", async 
   t.notRegex(renderReport(evaluation), /="[^"]*(NaN|Infinity)/);
 });
 
-test("a course keeps to the middle of the domain, clear of walls, with curvatures of 1 to 10", (t) => {
+test("a suite keeps to the middle of the domain, clear of walls, with curvatures of 1 to 10", (t) => {
   const equation = controlEquation({ horizon: 2, obstacles: [pillar] });
-  for (const { target, starts, cost } of drawCourse(equation, { ...counts, goals: 30 }).errands) {
+  for (const { target, starts, cost } of drawSuite(equation, { ...counts, goals: 30 }).scenarios) {
     t.true([target, ...starts].every((x) => x.every((entry) => Math.abs(entry) <= 2) && obstacleCost([pillar])(x) < 1));
     const curvature = 2 * cost(target.with(0, target[0] + 1));
     t.true(curvature >= 1 && curvature <= 10);

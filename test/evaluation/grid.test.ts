@@ -1,6 +1,6 @@
 import test from "ava";
-import { drawCourse } from "../../trainer/scenarios/course.js";
-import { drive } from "../../trainer/scenarios/drive.js";
+import { drawSuite } from "../../trainer/scenarios/suite.js";
+import { rollOut } from "../../trainer/scenarios/rollout.js";
 import { solveOnGrid, suitsGrid } from "../../trainer/evaluation/grid.js";
 import { assertClose, assertRefuses } from "../support/assertions.js";
 import { controlEquation, doubleIntegrator } from "../support/bundles.js";
@@ -46,14 +46,14 @@ test("among obstacles, driving by the grid's control costs the grid's value", (t
     epsilon: 0.2,
     obstacles: [{ kind: "bump", centre: [0, 0], width: 0.8, cost: 6 }],
   });
-  const course = drawCourse(equation, { seed: 1, goals: 1, starts: 3, runs: 64 });
-  const [errand] = course.errands;
-  const solution = solveOnGrid(equation, errand.cost, { slices: 40 });
-  for (const [i, { cost, optimum }] of drive(solution, course, errand).entries()) {
+  const suite = drawSuite(equation, { seed: 1, goals: 1, starts: 3, runs: 64 });
+  const [scenario] = suite.scenarios;
+  const solution = solveOnGrid(equation, scenario.cost, { slices: 40 });
+  for (const [i, { cost, optimum }] of rollOut(solution, suite, scenario).entries()) {
     // Sampling noise, and the 200 steps over which the control is held.
     assertClose(
       t,
-      [cost, optimum].map((figure) => figure / solution.value(errand.starts[i], 0)),
+      [cost, optimum].map((figure) => figure / solution.value(scenario.starts[i], 0)),
       [1, 1],
       0.015,
     );

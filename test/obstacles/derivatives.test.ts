@@ -7,7 +7,7 @@ import { unitProblem } from "../../runtime/model/unit-problem.js";
 import { selectBackend } from "../../trainer/backends/select.js";
 import { correctedWeights, correction } from "../../trainer/nn/fields/corrected.js";
 import { constants } from "../../trainer/nn/layers.js";
-import { featureJet, featureWeights } from "../../trainer/recipes/soft-min/features.js";
+import { featuresAt, featureWeights } from "../../trainer/recipes/soft-min/features.js";
 import { residualOf } from "../../trainer/recipes/soft-min/residual.js";
 import { tensorOps } from "../../trainer/nn/ops.js";
 import { assertClose } from "../support/assertions.js";
@@ -29,7 +29,7 @@ function networks() {
   });
   const descriptor = tf.tensor([[0.2, -0.1, 0.5, 0.1, 0.4]]);
   return {
-    phi: (y) => featureJet(problem, weights, tf.tensor([y])),
+    phi: (y) => featuresAt(problem, weights, tf.tensor([y])),
     z: (s) => correction(tensorOps, weights, shape.depth, { descriptor, s: tf.tensor([[s]]) }),
   };
 }

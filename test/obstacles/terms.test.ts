@@ -6,7 +6,7 @@ import { integrate } from "../../runtime/numerics/ode/integrate.js";
 import { interpolate } from "../../runtime/numerics/ode/trajectory.js";
 import { unitProblem } from "../../runtime/model/unit-problem.js";
 import { exactModel } from "../../trainer/nn/fields/exact.js";
-import { freeFlow, reach } from "../../trainer/scenarios/free-flow.js";
+import { riccatiFlow, noiseVariance } from "../../trainer/scenarios/riccati-flow.js";
 import { drawTerm, termFamily, trainedRange } from "../../trainer/recipes/soft-min/terms.js";
 import { assertClose, assertRefuses } from "../support/assertions.js";
 import { doubleIntegrator, randomCorrection } from "../support/bundles.js";
@@ -45,21 +45,21 @@ for (const [name, equation] of Object.entries(flows)) {
     const { trajectory } = await integrate({ field, start: theta, until: 0.7, tolerance: 1e-10, maxSteps: 5000 });
     interpolate(trajectory, { s: 0.7 }, theta);
     const want = [0, 1, 4, 2, 3, 5].map((n) => theta[n]);
-    assertClose(t, freeFlow(unitProblem(equation), 0.7)(term).flat(), want, 1e-7);
+    assertClose(t, riccatiFlow(unitProblem(equation), 0.7)(term).flat(), want, 1e-7);
   });
 }
 
 test("noise spreads a robot with lag k by 2ε(T − 3/2k) and εk", (t) => {
   const unit = unitProblem(lagging(5));
-  const variances = reach(unit).map((variance, k) => variance * unit.halfWidth[k] ** 2);
+  const variances = noiseVariance(unit).map((variance, k) => variance * unit.halfWidth[k] ** 2);
   assertClose(t, variances, [0.2 * (30 - 0.3), 0.1 * 5], 1e-9);
 });
 
 test("dynamics too stiff for a plan's solver are refused", (t) =>
-  assertRefuses(t, () => freeFlow(unitProblem(lagging(100)), 0), "bad-problem", /horizon must be at most 500/));
+  assertRefuses(t, () => riccatiFlow(unitProblem(lagging(100)), 0), "bad-problem", /horizon must be at most 500/));
 
 test("noise spreads a double integrator by 2εT³/3 and 2εT", (t) => {
-  const variances = reach(problem).map((variance, k) => variance * problem.halfWidth[k] ** 2);
+  const variances = noiseVariance(problem).map((variance, k) => variance * problem.halfWidth[k] ** 2);
   assertClose(t, variances, [(0.2 * 8) / 3, 0.2 * 2], 1e-9);
 });
 

@@ -22,7 +22,7 @@ const small = { width: 16, depth: 1 };
 const brief = { backend: "wasm", batch: 8, points: 32, validations: 1, rate: 0.02 } as const;
 
 /** Each must leave at most half of the error of doing nothing. A wrong gradient would not come close. */
-const lessons: Record<string, { problem: ProblemInput; settings: Partial<Settings> }> = {
+const cases: Record<string, { problem: ProblemInput; settings: Partial<Settings> }> = {
   "live trajectories": { problem: { ...heat, field: small }, settings: { steps: 60 } },
   "least squares": { problem: { ...heat, field: small }, settings: { steps: 60, method: "least-squares" } },
   "the augmented adjoint": {
@@ -36,7 +36,7 @@ const lessons: Record<string, { problem: ProblemInput; settings: Partial<Setting
   Gaussians: { problem: { ...inputs.gaussians, field: small }, settings: { steps: 100 } },
 };
 
-for (const [name, { problem, settings }] of Object.entries(lessons)) {
+for (const [name, { problem, settings }] of Object.entries(cases)) {
   test.serial(`a few steps with ${name} beat doing nothing, and leak no tensor`, async (t) => {
     const before = tf.memory().numTensors;
     const { metrics } = (await train(problem, { ...brief, ...settings })).bundle;

@@ -7,7 +7,7 @@ import test from "ava";
 import * as esbuild from "esbuild";
 import * as vite from "vite";
 import { assertClose } from "../support/assertions.js";
-import { install, pack, projectWith, run, snapshot, tool, workshop } from "./workshop.js";
+import { install, pack, projectWith, run, snapshot, tool, scratch } from "./scratch.js";
 
 const PEERS = ["@tensorflow/tfjs", "@tensorflow/tfjs-backend-wasm", "yaml", "onnxruntime-node", "onnxruntime-web"];
 const projects = {};
@@ -18,7 +18,7 @@ test.before(async () => {
   repository = await snapshot();
   tarball = await pack(repository);
 });
-test.after.always(() => rm(workshop, { recursive: true, force: true }));
+test.after.always(() => rm(scratch, { recursive: true, force: true }));
 
 const job = async (project, ...args) => JSON.parse(await run(project, ["node", "job.mjs", ...args]));
 const thetaflow = (project, ...args) => run(project, ["npx", "--no", "--", "thetaflow", ...args]);
@@ -51,11 +51,11 @@ for (const [name, source] of Object.entries(sources)) {
 }
 
 test.serial("publint finds nothing", async (t) => {
-  t.regex(await run(workshop, [tool("publint"), "run", tarball, "--strict"]), /All good/);
+  t.regex(await run(scratch, [tool("publint"), "run", tarball, "--strict"]), /All good/);
 });
 
 test.serial("are-the-types-wrong finds nothing for ES modules", async (t) => {
-  await t.notThrowsAsync(run(workshop, [tool("attw"), tarball, "--profile", "esm-only"]));
+  await t.notThrowsAsync(run(scratch, [tool("attw"), tarball, "--profile", "esm-only"]));
 });
 
 test.serial("a strict TypeScript project compiles against it, with no peers", async (t) => {

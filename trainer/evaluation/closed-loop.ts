@@ -5,8 +5,8 @@ import { mean } from "../../runtime/numerics/matrix.js";
 import type { Plan } from "../../runtime/planners/operator/plan.js";
 import type { Report } from "../../runtime/report.js";
 import { exactModel } from "../nn/fields/exact.js";
-import { drawCourse, type Course, type CourseOptions, type Errand } from "../scenarios/course.js";
-import { drive, failedTrip, type Trip } from "../scenarios/drive.js";
+import { drawSuite, type Suite, type SuiteOptions, type Scenario } from "../scenarios/suite.js";
+import { rollOut, failedRollouts, type RolloutStats } from "../scenarios/rollout.js";
 
 /** Means over goals, starts and runs. */
 export interface ClosedLoop {
@@ -22,17 +22,17 @@ export interface ClosedLoop {
   readonly baselineEntryRate: number;
 }
 
-export interface ClosedLoopOptions extends CourseOptions {
+export interface ClosedLoopOptions extends SuiteOptions {
   /** An earlier result with the same options, whose baseline is reused; or false, which leaves its figures NaN. */
   readonly baseline?: Pick<ClosedLoop, "baselineCost" | "baselineEntryRate"> | false;
 }
 
-/** A bundle's attempt at one errand. There is no plan where the fit or the solver failed. */
-export interface Attempt {
-  readonly errand: Errand;
+/** A bundle's attempt at one scenario. There is no plan where the fit or the solver failed. */
+export interface ScenarioRun {
+  readonly scenario: Scenario;
   readonly report: Report;
   readonly plan?: Plan;
-  readonly trips: readonly Trip[];
+  readonly stats: readonly RolloutStats[];
 }
 
 /** The exact controller for the same problem without its obstacles. */
@@ -42,53 +42,58 @@ export const ignoringObstacles = (bundle: Bundle, equation: ControlEquation): Bu
   ...exactModel(equation),
 });
 
-/** Plans and drives each errand in turn. A plan can be queried until the iteration ends. */
-export async function* attempts(bundle: Bundle, course: Course): AsyncGenerator<Attempt> {
+/** Plans and simulates each scenario in turn. A plan can be queried until the iteration ends. */
+export async function* runScenarios(bundle: Bundle, suite: Suite): AsyncGenerator<ScenarioRun> {
   const runtime = await loadRuntime(bundle);
   try {
-    for (const errand of course.errands) {
-      const report = await runtime.fit(errand.cost, { seed: course.seed });
+    for (const scenario of suite.scenarios) {
+      const report = await runtime.fit(scenario.cost, { seed: suite.seed });
       const plan = report.adopted ? runtime.plan : undefined;
-      yield { errand, report, plan, trips: plan ? drive(plan, course, errand) : errand.starts.map(() => failedTrip) };
+      yield {
+        scenario,
+        report,
+        plan,
+        stats: plan ? rollOut(plan, suite, scenario) : scenario.starts.map(() => failedRollouts),
+      };
     }
   } finally {
     await runtime.dispose();
   }
 }
 
-async function tripsOf(bundle: Bundle, course: Course): Promise<Trip[]> {
-  const trips: Trip[] = [];
-  for await (const attempt of attempts(bundle, course)) trips.push(...attempt.trips);
-  return trips;
+async function statsOf(bundle: Bundle, suite: Suite): Promise<RolloutStats[]> {
+  const stats: RolloutStats[] = [];
+  for await (const run of runScenarios(bundle, suite)) stats.push(...run.stats);
+  return stats;
 }
 
 export const gapOf = (cost: number, optimum: number): number =>
   Number.isFinite(optimum) ? (cost - optimum) / Math.abs(optimum) : Infinity;
 
-function entryRateOf(trips: readonly Trip[]): number {
-  const rates = trips.flatMap(({ entryRate }) => entryRate ?? []);
+function entryRateOf(stats: readonly RolloutStats[]): number {
+  const rates = stats.flatMap(({ entryRate }) => entryRate ?? []);
   return rates.length > 0 ? mean(rates) : 0;
 }
 
-export const baselineOf = (trips: readonly Trip[]): Pick<ClosedLoop, "baselineCost" | "baselineEntryRate"> => ({
-  baselineCost: mean(trips.map((trip) => trip.cost)),
-  baselineEntryRate: entryRateOf(trips),
+export const baselineOf = (stats: readonly RolloutStats[]): Pick<ClosedLoop, "baselineCost" | "baselineEntryRate"> => ({
+  baselineCost: mean(stats.map((start) => start.cost)),
+  baselineEntryRate: entryRateOf(stats),
 });
 
-export function figuresOf(trips: readonly Trip[], baseline: ReturnType<typeof baselineOf>): ClosedLoop {
+export function figuresOf(stats: readonly RolloutStats[], baseline: ReturnType<typeof baselineOf>): ClosedLoop {
   const { baselineCost, baselineEntryRate } = baseline;
-  const [cost, optimum] = [mean(trips.map((trip) => trip.cost)), mean(trips.map((trip) => trip.optimum))];
+  const [cost, optimum] = [mean(stats.map((start) => start.cost)), mean(stats.map((start) => start.optimum))];
   const [gap, baselineGap] = [gapOf(cost, optimum), gapOf(baselineCost, optimum)];
-  return { cost, optimum, gap, baselineCost, baselineGap, entryRate: entryRateOf(trips), baselineEntryRate };
+  return { cost, optimum, gap, baselineCost, baselineGap, entryRate: entryRateOf(stats), baselineEntryRate };
 }
 
 /**
- * Drives a bundle to some goals, beside the controller that ignores the obstacles. A seed fixes the goals, the starts
+ * Simulates a bundle on some goals, beside the controller that ignores the obstacles. A seed fixes the goals, the starts
  * and the noise, so two bundles' costs can be compared directly.
  */
 export async function measureClosedLoop(bundle: Bundle, options: ClosedLoopOptions): Promise<ClosedLoop> {
   const equation = controlProblem(bundle.equation, "measureClosedLoop");
-  const course = drawCourse(equation, options);
-  const baseline = options.baseline ?? baselineOf(await tripsOf(ignoringObstacles(bundle, equation), course));
-  return figuresOf(await tripsOf(bundle, course), baseline || { baselineCost: NaN, baselineEntryRate: NaN });
+  const suite = drawSuite(equation, options);
+  const baseline = options.baseline ?? baselineOf(await statsOf(ignoringObstacles(bundle, equation), suite));
+  return figuresOf(await statsOf(bundle, suite), baseline || { baselineCost: NaN, baselineEntryRate: NaN });
 }

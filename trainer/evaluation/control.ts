@@ -9,16 +9,9 @@ import type { Controller } from "../../runtime/model/simulate.js";
 import { unitProblem } from "../../runtime/model/unit-problem.js";
 import { gaussiansStarts } from "../scenarios/gaussians-starts.js";
 import { gaussianSum } from "../scenarios/references.js";
-import { attempts, baselineOf, figuresOf, gapOf, ignoringObstacles, type ClosedLoop } from "./closed-loop.js";
-import {
-  drawCourse,
-  drawState,
-  startRegion,
-  type Course,
-  type CourseOptions,
-  type Errand,
-} from "../scenarios/course.js";
-import { drive, failedTrip, type Trip } from "../scenarios/drive.js";
+import { runScenarios, baselineOf, figuresOf, gapOf, ignoringObstacles, type ClosedLoop } from "./closed-loop.js";
+import { drawSuite, drawState, startRegion, type Suite, type SuiteOptions, type Scenario } from "../scenarios/suite.js";
+import { rollOut, failedRollouts, type RolloutStats } from "../scenarios/rollout.js";
 import type { ControlEvaluation, Findings, GridFindings, PathScene } from "./evaluation.js";
 import { solveOnGrid, suitsGrid } from "./grid.js";
 import { pathScene } from "./scene.js";
@@ -49,10 +42,10 @@ interface GridComparison {
   readonly baselineErrors: readonly number[];
 }
 
-function compareWithGrid(course: Course, errand: Errand, plan?: Controller, baseline?: Controller): GridComparison {
-  const { equation, running } = course;
-  const truth = solveOnGrid(equation, errand.cost, { running });
-  const random = seededRandom(course.seed);
+function compareWithGrid(suite: Suite, scenario: Scenario, plan?: Controller, baseline?: Controller): GridComparison {
+  const { equation, running } = suite;
+  const truth = solveOnGrid(equation, scenario.cost, { running });
+  const random = seededRandom(suite.seed);
   const states = Array.from({ length: ERROR_POINTS }, () => drawState(startRegion(equation), random));
   const controls = (controller: Controller, t: number): number[] =>
     states.flatMap((x) => {
@@ -67,7 +60,7 @@ function compareWithGrid(course: Course, errand: Errand, plan?: Controller, base
       return Math.sqrt(dot(misses, misses) / dot(want, want));
     });
   return {
-    optima: errand.starts.map((x) => truth.value(x, 0)),
+    optima: scenario.starts.map((x) => truth.value(x, 0)),
     errors: errorsOf(plan),
     baselineErrors: errorsOf(baseline),
   };
@@ -94,41 +87,48 @@ function gridFindings(
   };
 }
 
-async function residualsOf(plan: Plan, { equation, running, seed }: Course): Promise<number[]> {
+async function residualsOf(plan: Plan, { equation, running, seed }: Suite): Promise<number[]> {
   const region = startRegion(equation);
   const options = { times: sampleTimes(equation.horizon), points: RESIDUAL_POINTS, region, seed };
   const residuals = await plan.residual({ ...options, running: (x) => running(Float64Array.from(x))[0] });
   return residuals.map(({ relative }) => relative);
 }
 
-/** All that is measured on one errand. */
-interface Outcome {
+/** All that is measured on one scenario. */
+interface Measurement {
   readonly report: Report;
-  readonly trips: readonly Trip[];
-  readonly baselineTrips: readonly Trip[];
+  readonly stats: readonly RolloutStats[];
+  readonly baselineStats: readonly RolloutStats[];
   readonly residuals?: readonly number[];
   readonly grid?: GridComparison;
   readonly scene?: PathScene;
 }
 
-/** `blind` ignores the obstacles. Where there are none, the baseline is no control at all. */
-async function outcomesOf(bundle: Bundle, course: Course, blind?: Runtime): Promise<Outcome[]> {
-  const outcomes: Outcome[] = [];
-  const sound = (controller: Controller | undefined, trips: readonly Trip[]): Controller | undefined =>
-    trips.includes(failedTrip) ? undefined : controller;
-  for await (const { errand, report, plan, trips } of attempts(bundle, course)) {
-    const baseline = blind ? ((await blind.fit(errand.cost)).adopted ? blind.plan : undefined) : idle;
-    const baselineTrips = baseline ? drive(baseline, course, errand) : trips.map(() => failedTrip);
-    outcomes.push({
+/** `obstacleFree` ignores the obstacles. Where there are none, the baseline is no control at all. */
+async function measureScenarios(bundle: Bundle, suite: Suite, obstacleFree?: Runtime): Promise<Measurement[]> {
+  const measurements: Measurement[] = [];
+  const unlessFailed = (controller: Controller | undefined, stats: readonly RolloutStats[]): Controller | undefined =>
+    stats.includes(failedRollouts) ? undefined : controller;
+  for await (const { scenario, report, plan, stats } of runScenarios(bundle, suite)) {
+    const baseline = obstacleFree
+      ? (await obstacleFree.fit(scenario.cost)).adopted
+        ? obstacleFree.plan
+        : undefined
+      : idle;
+    const baselineStats = baseline ? rollOut(baseline, suite, scenario) : stats.map(() => failedRollouts);
+    measurements.push({
       report,
-      trips,
-      baselineTrips,
-      residuals: plan && (await residualsOf(plan, course)),
-      grid: suitsGrid(course.equation) ? compareWithGrid(course, errand, plan, baseline) : undefined,
-      scene: outcomes.length === 0 ? pathScene(course, sound(plan, trips), sound(baseline, baselineTrips)) : undefined,
+      stats,
+      baselineStats,
+      residuals: plan && (await residualsOf(plan, suite)),
+      grid: suitsGrid(suite.equation) ? compareWithGrid(suite, scenario, plan, baseline) : undefined,
+      scene:
+        measurements.length === 0
+          ? pathScene(suite, unlessFailed(plan, stats), unlessFailed(baseline, baselineStats))
+          : undefined,
     });
   }
-  return outcomes;
+  return measurements;
 }
 
 export type ControlFindings = Omit<ControlEvaluation, keyof Findings> &
@@ -137,18 +137,18 @@ export type ControlFindings = Omit<ControlEvaluation, keyof Findings> &
 export async function evaluateControl(
   bundle: Bundle,
   equation: ControlEquation,
-  options: CourseOptions,
+  options: SuiteOptions,
 ): Promise<ControlFindings> {
-  const course = drawCourse(equation, options, wellsFor(bundle, equation));
+  const suite = drawSuite(equation, options, wellsFor(bundle, equation));
   const obstructed = equation.obstacles.length > 0 || options.running !== undefined;
-  const blind = obstructed ? await loadRuntime(ignoringObstacles(bundle, equation)) : undefined;
-  const outcomes = await outcomesOf(bundle, course, blind).finally(() => blind?.dispose());
+  const obstacleFree = obstructed ? await loadRuntime(ignoringObstacles(bundle, equation)) : undefined;
+  const measurements = await measureScenarios(bundle, suite, obstacleFree).finally(() => obstacleFree?.dispose());
 
   const times = sampleTimes(equation.horizon);
-  const trips = outcomes.flatMap((outcome) => outcome.trips);
-  const baselineTrips = outcomes.flatMap((outcome) => outcome.baselineTrips);
-  const closedLoop = figuresOf(trips, baselineOf(baselineTrips));
-  const comparisons = outcomes.flatMap(({ grid }) => grid ?? []);
+  const stats = measurements.flatMap((measurement) => measurement.stats);
+  const baselineStats = measurements.flatMap((measurement) => measurement.baselineStats);
+  const closedLoop = figuresOf(stats, baselineOf(baselineStats));
+  const comparisons = measurements.flatMap(({ grid }) => grid ?? []);
   return {
     kind: "control",
     starts: options.starts,
@@ -156,12 +156,12 @@ export async function evaluateControl(
     baseline: obstructed ? "ignoring the obstacles" : "no control",
     closedLoop,
     grid: comparisons.length > 0 ? gridFindings(comparisons, closedLoop, times) : undefined,
-    cases: trips.map(({ cost, optimum }, i) => ({ cost, optimum, baselineCost: baselineTrips[i].cost })),
+    cases: stats.map(({ cost, optimum }, i) => ({ cost, optimum, baselineCost: baselineStats[i].cost })),
     residual: spreadOver(
       times,
-      outcomes.flatMap(({ residuals }) => (residuals ? [residuals] : [])),
+      measurements.flatMap(({ residuals }) => (residuals ? [residuals] : [])),
     ),
-    scene: outcomes.flatMap(({ scene }) => scene ?? [])[0],
-    reports: outcomes.map(({ report }) => report),
+    scene: measurements.flatMap(({ scene }) => scene ?? [])[0],
+    reports: measurements.map(({ report }) => report),
   };
 }

@@ -7,7 +7,7 @@ import type { Report } from "../../runtime/report.js";
 import { frameOf } from "../../runtime/model/unit-problem.js";
 import { periodicStarts } from "../scenarios/periodic-starts.js";
 import type { StartFamily } from "../problems/problem.js";
-import { FIRST_STREAM } from "../scenarios/course.js";
+import { FIRST_STREAM } from "../scenarios/suite.js";
 import type { EvolutionEvaluation, Findings } from "./evaluation.js";
 import { sampleTimes, spreadOver } from "./spread.js";
 

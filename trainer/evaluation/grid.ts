@@ -7,7 +7,7 @@ import { apply, multiply } from "../../runtime/numerics/matrix.js";
 import { controlGain } from "../../runtime/model/unit-problem.js";
 import { halfForm } from "../../runtime/model/dynamics.js";
 import { nodesOf, pointwise, type BatchCost, type Lattice } from "../problems/tabulate.js";
-import { runningOf } from "../scenarios/course.js";
+import { runningOf } from "../scenarios/suite.js";
 
 export interface GridOptions {
   /** q at each of some states. By default, the equation's obstacles. */

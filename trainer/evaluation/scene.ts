@@ -3,13 +3,13 @@ import { simulate, type Controller } from "../../runtime/model/simulate.js";
 import { frameOf } from "../../runtime/model/unit-problem.js";
 import type { Point } from "../plots/svg.js";
 import { GRID_NODES, latticeOver, tabulate } from "../problems/tabulate.js";
-import type { Course } from "../scenarios/course.js";
+import type { Suite } from "../scenarios/suite.js";
 import type { PathScene } from "./evaluation.js";
 
-/** Draws the first errand. A controller that failed at it is left out. */
-export function pathScene(course: Course, bundle?: Controller, baseline?: Controller): PathScene {
-  const { equation, errands, seed } = course;
-  const [{ starts, target }, { low, high }] = [errands[0], equation.domain];
+/** Draws the first scenario. A controller that failed at it is left out. */
+export function pathScene(suite: Suite, bundle?: Controller, baseline?: Controller): PathScene {
+  const { equation, scenarios, seed } = suite;
+  const [{ starts, target }, { low, high }] = [scenarios[0], equation.domain];
   const planar = low.length > 1;
   const project = (x: Float64Array, t: number): Point => (planar ? { x: x[0], y: x[1] } : { x: t, y: x[0] });
   const pathsOf = (controller?: Controller): Point[][] =>
@@ -33,7 +33,7 @@ export function pathScene(course: Course, bundle?: Controller, baseline?: Contro
   return {
     box,
     labels: planar ? { x: "x₁", y: "x₂" } : { x: "t", y: "x" },
-    heat: tabulate(latticeOver(box, GRID_NODES), (nodes) => course.running(lift(nodes))),
+    heat: tabulate(latticeOver(box, GRID_NODES), (nodes) => suite.running(lift(nodes))),
     paths: pathsOf(bundle),
     baselinePaths: pathsOf(baseline),
     target: target && project(target, equation.horizon),

@@ -14,7 +14,7 @@ const FIRST_STEP_STREAM = 1000;
 export class Learner {
   private readonly optimiser: Optimiser;
   private readonly variables: Named<tf.Variable>;
-  private sound: Named<tf.Tensor> = {};
+  private lastFinite: Named<tf.Tensor> = {};
   private losses: tf.Tensor[] = [];
 
   constructor(
@@ -23,7 +23,7 @@ export class Learner {
   ) {
     this.optimiser = createOptimiser(task.weights, settings);
     this.variables = flatten({ weights: task.weights, state: task.state, optimiser: this.optimiser.state });
-    this.markSound();
+    this.markFinite();
   }
 
   /** Reads nothing back. A step's randomness depends on its number alone, which is what makes a resumed run exact. */
@@ -45,10 +45,10 @@ export class Learner {
     const values = Array.from(await figures.data());
     tf.dispose([figures, ...this.losses.splice(0)]);
     if (values.every(Number.isFinite)) {
-      this.markSound();
+      this.markFinite();
       return values.slice(1);
     }
-    for (const [name, variable] of Object.entries(this.variables)) variable.assign(this.sound[name]);
+    for (const [name, variable] of Object.entries(this.variables)) variable.assign(this.lastFinite[name]);
     return undefined;
   }
 
@@ -62,16 +62,16 @@ export class Learner {
 
   write(values: Named<Weight>): void {
     assignWeights(this.variables, values);
-    this.markSound();
+    this.markFinite();
   }
 
   dispose(): void {
-    tf.dispose([this.sound, this.optimiser.state, this.losses]);
+    tf.dispose([this.lastFinite, this.optimiser.state, this.losses]);
   }
 
   /** A clone shares its data until the variable moves on, so this copies nothing. */
-  private markSound(): void {
-    tf.dispose(this.sound);
-    this.sound = mapNamed(this.variables, (variable) => tf.clone(variable));
+  private markFinite(): void {
+    tf.dispose(this.lastFinite);
+    this.lastFinite = mapNamed(this.variables, (variable) => tf.clone(variable));
   }
 }

@@ -26,7 +26,7 @@ export function diffusion<T>(ops: Ops<T>, { S }: GaussiansShape, { w, logA }: We
 }
 
 /** The Gaussians at points y, [rows, points, axis]. Every result is [rows, points, 1 or axis]. */
-export interface Bells<T> {
+export interface GaussianValues<T> {
   value(): T;
   gradient(): T;
   /** ∂ₖₖu. */
@@ -38,17 +38,17 @@ export interface Bells<T> {
  * Each exponent, and each derivative of one, is a combination of [y², y, 1]. So every sum over terms is a matrix
  * product, and no tensor has a term, a point and an axis at once.
  */
-export function bellsAt<T>(ops: Ops<T>, { w, logA, b }: Wells<T>, y: T): Bells<T> {
+export function gaussiansAt<T>(ops: Ops<T>, { w, logA, b }: Wells<T>, y: T): GaussianValues<T> {
   const p = ops.exp(ops.mul(logA, 2));
   const squares = ops.mul(y, y);
   const powers = ops.concat([squares, y, ops.add(ops.mul(ops.slice(y, 0, 1), 0), 1)]);
   const pb = ops.mul(p, b);
   const exponent = ops.concat([ops.mul(p, -0.5), pb, ops.mul(ops.sum(ops.mul(pb, b), 2), -0.5)]);
   // The floor keeps the products below clear of subnormal numbers, which processors handle very slowly.
-  const bells = ops.exp(ops.clip(ops.matMul(powers, ops.transpose(exponent)), -40, 1));
-  const moment = (x: T): T => ops.matMul(bells, ops.mul(x, w));
+  const gaussians = ops.exp(ops.clip(ops.matMul(powers, ops.transpose(exponent)), -40, 1));
+  const moment = (x: T): T => ops.matMul(gaussians, ops.mul(x, w));
   return {
-    value: () => ops.matMul(bells, w),
+    value: () => ops.matMul(gaussians, w),
     gradient: () => ops.sub(moment(pb), ops.mul(moment(p), y)),
     second() {
       const even = ops.add(ops.mul(moment(ops.mul(p, p)), squares), moment(ops.sub(ops.mul(pb, pb), p)));
@@ -61,7 +61,7 @@ export function bellsAt<T>(ops: Ops<T>, { w, logA, b }: Wells<T>, y: T): Bells<T
       const slope = velocity.b ? ops.add(pivot, ops.mul(wp, velocity.b)) : pivot;
       const level = ops.sub(velocity.w, ops.sum(ops.mul(slope, b), 2));
       const coefficients = ops.concat([ops.mul(narrowing, -1), ops.add(slope, pivot), level]);
-      return ops.sum(ops.mul(ops.matMul(bells, coefficients), powers), 2);
+      return ops.sum(ops.mul(ops.matMul(gaussians, coefficients), powers), 2);
     },
   };
 }

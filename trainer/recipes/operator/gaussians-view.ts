@@ -1,7 +1,7 @@
 import type { Ops } from "../../../formats/ops.js";
 import { bounded, type Description, type TermView } from "../../nn/fields/shared.js";
 import type { GaussiansShape } from "../../scenarios/gaussians-starts.js";
-import { bellsAt, diffusion, joinWells, splitWells, type Wells } from "./gaussians-surface.js";
+import { gaussiansAt, diffusion, joinWells, splitWells, type Wells } from "./gaussians-surface.js";
 
 /** The variance, in unit coordinates, of the points at which the solution matters. */
 const DOMAIN_VARIANCE = 0.2;
@@ -11,19 +11,19 @@ const EVEN = 7;
 const SCALARS = 4;
 
 /** The solution as one term meets it: its height, [rows, terms, 1], and the drift and focusing along each axis. */
-interface Surroundings<T> {
+interface LocalSolution<T> {
   readonly height: T;
   readonly drift: T;
   readonly focusing: T;
 }
 
-function surroundings<T>(ops: Ops<T>, { S }: GaussiansShape, wells: Wells<T>, at: T): Surroundings<T> {
-  const bells = bellsAt(ops, wells, at);
+function localSolution<T>(ops: Ops<T>, { S }: GaussiansShape, wells: Wells<T>, at: T): LocalSolution<T> {
+  const gaussians = gaussiansAt(ops, wells, at);
   const noise = ops.constant(S, [S.length]);
   return {
-    height: ops.mul(bells.value(), S.reduce((sum, entry) => sum + entry) / S.length),
-    drift: bounded(ops, ops.mul(ops.mul(bells.gradient(), noise), 3), 6),
-    focusing: bounded(ops, ops.mul(bells.second(), noise), 6),
+    height: ops.mul(gaussians.value(), S.reduce((sum, entry) => sum + entry) / S.length),
+    drift: bounded(ops, ops.mul(ops.mul(gaussians.gradient(), noise), 3), 6),
+    focusing: bounded(ops, ops.mul(gaussians.second(), noise), 6),
   };
 }
 
@@ -55,8 +55,8 @@ export function gaussiansView(shape: GaussiansShape, depth: number): TermView {
       const { w, logA, b } = wells;
       const blurred = blur(ops, wells);
       const [near, broad] = [
-        surroundings(ops, shape, wells, b),
-        surroundings(ops, shape, blurred.wells, blurred.overlap),
+        localSolution(ops, shape, wells, b),
+        localSolution(ops, shape, blurred.wells, blurred.overlap),
       ];
       const amplitude = ops.mul(w, -1 / (depth * terms));
       const mass = ops.add(ops.mul(blurred.wells.w, -1 / depth), 1e-6);

@@ -8,7 +8,7 @@ import { tensorOps as ops } from "../../nn/ops.js";
 import type { Family, Surface } from "./family.js";
 import { gaussiansStarts, wellScales } from "../../scenarios/gaussians-starts.js";
 import type { GaussiansShape } from "../../scenarios/gaussians-starts.js";
-import { bellsAt, diffusion, splitWells } from "./gaussians-surface.js";
+import { gaussiansAt, diffusion, splitWells } from "./gaussians-surface.js";
 import { gaussiansView } from "./gaussians-view.js";
 
 /** Gaussians stay Gaussians under diffusion along the axes, and decay far away, as only a free problem's value does. */
@@ -48,16 +48,16 @@ function pointsAlongPaths(shape: GaussiansShape, theta: tf.Tensor, count: number
 
 function surface(shape: GaussiansShape, theta: tf.Tensor, points: tf.Tensor): Surface {
   const wells = splitWells(ops, shape, theta);
-  const bells = bellsAt(ops, wells, points);
+  const gaussians = gaussiansAt(ops, wells, points);
   const byRow = (x: tf.Tensor): tf.Tensor => ops.reshape(x, [theta.shape[0], -1]);
   return {
-    value: () => byRow(bells.value()),
+    value: () => byRow(gaussians.value()),
     rate() {
-      const gradient = bells.gradient();
+      const gradient = gaussians.gradient();
       const effort = ops.sum(ops.mul(ops.mul(gradient, gradient), ops.constant(shape.S, [shape.S.length])), 2);
-      return byRow(ops.sub(bells.change(diffusion(ops, shape, wells)), ops.mul(effort, 0.5)));
+      return byRow(ops.sub(gaussians.change(diffusion(ops, shape, wells)), ops.mul(effort, 0.5)));
     },
-    change: (velocity) => byRow(bells.change(splitWells(ops, shape, velocity))),
+    change: (velocity) => byRow(gaussians.change(splitWells(ops, shape, velocity))),
   };
 }
 

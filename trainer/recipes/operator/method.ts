@@ -9,7 +9,7 @@ import type { Family, Surface } from "./family.js";
 import type { DrawStarts } from "./starts.js";
 
 /** What every way of training a field is given. */
-export interface Course {
+export interface MethodInputs {
   readonly family: Family;
   readonly settings: Settings;
   readonly weights: Named<tf.Variable>;
@@ -19,7 +19,7 @@ export interface Course {
 }
 
 /** One way of training. `random` is for what it prepares before the first step. */
-export type Method = (course: Course, random: Random) => Promise<Pick<Task, "state" | "step">>;
+export type Method = (inputs: MethodInputs, random: Random) => Promise<Pick<Task, "state" | "step">>;
 
 /** The mean square over the points of each row, [rows, 1]. */
 export const meanSquare = (x: tf.Tensor): tf.Tensor => ops.mul(ops.sum(ops.mul(x, x), 1), 1 / (x.shape[1] as number));

@@ -54,8 +54,8 @@ async function createTask(problem: Problem, settings: Settings): Promise<Task> {
   const fitted = await fittedStarts(family, problem.equation.domain, steps, seededRandom(seed, STREAMS.fits));
   const weights = createVariables(network.initialise(seededRandom(seed, STREAMS.weights)));
   const field = (theta: tf.Tensor): tf.Tensor => network.apply(tensorOps, weights, theta);
-  const course = { family, settings, weights, field, draw: startSampler(family, fitted) };
-  const { state, step } = await methods[settings.method](course, seededRandom(seed, STREAMS.method));
+  const inputs = { family, settings, weights, field, draw: startSampler(family, fitted) };
+  const { state, step } = await methods[settings.method](inputs, seededRandom(seed, STREAMS.method));
   // The gated field is kept as the paper has it.
   const refine = kind === "shared" ? family.refine : undefined;
   async function exported(finish?: Family["refine"]): Promise<Model> {

@@ -5,7 +5,7 @@ import { rk4 } from "../../../runtime/numerics/ode/tableaus.js";
 import { tensorOps as ops } from "../../nn/ops.js";
 import type { Gradient } from "../../nn/weights.js";
 import { adjointGradient } from "./adjoint.js";
-import { meanSquare, overRows, runningCost, type Course, type Method } from "./method.js";
+import { meanSquare, overRows, runningCost, type MethodInputs, type Method } from "./method.js";
 import { marchByLeastSquares } from "./time-marching.js";
 
 /**
@@ -18,7 +18,7 @@ const CHUNK = 8;
 
 /** Starts, and where least-squares time marching takes them. Both are [augment, width]. */
 async function marchedTargets(
-  { family, settings, draw }: Course,
+  { family, settings, draw }: MethodInputs,
   random: Random,
 ): Promise<Record<string, tf.Variable>> {
   // Fewer points than unknowns would let each solve fit the sample in place of the equation.
@@ -40,10 +40,10 @@ async function marchedTargets(
  * Algorithm 1 of Gaby and Ye: the residual integrated along whole trajectories, differentiated by the adjoint method.
  * With `augment`, up to half of each batch has a marched target, and pays its relative squared distance from it too.
  */
-export const wholeTrajectories: Method = async (course, setUp) => {
-  const { family, settings, weights, field, draw } = course;
+export const wholeTrajectories: Method = async (inputs, setUp) => {
+  const { family, settings, weights, field, draw } = inputs;
   const { batch, augment } = settings;
-  const targets = augment > 0 ? await marchedTargets(course, setUp) : {};
+  const targets = augment > 0 ? await marchedTargets(inputs, setUp) : {};
   const aimed = Math.min(augment, Math.ceil(batch / 2));
 
   function gradient(start: tf.Tensor, random: Random, goal?: tf.Tensor): Gradient {

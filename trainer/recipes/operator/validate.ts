@@ -29,8 +29,8 @@ export const statesIn = ({ low, high }: Box, count: number, random: Random): Flo
 
 type Figures = Readonly<Record<string, number>>;
 
-/** How plans are marked. `figures` does the slow work on a start once, and returns what marks each plan from it. */
-interface Exam {
+/** How plans are scored. `figures` does the slow work on a start once, and returns what scores each plan from it. */
+interface ErrorMeasure {
   readonly starts: number;
   /** The figure by which checkpoints are chosen, and the same for doing nothing. */
   readonly error: string;
@@ -39,7 +39,7 @@ interface Exam {
 }
 
 /** At t = 0, the far end of the solve. Doing nothing is taking g for the value. */
-const controlExam = (equation: ControlEquation): Exam => ({
+const controlMeasure = (equation: ControlEquation): ErrorMeasure => ({
   starts: 12,
   error: "controlError",
   baseline: "baselineControlError",
@@ -77,7 +77,7 @@ const controlExam = (equation: ControlEquation): Exam => ({
   },
 });
 
-const referenceExam = (equation: EvolutionEquation, reference: PeriodicReference): Exam => ({
+const referenceMeasure = (equation: EvolutionEquation, reference: PeriodicReference): ErrorMeasure => ({
   starts: 24,
   error: "squaredValueError",
   baseline: "baselineSquaredValueError",
@@ -95,7 +95,7 @@ const referenceExam = (equation: EvolutionEquation, reference: PeriodicReference
 });
 
 /** With no reference, the residual over the whole solve, relative to F. A solution that never moves scores 1. */
-const residualExam: Exam = {
+const residualMeasure: ErrorMeasure = {
   starts: 12,
   error: "relativeResidual",
   baseline: "baselineRelativeResidual",
@@ -111,32 +111,32 @@ export const periodicReferences = new Map<Rate | undefined, PeriodicReference>([
   [builtInEquations.hyperbolic, characteristics],
 ]);
 
-function examFor({ equation, rate }: Problem): Exam {
-  if (equation.kind === "control") return controlExam(equation);
+function measureFor({ equation, rate }: Problem): ErrorMeasure {
+  if (equation.kind === "control") return controlMeasure(equation);
   const reference = periodicReferences.get(rate);
-  return reference ? referenceExam(equation, reference) : residualExam;
+  return reference ? referenceMeasure(equation, reference) : residualMeasure;
 }
 
-/** Marks a bundle, through the runtime, on typical starts that `random` draws once. Each figure is a mean over them. */
+/** Scores a bundle, through the runtime, on typical starts that `random` draws once. Each figure is a mean over them. */
 export function validator(problem: Problem, family: Starts, random: Random): Task["validate"] {
-  const exam = examFor(problem);
-  const starts = Array.from({ length: exam.starts }, () => family.parameters(family.typical(random)));
-  let markers: ReturnType<Exam["figures"]>[] | undefined;
+  const measure = measureFor(problem);
+  const starts = Array.from({ length: measure.starts }, () => family.parameters(family.typical(random)));
+  let scorers: ReturnType<ErrorMeasure["figures"]>[] | undefined;
   return async (bundle: Bundle): Promise<Validation> => {
-    markers ??= starts.map((start) => exam.figures(start, random));
+    scorers ??= starts.map((start) => measure.figures(start, random));
     const runtime = await loadRuntime(bundle);
     const metrics: Record<string, number> = {};
     try {
       const outcomes = await runtime.startAll(starts, { solver: { maxSteps: 100 } });
       for (const [n, { plan }] of outcomes.entries()) {
         if (!plan) return { error: Infinity, baseline: 1, metrics: {} };
-        for (const [name, figure] of Object.entries(await markers[n](plan))) {
+        for (const [name, figure] of Object.entries(await scorers[n](plan))) {
           metrics[name] = (metrics[name] ?? 0) + figure / starts.length;
         }
       }
     } finally {
       await runtime.dispose();
     }
-    return { error: metrics[exam.error], baseline: metrics[exam.baseline], metrics };
+    return { error: metrics[measure.error], baseline: metrics[measure.baseline], metrics };
   };
 }

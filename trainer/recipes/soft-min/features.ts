@@ -8,7 +8,7 @@ import { tensorOps } from "../../nn/ops.js";
 import type { Named } from "../../nn/layers.js";
 
 /** Functions of y and their derivatives, each [point][function]. */
-export interface Jet {
+export interface Features {
   readonly value: tf.Tensor;
   /** noiseᵀ∇: one for each control. */
   readonly slopes: readonly tf.Tensor[];
@@ -54,7 +54,7 @@ export const featureLayers = (weights: Named<Weight>): Layer[] =>
   }));
 
 /** The coordinates themselves. Their slopes are the same at every point, so they take one row. */
-function coordinates({ A, b, noise }: UnitProblem, y: tf.Tensor): Jet {
+function coordinates({ A, b, noise }: UnitProblem, y: tf.Tensor): Features {
   return {
     value: y,
     slopes: noise[0].map((_, j) => tf.tensor2d([noise.map((row) => row[j])])),
@@ -63,7 +63,7 @@ function coordinates({ A, b, noise }: UnitProblem, y: tf.Tensor): Jet {
 }
 
 /** φ and then a constant, at the points y, [point][axis]. */
-export function featureJet(problem: UnitProblem, weights: Named<tf.Tensor>, y: tf.Tensor): Jet {
+export function featuresAt(problem: UnitProblem, weights: Named<tf.Tensor>, y: tf.Tensor): Features {
   let jet = coordinates(problem, y);
   ACTIVATIONS.forEach((activation, k) => {
     const through = (x: tf.Tensor): tf.Tensor => tf.matMul(x, weights[`features.${k}.weights`]);

@@ -12,7 +12,7 @@ import { tensorOps } from "../../nn/ops.js";
 import { createVariables, differentiate, readWeights } from "../../nn/weights.js";
 import type { Settings } from "../../problems/training-settings.js";
 import type { Recipe, Task } from "../../training/task.js";
-import { featureJet, featureLayers, featureWeights } from "./features.js";
+import { featuresAt, featureLayers, featureWeights } from "./features.js";
 import { residualLoss, residualOf } from "./residual.js";
 import { createSampler } from "./samples.js";
 import { termFamily, trainedRange } from "./terms.js";
@@ -63,7 +63,7 @@ async function createTask(source: Problem, settings: Settings): Promise<Task> {
       const batch = draw(stepRandom);
       return differentiate(() => {
         const z = correction(tensorOps, weights, shape.depth, batch);
-        return residualLoss(residualOf(z, featureJet(problem, weights, batch.y), batch), usualEffort);
+        return residualLoss(residualOf(z, featuresAt(problem, weights, batch.y), batch), usualEffort);
       }, weights);
     },
     async model(): Promise<Model> {

@@ -7,7 +7,7 @@
 import * as tf from "@tensorflow/tfjs";
 import type { Moving } from "../../nn/fields/corrected.js";
 import { tensorOps } from "../../nn/ops.js";
-import type { Jet } from "./features.js";
+import type { Features } from "./features.js";
 import type { Batch } from "./samples.js";
 
 /** Each is [term][1][point]. */
@@ -27,7 +27,7 @@ const sharesOf = tf.customGrad((input, save) => {
 });
 
 /** z is [term][branch·(features + 1)]. */
-export function residualOf(z: Moving<tf.Tensor>, phi: Jet, { pulls, y, running }: Batch): Residual {
+export function residualOf(z: Moving<tf.Tensor>, phi: Features, { pulls, y, running }: Batch): Residual {
   const [terms, [points, columns]] = [z.value.shape[0], phi.value.shape];
   const [value, rate] = [z.value, z.rate].map((x) => tf.reshape(x, [-1, columns]));
   // [term][branch][point], from weights and the functions that they multiply.

@@ -7,7 +7,7 @@ import { multiply, transpose } from "../../../runtime/numerics/matrix.js";
 import type { Random } from "../../../runtime/numerics/random.js";
 import type { UnitProblem } from "../../../runtime/model/unit-problem.js";
 import type { Settings } from "../../problems/training-settings.js";
-import { freeFlow } from "../../scenarios/free-flow.js";
+import { riccatiFlow } from "../../scenarios/riccati-flow.js";
 import { drawTerm, type TermFamily } from "./terms.js";
 
 export interface Batch {
@@ -45,7 +45,7 @@ function termPool({ problem, family }: SampleSource, wanted: number, random: Ran
   for (let n = 0; n < times; n++) {
     // Denser near the end of the horizon, where the correction changes fastest.
     const s = ((n + random.uniform()) / times) ** 1.3;
-    const flow = freeFlow(problem, s);
+    const flow = riccatiFlow(problem, s);
     for (let k = 0; k < TERMS_PER_TIME; k++) {
       const term = drawTerm(family, random);
       rows.push(...describeTerm(term, family.reference), s, ...multiply(toControls, flow(term)).flat());

@@ -4,7 +4,7 @@ import { type CorrectionSize, rowLayout } from "../../../runtime/planners/soft-m
 import { apply, diagonal, dot, matrix, multiply, transpose } from "../../../runtime/numerics/matrix.js";
 import type { Random } from "../../../runtime/numerics/random.js";
 import type { Quadratic, UnitProblem } from "../../../runtime/model/unit-problem.js";
-import { reach } from "../../scenarios/free-flow.js";
+import { noiseVariance } from "../../scenarios/riccati-flow.js";
 
 export interface TermFamily {
   readonly positions: number;
@@ -19,7 +19,7 @@ const [POSITION_REACH, OTHER_REACH] = [1.15, 0.4];
 const LEAST_REACH = 1e-4;
 
 export function termFamily(problem: UnitProblem, positions: number): TermFamily {
-  const curvature = reach(problem).map((variance) => 1 / Math.max(variance, LEAST_REACH));
+  const curvature = noiseVariance(problem).map((variance) => 1 / Math.max(variance, LEAST_REACH));
   return { positions, curvature, reference: curvature.map((entry) => 4 * entry) };
 }
 

@@ -8,7 +8,7 @@ import { fileURLToPath } from "node:url";
 import { promisify } from "node:util";
 
 const checkout = fileURLToPath(new URL("../../", import.meta.url));
-export const workshop = await realpath(await mkdtemp(join(tmpdir(), "thetaflow-package-")));
+export const scratch = await realpath(await mkdtemp(join(tmpdir(), "thetaflow-package-")));
 
 /** One of the checkout's own development tools. */
 export const tool = (name: string) => join(checkout, "node_modules", ".bin", name);
@@ -43,7 +43,7 @@ export const install = (project: string, packages: string[], env = {}, retries =
 
 /** A git repository of the working tree as it stands, so that what is tested need not be committed yet. */
 export async function snapshot() {
-  const repository = join(workshop, "repository");
+  const repository = join(scratch, "repository");
   const listed = await run(checkout, ["git", "ls-files", "-z", "--cached", "--others", "--exclude-standard"]);
   for (const file of listed.split("\0").filter((name) => name && existsSync(join(checkout, name)))) {
     await cp(join(checkout, file), join(repository, file));
@@ -59,13 +59,13 @@ export async function snapshot() {
 /** Builds and packs a snapshot with the checkout's tools, and returns the tarball's path. */
 export async function pack(repository: string) {
   await symlink(join(checkout, "node_modules"), join(repository, "node_modules"), "junction");
-  const printed = await run(repository, ["npm", "pack", "--pack-destination", workshop]);
-  return join(workshop, printed.trim().split("\n").at(-1));
+  const printed = await run(repository, ["npm", "pack", "--pack-destination", scratch]);
+  return join(scratch, printed.trim().split("\n").at(-1));
 }
 
 /** A new project with the files of app/, into which `source` has been installed. */
 export async function projectWith(name: string, source: string) {
-  const project = join(workshop, name);
+  const project = join(scratch, name);
   await cp(fileURLToPath(new URL("app", import.meta.url)), project, { recursive: true });
   await writeFile(join(project, "package.json"), JSON.stringify({ name, private: true, type: "module" }));
   await install(project, [source]);

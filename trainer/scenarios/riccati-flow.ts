@@ -41,7 +41,7 @@ const MOST_GROWTH = 8;
 const MOST_RATE = 500;
 
 /** Returns the map from a term at time 0 to its gradient at time s, as the rows [P r]. */
-export function freeFlow({ A, b, S, running }: UnitProblem, s: number): (term: Quadratic) => number[][] {
+export function riccatiFlow({ A, b, S, running }: UnitProblem, s: number): (term: Quadratic) => number[][] {
   const zero = b.map(() => 0);
   const [drift, size] = [bordered(A, b, zero), b.length + 1];
   const hamiltonian = blocks(
@@ -54,8 +54,8 @@ export function freeFlow({ A, b, S, running }: UnitProblem, s: number): (term: Q
     const remedy = "Shorten it, lower Q, or leave the fastest mode out of A";
     throw new ThetaflowError("bad-problem", `${rule}, not ${Math.ceil(rate)}. ${remedy}`);
   }
-  const legs = Math.max(1, Math.ceil((rate * s) / MOST_GROWTH));
-  const [flow, unit] = [transpose(exponential(scaled(hamiltonian, s / legs))), identity(size)];
+  const substeps = Math.max(1, Math.ceil((rate * s) / MOST_GROWTH));
+  const [flow, unit] = [transpose(exponential(scaled(hamiltonian, s / substeps))), identity(size)];
   const advance = (rows: Matrix): number[][] => {
     const whole = [...rows, [...rows.map((row) => row[size - 1]), 0]];
     const moved = multiply(
@@ -67,13 +67,13 @@ export function freeFlow({ A, b, S, running }: UnitProblem, s: number): (term: Q
   };
   return ({ P, r }) => {
     let rows = P.map((row, i) => [...row, r[i]]);
-    for (let leg = 0; leg < legs; leg++) rows = advance(rows);
+    for (let n = 0; n < substeps; n++) rows = advance(rows);
     return rows;
   };
 }
 
 /** The variance that noise alone gives each axis over the horizon, which is also how cheaply control moves it. */
-export function reach({ A, S }: UnitProblem): number[] {
+export function noiseVariance({ A, S }: UnitProblem): number[] {
   const size = A.length;
   const doublings = Math.max(0, Math.ceil(Math.log2(fastestRate(A) / MOST_GROWTH)));
   const generator = blocks([scaled(A, -1), S], [matrix(size, size, () => 0), transpose(A)]);

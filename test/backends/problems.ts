@@ -31,7 +31,7 @@ const operator = (family: keyof typeof families, kind: "shared" | "gated", metho
   { ...families[family], field: { kind, ...network }, training: { ...sizes, ...methods[method] } },
 ];
 
-export const lessons: Record<string, ProblemInput> = Object.fromEntries([
+export const smallProblems: Record<string, ProblemInput> = Object.fromEntries([
   operator("gaussians", "shared", "residual"),
   operator("heat", "shared", "adjoint"),
   operator("hyperbolic", "shared", "least-squares"),
@@ -50,16 +50,16 @@ export const lessons: Record<string, ProblemInput> = Object.fromEntries([
   ],
 ]);
 
-/** An emulated GPU takes about a millisecond a kernel, so the lessons with the most kernels are run only on request. */
+/** An emulated GPU takes about a millisecond a kernel, so the problems with the most kernels are run only on request. */
 const everything = process.env.THETAFLOW_TEST_WEBGPU === "all";
 
 export const gpuSteps = Object.fromEntries(
-  Object.entries(lessons).filter(([, { training }]) => everything || training?.method !== "adjoint"),
+  Object.entries(smallProblems).filter(([, { training }]) => everything || training?.method !== "adjoint"),
 );
 
 /** A run adds an optimiser and an export to a step, and neither depends on the method. */
 export const gpuRuns = Object.fromEntries(
-  Object.entries(lessons)
+  Object.entries(smallProblems)
     .filter(([, { training }]) => (training?.method ?? "residual") === "residual")
     .flatMap(([name, input]) => (["adam", "soap"] as const).map((optimiser) => ({ name, input, optimiser })))
     .filter(({ name, optimiser }) => everything || (optimiser === "soap") === name.startsWith("gated"))

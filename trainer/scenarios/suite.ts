@@ -5,10 +5,10 @@ import { goal, type Cost } from "../../runtime/model/costs/index.js";
 import { obstacleCost } from "../../runtime/model/obstacles.js";
 import { seededRandom, type Random } from "../../runtime/numerics/random.js";
 import { frameOf, unitProblem } from "../../runtime/model/unit-problem.js";
-import { reach } from "./free-flow.js";
+import { noiseVariance } from "./riccati-flow.js";
 import { pointwise, type BatchCost } from "../problems/tabulate.js";
 
-export interface CourseOptions {
+export interface SuiteOptions {
   /** q at each of some states, [state][axis]. By default, the equation's obstacles. */
   readonly running?: BatchCost;
   readonly seed: number;
@@ -20,19 +20,19 @@ export interface CourseOptions {
 }
 
 /** One terminal cost, and where to start from. */
-export interface Errand {
+export interface Scenario {
   readonly cost: Cost;
   /** Where the cost is a bowl, its centre. */
   readonly target?: Float64Array;
   readonly starts: readonly Float64Array[];
 }
 
-export interface Course {
+export interface Suite {
   readonly equation: ControlEquation;
   readonly running: BatchCost;
   /** Whether a value of q counts as inside an obstacle: above half the peak. */
   isInside(q: number): boolean;
-  readonly errands: readonly Errand[];
+  readonly scenarios: readonly Scenario[];
   readonly seed: number;
   readonly runs: number;
 }
@@ -61,22 +61,22 @@ export const startRegion = (equation: ControlEquation): Box => middleOf(equation
 export const drawState = ({ low, high }: Box, random: Random): Float64Array =>
   Float64Array.from(low, (edge, k) => random.uniform(edge, high[k]));
 
-/** The largest q among the obstacles' hearts and a fixed scatter of states. */
+/** The largest q among the obstacles' centres and a fixed scatter of states. */
 function peakOf(equation: ControlEquation, running: BatchCost): number {
   const random = seededRandom(0);
   const { centre } = frameOf(equation.domain);
   const floor = middleOf(equation, 1, 0);
-  const hearts = equation.obstacles
+  const centres = equation.obstacles
     .map((obstacle) => ("centre" in obstacle ? obstacle.centre : "low" in obstacle ? frameOf(obstacle).centre : []))
-    .flatMap((heart) => centre.map((middle, k) => heart[k] ?? middle));
+    .flatMap((point) => centre.map((middle, k) => point[k] ?? middle));
   const scatter = Array.from({ length: PEAK_SAMPLES }, () => [...drawState(floor, random)]);
-  return running(Float64Array.from([...hearts, ...scatter.flat()])).reduce((a, b) => Math.max(a, b), 0);
+  return running(Float64Array.from([...centres, ...scatter.flat()])).reduce((a, b) => Math.max(a, b), 0);
 }
 
 /** For each axis, in the user's units. An axis that control cannot move is left free. */
 function halfwayCurvature(equation: ControlEquation): number[] {
   const problem = unitProblem(equation);
-  return reach(problem).map((variance, k) =>
+  return noiseVariance(problem).map((variance, k) =>
     variance > 1e-12 ? problem.costUnit / (variance * problem.halfWidth[k] ** 2) : 0,
   );
 }
@@ -89,12 +89,12 @@ export function runningOf({ obstacles, A }: ControlEquation, given?: BatchCost):
   return given ?? pointwise(A.length, obstacleCost(obstacles));
 }
 
-/** Errands are to come to rest at a point, unless `drawCost` makes other terminal costs. */
-export function drawCourse(
+/** Scenarios are to come to rest at a point, unless `drawCost` makes other terminal costs. */
+export function drawSuite(
   equation: ControlEquation,
-  options: CourseOptions,
+  options: SuiteOptions,
   drawCost?: (random: Random) => Cost,
-): Course {
+): Suite {
   const { seed, goals, starts, runs } = options;
   const running = runningOf(equation, options.running);
   const peak = peakOf(equation, running);
@@ -108,7 +108,7 @@ export function drawCourse(
     }
   };
   const halfway = halfwayCurvature(equation);
-  const bowl = (random: Random): Omit<Errand, "starts"> => {
+  const bowl = (random: Random): Omit<Scenario, "starts"> => {
     const { low, high } = equation.domain;
     const target = place(random).map((entry, k) =>
       k < equation.positions ? entry : Math.min(high[k], Math.max(low[k], 0)),
@@ -116,12 +116,12 @@ export function drawCourse(
     const sharpness = SHARPNESS.low * (SHARPNESS.high / SHARPNESS.low) ** random.uniform();
     return { target, cost: goal(target, { curvature: halfway.map((curvature) => sharpness * curvature) }) };
   };
-  const errands = Array.from({ length: goals }, (_, i) => {
+  const scenarios = Array.from({ length: goals }, (_, i) => {
     const random = seededRandom(seed, FIRST_STREAM - 1 - i);
     return {
       ...(drawCost ? { cost: drawCost(random) } : bowl(random)),
       starts: Array.from({ length: starts }, () => place(random)),
     };
   });
-  return { equation, running, isInside, errands, seed, runs };
+  return { equation, running, isInside, scenarios, seed, runs };
 }
