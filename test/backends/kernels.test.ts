@@ -14,28 +14,31 @@ const allowed =
   Log LogicalAnd Max Maximum Mean Min Minimum Multiply Neg OnesLike PadV2 RealDiv Relu Reshape Select Sigmoid Sin Slice
   SplitV Sqrt Square Step Sub Sum Tanh Tile Transpose ZerosLike`.split(/\s+/);
 
-/** The kernels that some work runs, and "read" if it takes a tensor's values. */
+/** The kernels that some work runs, with "read" each time it takes a tensor's values and "upload" when it gives some. */
 function record(work: () => void) {
   const engine = tf.engine();
-  const { runKernel, read, readSync } = engine;
-  const calls = new Set<string>();
-  engine.runKernel = (name, ...rest) => (calls.add(name), runKernel.call(engine, name, ...rest));
-  engine.read = (id) => (calls.add("read"), read.call(engine, id));
-  engine.readSync = (id) => (calls.add("read"), readSync.call(engine, id));
+  const { runKernel, makeTensor, read, readSync } = engine;
+  const calls: string[] = [];
+  engine.runKernel = (name, ...rest) => (calls.push(name), runKernel.call(engine, name, ...rest));
+  engine.makeTensor = (...args) => (calls.push("upload"), makeTensor.apply(engine, args));
+  engine.read = (id) => (calls.push("read"), read.call(engine, id));
+  engine.readSync = (id) => (calls.push("read"), readSync.call(engine, id));
   try {
     work();
   } finally {
-    Object.assign(engine, { runKernel, read, readSync });
+    Object.assign(engine, { runKernel, makeTensor, read, readSync });
   }
-  return [...calls];
+  return calls;
 }
+
+const uploadsIn = (calls: string[]) => calls.filter((call) => call === "upload").length;
 
 test.before(() => selectBackend("wasm").then(() => undefined));
 
-test.serial("the recorder sees a kernel and a read", (t) => {
+test.serial("the recorder sees an upload, a kernel and a read", (t) => {
   t.deepEqual(
     record(() => tf.tidy(() => tf.erf(1).dataSync())),
-    ["Erf", "read"],
+    ["upload", "Erf", "read"],
   );
 });
 
@@ -47,7 +50,7 @@ test.serial("WebGPU has every allowed kernel", (t) => {
 });
 
 for (const [name, input] of Object.entries(smallProblems)) {
-  test.serial(`${name}: a step calls only allowed kernels, and reads nothing back`, async (t) => {
+  test.serial(`${name}: a step calls only allowed kernels, uploads little and reads nothing back`, async (t) => {
     // SOAP's kernels include Adam's.
     const { task, settings } = await taskFor(input, {
       optimiser: "soap",
@@ -57,8 +60,27 @@ for (const [name, input] of Object.entries(smallProblems)) {
     const calls = record(() => learner.step(0, 1e-3));
     t.true(calls.includes("BatchMatMul"));
     t.deepEqual(
-      calls.filter((call) => !allowed.includes(call)),
+      calls.filter((call) => call !== "upload" && !allowed.includes(call)),
       [],
     );
+    // The first step has put the constants on the device. What is left is samples, and the rate.
+    t.true(uploadsIn(record(() => learner.step(1, 1e-3))) <= 10);
+    learner.dispose();
+  });
+}
+
+for (const controls of [2, 6]) {
+  test.serial(`with ${controls} controls, a soft-min step averages under 600 kernels and has 3 uploads`, async (t) => {
+    const obstacles = [{ kind: "bump", centre: new Array(controls).fill(0), width: 0.5, cost: 4 }];
+    // The default network and optimiser. The batch has no bearing on the counts.
+    const input = { ...smallProblems["corrected field"], dimension: controls, obstacles, ansatz: {}, field: {} };
+    const { task, settings } = await taskFor(input);
+    const learner = new Learner(task, settings);
+    learner.step(40, 1e-3);
+    // SOAP turns its bases at one step in ten.
+    const calls = record(() => Array.from({ length: 10 }, (_, n) => learner.step(41 + n, 1e-3)));
+    t.is(uploadsIn(calls) / 10, 3);
+    t.true((calls.length - uploadsIn(calls)) / 10 < 600, `${calls.length}`);
+    learner.dispose();
   });
 }

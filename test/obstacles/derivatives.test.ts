@@ -10,6 +10,7 @@ import { constants } from "../../trainer/nn/layers.js";
 import { featuresAt, featureWeights } from "../../trainer/recipes/soft-min/features.js";
 import { residualOf } from "../../trainer/recipes/soft-min/residual.js";
 import { tensorOps } from "../../trainer/nn/ops.js";
+import { valueAndGradients } from "../../trainer/nn/tape.js";
 import { assertClose } from "../support/assertions.js";
 import { doubleIntegrator } from "../support/bundles.js";
 import { gradientError } from "../support/gradient-check.js";
@@ -53,7 +54,7 @@ function jetByDifferences(f) {
 test("the features' slopes and generator", (t) => {
   const { phi } = networks();
   const want = jetByDifferences((y) => phi(y).value.dataSync());
-  assertClose(t, phi(Y).slopes[0].dataSync(), want.slope, 2e-3);
+  assertClose(t, phi(Y).slopes.dataSync(), want.slope, 2e-3);
   assertClose(t, phi(Y).generator.dataSync(), want.generator, 3e-3);
 });
 
@@ -68,7 +69,7 @@ test("the correction starts at zero, and its rate is its derivative", (t) => {
 });
 
 const pull = [0.7, -1.1, 0.4];
-const batch = () => ({ pulls: [tf.tensor([pull])], y: tf.tensor([Y]), running: tf.tensor([0.6]) });
+const batch = () => ({ pulls: tf.tensor([pull]), y: tf.tensor([Y]), running: tf.tensor([0.6]) });
 
 test("the residual is that of the soft minimum over branches", (t) => {
   const { phi, z } = networks();
@@ -85,7 +86,8 @@ test("the residual is that of the soft minimum over branches", (t) => {
 test("the residual's gradient in z", (t) => {
   const { phi, z } = networks();
   const { value, rate } = z(0.5);
-  const residual = (at) => tf.sum(residualOf({ value: at, rate }, phi(Y), batch()).residual);
+  const residual = (at) => tensorOps.reshape(residualOf({ value: at, rate }, phi(Y), batch()).residual, []);
   const f = (at) => residual(tf.tensor([Array.from(at)])).arraySync();
-  t.true(gradientError(f, value.dataSync(), tf.grad(residual)(value).dataSync(), 1e-2) < 1e-3);
+  const [gradient] = valueAndGradients(() => residual(value), [value]).gradients;
+  t.true(gradientError(f, value.dataSync(), gradient.dataSync(), 1e-2) < 1e-3);
 });

@@ -2,6 +2,7 @@ import * as tf from "@tensorflow/tfjs";
 import test from "ava";
 import { seededRandom } from "../../runtime/numerics/random.js";
 import { rk4 } from "../../runtime/numerics/ode/tableaus.js";
+import { releaseConstants } from "../../trainer/nn/constants.js";
 import { gatedField } from "../../trainer/nn/fields/gated.js";
 import { mapNamed } from "../../trainer/nn/layers.js";
 import { sharedField } from "../../trainer/nn/fields/shared.js";
@@ -83,9 +84,11 @@ for (const [kind, fieldKind] of [
 test.serial("the adjoint's memory does not grow with the steps", async (t) => {
   const { cost, start } = await flowCost("periodic", "gated");
   const peak = (steps: number) => {
+    releaseConstants();
     const [before, seen] = [tf.memory().numBytes, [0]];
     const field = (theta: tf.Tensor) => (seen.push(tf.memory().numBytes - before), cost.field(theta));
     tf.tidy(() => void adjointGradient({ ...cost, field }, start, { method: rk4, steps }));
+    releaseConstants();
     t.is(tf.memory().numBytes, before);
     return Math.max(...seen);
   };

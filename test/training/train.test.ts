@@ -3,7 +3,7 @@ import * as tf from "@tensorflow/tfjs";
 import test from "ava";
 import { train } from "../../trainer/train.js";
 import { readCheckpoint } from "../../trainer/training/checkpoint.js";
-import { assertRefuses } from "../support/assertions.js";
+import { assertClose, assertRefuses } from "../support/assertions.js";
 import { folderWith } from "../support/folder.js";
 
 const FIXTURE = "test/training/fixtures/version-1.checkpoint";
@@ -73,10 +73,14 @@ test.serial("a checkpoint of format version 1 resumes", async (t) => {
   t.deepEqual(saved.variables["weights/features.0.weights"].shape, [2, 16]);
 
   const seen = [];
-  await train(problems.obstacles, { out, backend, resume: true, onProgress: (progress) => seen.push(progress) });
+  const onProgress = (progress) => seen.push(progress);
+  const resumed = await train(problems.obstacles, { out, backend, resume: true, onProgress });
   t.deepEqual(
     seen.map(({ step }) => step),
     [40, 50],
   );
   t.true(seen[0].seconds > saved.state.seconds);
+  // Every moment and basis was taken up, if the run goes on as one from the start does, but for rounding.
+  const { bundle } = await train(problems.obstacles, { backend });
+  assertClose(t, resumed.bundle.training.curve[0].loss / bundle.training.curve[0].loss, 1, 1e-4);
 });

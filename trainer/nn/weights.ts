@@ -15,13 +15,7 @@ export async function readWeights(tensors: Named<tf.Tensor>): Promise<Named<Weig
   return Object.fromEntries(await Promise.all(reads));
 }
 
-export function assignWeights(variables: Named<tf.Variable>, weights: Named<Weight>): void {
-  for (const [name, variable] of Object.entries(variables)) {
-    tf.tidy(() => variable.assign(tf.tensor(weights[name].values, variable.shape)));
-  }
-}
-
-/** A loss and its gradient with respect to each weight. Call it inside `tf.tidy`. */
+/** As `backpropagate`, but by TensorFlow.js's own tape, which sees any operation and runs far more kernels. */
 export function differentiate(loss: () => tf.Scalar, weights: Named<tf.Variable>): Gradient {
   const { value, grads } = tf.variableGrads(loss, Object.values(weights));
   return { loss: value, gradients: mapNamed(weights, (weight) => grads[weight.name] ?? tf.zerosLike(weight)) };

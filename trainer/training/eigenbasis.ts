@@ -1,12 +1,14 @@
 import * as tf from "@tensorflow/tfjs";
+import { scalar } from "../nn/constants.js";
 
 const NEWTON_SCHULZ_ROUNDS = 3;
 
 /** The nearest orthogonal matrix, for singular values within about 20 % of one. */
-function orthogonalise(nearly: tf.Tensor): tf.Tensor {
+function orthogonalise(nearly: tf.Tensor, identity: tf.Tensor): tf.Tensor {
+  const threeHalves = tf.mul(identity, scalar(1.5));
   let q = nearly;
   for (let round = 0; round < NEWTON_SCHULZ_ROUNDS; round++) {
-    q = tf.sub(tf.mul(q, 1.5), tf.mul(tf.matMul(q, tf.matMul(q, q, true)), 0.5));
+    q = tf.matMul(q, tf.sub(threeHalves, tf.mul(tf.matMul(q, q, true), scalar(0.5))));
   }
   return q;
 }
@@ -17,15 +19,15 @@ function orthogonalise(nearly: tf.Tensor): tf.Tensor {
  */
 export function turnTowardEigenvectors(basis: tf.Tensor, symmetric: tf.Tensor, identity: tf.Tensor): tf.Tensor {
   const projected = tf.matMul(basis, tf.matMul(symmetric, basis), true);
-  const m = tf.div(projected, tf.add(tf.max(projected), 1e-30));
+  const m = tf.div(projected, tf.add(tf.max(projected), scalar(1e-30)));
   const values = tf.sum(tf.mul(m, identity), 1, true);
   const gaps = tf.sub(tf.reshape(values, [1, -1]), values);
   // mᵢⱼ / gap where the gap is wide, and bounded where it is not.
-  const raw = tf.div(tf.mul(m, gaps), tf.add(tf.add(tf.square(gaps), tf.square(m)), 1e-14));
-  const angles = tf.mul(tf.sub(raw, tf.transpose(raw)), 0.5);
+  const raw = tf.div(tf.mul(m, gaps), tf.add(tf.add(tf.square(gaps), tf.square(m)), scalar(1e-14)));
+  const angles = tf.mul(tf.sub(raw, tf.transpose(raw)), scalar(0.5));
   // The eighth root of Σσ⁸ bounds the largest singular value. Holding it to one keeps the turn within [1, √2].
   const square = tf.matMul(angles, angles);
   const bound = tf.sqrt(tf.sqrt(tf.sqrt(tf.sum(tf.square(tf.matMul(square, square))))));
-  const turn = tf.add(identity, tf.div(angles, tf.maximum(bound, 1)));
-  return orthogonalise(tf.mul(tf.matMul(basis, turn), 1 / 1.15));
+  const turn = tf.add(identity, tf.div(angles, tf.maximum(bound, scalar(1))));
+  return orthogonalise(tf.mul(tf.matMul(basis, turn), scalar(1 / 1.15)), identity);
 }

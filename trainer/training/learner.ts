@@ -1,14 +1,16 @@
 import * as tf from "@tensorflow/tfjs";
 import { seededRandom } from "../../runtime/numerics/random.js";
-import { mapNamed, type Weight } from "../nn/layers.js";
-import { assignWeights, readWeights } from "../nn/weights.js";
+import { mapNamed, type Named, type Weight } from "../nn/layers.js";
+import { releaseConstants } from "../nn/constants.js";
+import { readWeights } from "../nn/weights.js";
 import { createOptimiser, flatten, type Optimiser } from "./optimisers.js";
 import type { Settings } from "../problems/training-settings.js";
-import type { Named } from "../nn/layers.js";
 import type { Task } from "./task.js";
 
 /** Streams below this are left to a task's set-up. */
 const FIRST_STEP_STREAM = 1000;
+
+const OPTIMISER = "optimiser";
 
 /** The part of a run that lives on the device: a task's variables, its optimiser, and a copy to fall back to. */
 export class Learner {
@@ -22,7 +24,7 @@ export class Learner {
     private readonly settings: Settings,
   ) {
     this.optimiser = createOptimiser(task.weights, settings);
-    this.variables = flatten({ weights: task.weights, state: task.state, optimiser: this.optimiser.state });
+    this.variables = flatten({ weights: task.weights, state: task.state });
     this.markFinite();
   }
 
@@ -48,30 +50,44 @@ export class Learner {
       this.markFinite();
       return values.slice(1);
     }
-    for (const [name, variable] of Object.entries(this.variables)) variable.assign(this.lastFinite[name]);
+    tf.tidy(() => this.restore(this.lastFinite));
     return undefined;
   }
 
   get shapes(): Named<readonly number[]> {
-    return mapNamed(this.variables, (variable) => variable.shape);
+    return mapNamed(this.lastFinite, (tensor) => tensor.shape);
   }
 
   read(): Promise<Named<Weight>> {
-    return readWeights(this.variables);
+    const snapshot = this.snapshot();
+    return readWeights(snapshot).finally(() => tf.dispose(snapshot));
   }
 
-  write(values: Named<Weight>): void {
-    assignWeights(this.variables, values);
+  write(saved: Named<Weight>): void {
+    tf.tidy(() => this.restore(mapNamed(this.lastFinite, ({ shape }, name) => tf.tensor(saved[name].values, shape))));
     this.markFinite();
   }
 
   dispose(): void {
-    tf.dispose([this.lastFinite, this.optimiser.state, this.losses]);
+    tf.dispose([this.lastFinite, this.losses]);
+    this.optimiser.dispose();
+    releaseConstants();
   }
 
-  /** A clone shares its data until the variable moves on, so this copies nothing. */
+  /** The caller disposes of it. A clone shares its data until the variable moves on. */
+  private snapshot(): Named<tf.Tensor> {
+    return tf.tidy(() =>
+      mapNamed({ ...this.variables, ...flatten({ [OPTIMISER]: this.optimiser.save() }) }, (tensor) => tf.clone(tensor)),
+    );
+  }
+
+  private restore(snapshot: Named<tf.Tensor>): void {
+    for (const [name, variable] of Object.entries(this.variables)) variable.assign(snapshot[name]);
+    this.optimiser.restore((name) => snapshot[`${OPTIMISER}/${name}`]);
+  }
+
   private markFinite(): void {
     tf.dispose(this.lastFinite);
-    this.lastFinite = mapNamed(this.variables, (variable) => tf.clone(variable));
+    this.lastFinite = this.snapshot();
   }
 }

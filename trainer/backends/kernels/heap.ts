@@ -19,6 +19,8 @@ export interface View {
 export interface Heap {
   readonly simd: Simd;
   allocate(shape: number[]): tf.TensorInfo;
+  /** Another reference to the same entries. */
+  share(x: tf.TensorInfo): tf.TensorInfo;
   free(x: tf.TensorInfo): void;
   address(x: tf.TensorInfo): number;
   /** The part of x from `corner` on. */
@@ -38,6 +40,10 @@ export function heapOf(backend: BackendWasm, simd: Simd): Heap {
     simd,
     address,
     allocate: (shape) => backend.makeOutput(shape, "float32"),
+    share({ dataId, shape, dtype }) {
+      backend.incRef(dataId);
+      return { dataId, shape, dtype };
+    },
     free: (x) => void backend.disposeData(x.dataId),
     view(x, corner = []) {
       const strides = stridesOf(x.shape);

@@ -108,4 +108,6 @@ export const fastKernels: Readonly<Record<string, FastKernel>> = {
   Tile: tile,
   Concat: concat,
   ZerosLike: zerosLike,
+  Identity: (heap, { x }) => heap.share(x),
+  Cast: (heap, { x }, { dtype }: tf.CastAttrs) => (dtype === x.dtype ? heap.share(x) : undefined),
 };

@@ -3,8 +3,10 @@
 // θ is integrated backwards beside λ, so nothing is stored along the way. The paper's adjoint a is −[λ; 1].
 import * as tf from "@tensorflow/tfjs";
 import type { Tableau } from "../../../runtime/numerics/ode/tableaus.js";
+import { scalar } from "../../nn/constants.js";
 import { tensorOps as ops } from "../../nn/ops.js";
 import type { Named } from "../../nn/layers.js";
+import { valueAndGradients } from "../../nn/tape.js";
 import type { Gradient } from "../../nn/weights.js";
 
 /** How `march` crosses the horizon. A negative `span` goes backwards. */
@@ -37,7 +39,7 @@ export function march(slope: (state: tf.Tensor[]) => tf.Tensor[], start: tf.Tens
   return state;
 }
 
-/** A cost along the flow of a field. */
+/** A cost along the flow of a field, written in `tensorOps`. */
 export interface FlowCost {
   readonly weights: Named<tf.Variable>;
   readonly field: (theta: tf.Tensor) => tf.Tensor;
@@ -50,24 +52,20 @@ export function adjointGradient(cost: FlowCost, start: tf.Tensor, marching: Omit
   const { field, running, terminal } = cost;
   const [names, weights] = [Object.keys(cost.weights), Object.values(cost.weights)];
   const [end] = march(([theta]) => [field(theta)], [start], marching);
-  const last = terminal ? tf.valueAndGrad(terminal)(end) : { value: tf.fill([], 0), grad: tf.zerosLike(end) };
+  const last = valueAndGradients(() => terminal?.(end) ?? tf.fill([], 0), [end]);
 
   // The state is [θ, λ, ℓ, ...∇_ξ ℓ]. The running cost is summed on the way back, where it is computed anyway.
   const backwards = ([theta, costate]: tf.Tensor[]): tf.Tensor[] => {
     let found!: { velocity: tf.Tensor; running: tf.Tensor };
     const hamiltonian = (): tf.Tensor => {
-      const velocity = tf.keep(field(theta));
-      found = { velocity, running: tf.keep(running(theta, velocity)) };
-      return ops.add(found.running, ops.sum(ops.mul(costate, velocity).reshape([-1]), 0).reshape([]));
+      const velocity = field(theta);
+      found = { velocity, running: running(theta, velocity) };
+      return ops.add(found.running, ops.reshape(ops.sum(ops.reshape(ops.mul(costate, velocity), [-1]), 0), []));
     };
-    const falling = tf
-      .grads(hamiltonian)([theta, ...weights])
-      .map((part) => ops.mul(part, -1));
-    const slopes = [found.velocity.clone(), falling[0], ops.mul(found.running, -1), ...falling.slice(1)];
-    tf.dispose(found);
-    return slopes;
+    const falling = valueAndGradients(hamiltonian, [theta, ...weights], scalar(-1)).gradients;
+    return [found.velocity, falling[0], tf.neg(found.running), ...falling.slice(1)];
   };
-  const state = [end, last.grad, last.value, ...weights.map((weight) => tf.zerosLike(weight))];
+  const state = [end, ...last.gradients, last.value, ...weights.map((weight) => tf.zerosLike(weight))];
   const [, , loss, ...gradients] = march(backwards, state, { ...marching, span: -1 });
   return { loss: loss as tf.Scalar, gradients: Object.fromEntries(names.map((name, n) => [name, gradients[n]])) };
 }

@@ -1,7 +1,7 @@
-import * as tf from "@tensorflow/tfjs";
+import type * as tf from "@tensorflow/tfjs";
 import type { Random } from "../../../runtime/numerics/random.js";
 import { tensorOps as ops } from "../../nn/ops.js";
-import { differentiate } from "../../nn/weights.js";
+import { backpropagate } from "../../nn/tape.js";
 import type { Settings } from "../../problems/training-settings.js";
 import type { Named } from "../../nn/layers.js";
 import type { Task } from "../../training/task.js";
@@ -22,10 +22,11 @@ export interface MethodInputs {
 export type Method = (inputs: MethodInputs, random: Random) => Promise<Pick<Task, "state" | "step">>;
 
 /** The mean square over the points of each row, [rows, 1]. */
-export const meanSquare = (x: tf.Tensor): tf.Tensor => ops.mul(ops.sum(ops.mul(x, x), 1), 1 / (x.shape[1] as number));
+export const meanSquare = (x: tf.Tensor): tf.Tensor => ops.mul(ops.sumOfSquares(x, 1), 1 / (x.shape[1] as number));
 
 /** The mean of [rows, 1]. */
-export const overRows = (x: tf.Tensor): tf.Scalar => ops.mul(ops.sum(x, 0), 1 / x.shape[0]).reshape([]);
+export const overRows = (x: tf.Tensor): tf.Scalar =>
+  ops.reshape(ops.mul(ops.sum(x, 0), 1 / x.shape[0]), []) as tf.Scalar;
 
 /** The paper's running cost r = ‖∇_θ u·V − F[u]‖², [rows, 1]. */
 export const runningCost = (surface: Surface, velocity: tf.Tensor): tf.Tensor =>
@@ -37,6 +38,6 @@ export const leastSquares: Method = async ({ family, settings, weights, field, d
   step(random) {
     const theta = draw(settings.batch, random);
     const surface = family.surface(theta, family.points(theta, settings.points, random));
-    return differentiate(() => overRows(runningCost(surface, field(theta))), weights);
+    return backpropagate(() => overRows(runningCost(surface, field(theta))), weights);
   },
 });

@@ -53,8 +53,8 @@ function evenPoints(dimension: number, count: number, random: Random): tf.Tensor
 
 /** The constant and the first harmonic of each axis, which diffusion wears down least. */
 function lowestHarmonics(points: tf.Tensor, axes: number): tf.Tensor {
-  const phase = tf.mul(tensorOps.slice(points, 0, axes).reshape([-1, axes]), Math.PI);
-  const waves = tf.mul(tf.concat([tf.sin(phase), tf.cos(phase)], 1), Math.SQRT2);
+  const phase = tensorOps.mul(tensorOps.slice(points, 0, axes).reshape([-1, axes]), Math.PI);
+  const waves = tensorOps.mul(tf.concat([tf.sin(phase), tf.cos(phase)], 1), Math.SQRT2);
   return tf.concat([tf.fill([phase.shape[0], 1], 1), waves], 1);
 }
 

@@ -1,6 +1,7 @@
 import * as tf from "@tensorflow/tfjs";
+import { scalar } from "../../nn/constants.js";
 import { tensorOps as ops } from "../../nn/ops.js";
-import { differentiate } from "../../nn/weights.js";
+import { backpropagate } from "../../nn/tape.js";
 import { meanSquare, overRows, type Method } from "./method.js";
 
 /** Batches of trajectories. A step visits one at random, so that steps in a row see unrelated θ. */
@@ -15,7 +16,7 @@ const SLOW_WEIGHT = 10;
 function penalty(miss: tf.Tensor, modes?: tf.Tensor): tf.Tensor {
   if (!modes) return meanSquare(miss);
   const parts = ops.matMul(miss, ops.mul(modes, 1 / modes.shape[0]));
-  return ops.add(meanSquare(miss), ops.mul(ops.sum(ops.mul(parts, parts), 1), SLOW_WEIGHT));
+  return ops.add(meanSquare(miss), ops.mul(ops.sumOfSquares(parts, 1), SLOW_WEIGHT));
 }
 
 /**
@@ -54,16 +55,15 @@ export const livePool: Method = async ({ family, settings, weights, field, draw 
       const size = meanSquare(rate);
       const scale = ops.add(size, ops.add(ops.mul(overRows(size), 0.2), 1e-12));
       let velocity!: tf.Tensor;
-      const gradient = differentiate(() => {
-        velocity = tf.keep(field(theta));
+      const gradient = backpropagate(() => {
+        velocity = field(theta);
         return overRows(ops.div(penalty(ops.sub(surface.change(velocity), rate), modes), scale));
       }, weights);
 
-      const ds = random.uniform(0.5, 1.5) / VISITS;
+      const ds = tf.scalar(random.uniform(0.5, 1.5) / VISITS);
       const [moved, later] = [ops.add(theta, ops.mul(velocity, ds)), ops.add(clock, ds)];
-      velocity.dispose();
       // A row that has blown up fails the comparison too.
-      const alive = tf.less(ops.add(later, ops.mul(meanSquare(moved), 1e-6)), 1 + 0.5 / VISITS);
+      const alive = tf.less(ops.add(later, ops.mul(meanSquare(moved), 1e-6)), scalar(1 + 0.5 / VISITS));
       theta.assign(tf.where(tf.tile(alive, [1, family.ansatz.width]), moved, draw(batch, random)));
       clock.assign(tf.where(alive, later, tf.zerosLike(later)));
       return gradient;

@@ -2,6 +2,7 @@ import * as tf from "@tensorflow/tfjs";
 import type { Random } from "../../../runtime/numerics/random.js";
 import type { Tableau } from "../../../runtime/numerics/ode/tableaus.js";
 import { tensorOps as ops } from "../../nn/ops.js";
+import { valueAndGradients } from "../../nn/tape.js";
 import { march } from "./adjoint.js";
 import type { Family, Surface } from "./family.js";
 
@@ -15,7 +16,8 @@ const ITERATIONS = 12;
 function bestVelocity(surface: Surface, theta: tf.Tensor): tf.Tensor {
   // The floor makes a row that is already solved give 0, not 0 / 0.
   const squared = (x: tf.Tensor): tf.Tensor => ops.add(ops.sum(ops.mul(x, x), 1), 1e-30);
-  const pullBack = (miss: tf.Tensor): tf.Tensor => tf.grad((velocity) => surface.change(velocity))(theta, miss);
+  const pullBack = (miss: tf.Tensor): tf.Tensor =>
+    tf.tidy(() => valueAndGradients(() => surface.change(theta), [theta], miss).gradients[0]);
   let velocity = tf.zerosLike(theta);
   let miss = surface.rate();
   let direction = pullBack(miss);

@@ -54,7 +54,8 @@ export const wholeTrajectories: Method = async (inputs, setUp) => {
     const near = family.points(goal, settings.points, random);
     const wanted = family.surface(goal, near).value();
     const terminal = (theta: tf.Tensor): tf.Scalar => {
-      const miss = ops.sub(family.surface(theta.slice(0, aimed), near).value(), wanted);
+      const leading = ops.transpose(ops.slice(ops.transpose(theta), 0, aimed));
+      const miss = ops.sub(family.surface(leading, near).value(), wanted);
       return overRows(ops.div(meanSquare(miss), ops.add(meanSquare(wanted), 1e-12)));
     };
     return adjointGradient({ weights, field, running, terminal }, start, MARCHING);

@@ -1,18 +1,19 @@
 // The feature network φ, with the derivatives that the equation needs carried through it by hand.
 import * as tf from "@tensorflow/tfjs";
 import type { Layer } from "../../../formats/bundle.js";
+import { transpose } from "../../../runtime/numerics/matrix.js";
 import type { Random } from "../../../runtime/numerics/random.js";
 import type { UnitProblem } from "../../../runtime/model/unit-problem.js";
-import { dense, denseWeights, type Weight } from "../../nn/layers.js";
-import { tensorOps } from "../../nn/ops.js";
-import type { Named } from "../../nn/layers.js";
+import { dense, denseWeights, type Named, type Weight } from "../../nn/layers.js";
+import { tensorOps as ops } from "../../nn/ops.js";
 
-/** Functions of y and their derivatives, each [point][function]. */
+/** Functions of y and their derivatives. */
 export interface Features {
+  /** [point][function]. */
   readonly value: tf.Tensor;
-  /** noiseᵀ∇: one for each control. */
-  readonly slopes: readonly tf.Tensor[];
-  /** (Ay + b)·∇ + ½tr(S∇²): the rate of change along the uncontrolled motion. */
+  /** noiseᵀ∇, [control][point][function]. */
+  readonly slopes: tf.Tensor;
+  /** (Ay + b)·∇ + ½tr(S∇²): the rate of change along the uncontrolled motion, [point][function]. */
   readonly generator: tf.Tensor;
 }
 
@@ -21,13 +22,14 @@ const ACTIVATIONS = ["sin", "tanh", "tanh"] as const;
 /** f, f′ and ½f″. */
 const activations: Record<Layer["activation"], (x: tf.Tensor) => Record<"value" | "slope" | "halfBend", tf.Tensor>> = {
   sin(x) {
-    const value = tf.sin(x);
-    return { value, slope: tf.cos(x), halfBend: tf.mul(value, -0.5) };
+    const value = ops.sin(x);
+    return { value, slope: ops.cos(x), halfBend: ops.mul(value, -0.5) };
   },
   tanh(x) {
-    const value = tf.tanh(x);
-    const slope = tf.sub(1, tf.mul(value, value));
-    return { value, slope, halfBend: tf.neg(tf.mul(value, slope)) };
+    const value = ops.tanh(x);
+    const negated = ops.mul(value, -1);
+    const slope = ops.add(ops.mul(negated, value), 1);
+    return { value, slope, halfBend: ops.mul(negated, slope) };
   },
 };
 
@@ -54,32 +56,38 @@ export const featureLayers = (weights: Named<Weight>): Layer[] =>
   }));
 
 /** The coordinates themselves. Their slopes are the same at every point, so they take one row. */
-function coordinates({ A, b, noise }: UnitProblem, y: tf.Tensor): Features {
+function coordinates({ dimension, A, b, noise }: UnitProblem, y: tf.Tensor): Features {
   return {
     value: y,
-    slopes: noise[0].map((_, j) => tf.tensor2d([noise.map((row) => row[j])])),
-    generator: tf.add(tf.matMul(y, A as number[][], false, true), b as number[]),
+    slopes: ops.constant(transpose(noise).flat(), [noise[0].length, 1, dimension]),
+    generator: ops.dense(y, ops.constant(transpose(A).flat(), [dimension, dimension]), ops.constant(b, [dimension])),
   };
 }
 
+/** One layer, by the chain rule and Itô's. */
+function throughLayer(x: Features, weights: Named<tf.Tensor>, k: number): Features {
+  const matrix = weights[`features.${k}.weights`];
+  const [controls, [inputs, outputs]] = [x.slopes.shape[0], matrix.shape];
+  const { value, slope, halfBend } = activations[ACTIVATIONS[k]](dense(ops, weights, `features.${k}`, x.value));
+  const slopes = ops.reshape(ops.matMul(ops.reshape(x.slopes, [-1, inputs]), matrix), [controls, -1, outputs]);
+  const variance = ops.reshape(ops.sumOfSquares(slopes, 0), [-1, outputs]);
+  return {
+    value,
+    slopes: ops.mul(slopes, slope),
+    generator: ops.add(ops.mul(slope, ops.matMul(x.generator, matrix)), ops.mul(halfBend, variance)),
+  };
+}
+
+/** x with one more function, which is `value` everywhere. */
+export const withConstant = (x: tf.Tensor, value: number): tf.Tensor =>
+  ops.concat([x, tf.fill(x.shape.with(-1, 1), value)]);
+
 /** φ and then a constant, at the points y, [point][axis]. */
 export function featuresAt(problem: UnitProblem, weights: Named<tf.Tensor>, y: tf.Tensor): Features {
-  let jet = coordinates(problem, y);
-  ACTIVATIONS.forEach((activation, k) => {
-    const through = (x: tf.Tensor): tf.Tensor => tf.matMul(x, weights[`features.${k}.weights`]);
-    const { value, slope, halfBend } = activations[activation](dense(tensorOps, weights, `features.${k}`, jet.value));
-    const slopes = jet.slopes.map(through);
-    const spread = tf.addN(slopes.map((inner) => tf.mul(inner, inner)));
-    jet = {
-      value,
-      slopes: slopes.map((inner) => tf.mul(slope, inner)),
-      generator: tf.add(tf.mul(slope, through(jet.generator)), tf.mul(halfBend, spread)),
-    };
-  });
-  const append = (x: tf.Tensor, constant: number): tf.Tensor => tf.concat([x, tf.fill([y.shape[0], 1], constant)], 1);
+  const phi = ACTIVATIONS.reduce((x, _, k) => throughLayer(x, weights, k), coordinates(problem, y));
   return {
-    value: append(jet.value, 1),
-    slopes: jet.slopes.map((x) => append(x, 0)),
-    generator: append(jet.generator, 0),
+    value: withConstant(phi.value, 1),
+    slopes: withConstant(phi.slopes, 0),
+    generator: withConstant(phi.generator, 0),
   };
 }

@@ -9,7 +9,8 @@ import { type ClosedLoop, measureClosedLoop } from "../../evaluation/closed-loop
 import { correctedField, type CorrectedShape, correctedWeights, correction } from "../../nn/fields/corrected.js";
 import type { Problem } from "../../problems/problem.js";
 import { tensorOps } from "../../nn/ops.js";
-import { createVariables, differentiate, readWeights } from "../../nn/weights.js";
+import { backpropagate } from "../../nn/tape.js";
+import { createVariables, readWeights } from "../../nn/weights.js";
 import type { Settings } from "../../problems/training-settings.js";
 import type { Recipe, Task } from "../../training/task.js";
 import { featuresAt, featureLayers, featureWeights } from "./features.js";
@@ -61,7 +62,7 @@ async function createTask(source: Problem, settings: Settings): Promise<Task> {
     state: {},
     step(stepRandom) {
       const batch = draw(stepRandom);
-      return differentiate(() => {
+      return backpropagate(() => {
         const z = correction(tensorOps, weights, shape.depth, batch);
         return residualLoss(residualOf(z, featuresAt(problem, weights, batch.y), batch), usualEffort);
       }, weights);

@@ -15,8 +15,8 @@ export interface Batch {
   readonly descriptor: tf.Tensor;
   /** [term][1]. */
   readonly s: tf.Tensor;
-  /** For each control, [term][axis + 1]: noiseᵀ∇ of the term's quadratic at time s, as a function of [y, 1]. */
-  readonly pulls: readonly tf.Tensor[];
+  /** [term·control][axis + 1]: noiseᵀ∇ of the term's quadratic at time s, as a function of [y, 1]. */
+  readonly pulls: tf.Tensor;
   /** [point][axis]. */
   readonly y: tf.Tensor;
   /** [point]: q in the unit problem's terms. */
@@ -93,15 +93,11 @@ export function createSampler(source: SampleSource, settings: Settings, random: 
   const { dimension, noise } = source.problem;
   const terms = termPool(source, settings.steps * settings.batch, random);
   const points = pointPool(source, settings.steps * settings.points, random);
-  const pullWidths = noise[0].map(() => dimension + 1);
-  const descriptorWidth = terms.values.length / terms.count - 1 - pullWidths.length * (dimension + 1);
+  const pullWidth = noise[0].length * (dimension + 1);
+  const widths = [terms.values.length / terms.count - 1 - pullWidth, 1, pullWidth];
   return (stepRandom) => {
-    const [descriptor, s, ...pulls] = tf.split(
-      pick(terms, settings.batch, stepRandom),
-      [descriptorWidth, 1, ...pullWidths],
-      1,
-    );
+    const [descriptor, s, pulls] = tf.split(pick(terms, settings.batch, stepRandom), widths, 1);
     const [y, running] = tf.split(pick(points, settings.points, stepRandom), [dimension, 1], 1);
-    return { descriptor, s, pulls, y, running: tf.reshape(running, [-1]) };
+    return { descriptor, s, pulls: tf.reshape(pulls, [-1, dimension + 1]), y, running: tf.reshape(running, [-1]) };
   };
 }
