@@ -1,6 +1,6 @@
 // The shape of every tensor in a graph. The recorder, the reader and the built-in engine all answer to these rules.
 import { checkLimit } from "../limits.js";
-import { refuseModel, sizeOf, varyingNodes, type Graph, type Node, type Precision, type Shape } from "./graph.js";
+import { refuseModel, sizeOf, type Graph, type Node, type Precision, type Shape } from "./graph.js";
 
 const show = (shape: Shape): string => `[${shape.join(", ")}]`;
 const same = (a: Shape, b: Shape): boolean => show(a) === show(b);
@@ -91,18 +91,35 @@ export function shapesOf(nodes: readonly Node[], rows: number): Shape[] {
   return shapes;
 }
 
+/**
+ * Refuses a graph in which one row's entries could reach another's. Each tensor that depends on the input has one axis
+ * that grows with the rows, along which the rows take turns in runs of equal length. Tensors that meet must agree on
+ * that length, and a reshape must not cut through the runs.
+ */
+function checkRowsApart(nodes: readonly Node[], one: readonly Shape[], two: readonly Shape[]): void {
+  const rowAxis = (id: number): number => one[id].findIndex((length, axis) => length !== two[id][axis]);
+  const stride = (id: number): number => sizeOf(one[id].slice(rowAxis(id) + 1));
+  const runs = [1];
+  nodes.forEach(({ op, inputs }, id) => {
+    const [first, ...others] = inputs.filter((input) => runs[input]);
+    if (first === undefined) return;
+    const run = (runs[id] = op === "Reshape" ? (runs[first] * stride(first)) / stride(id) : runs[first]);
+    const apart = sizeOf(two[id]) === 2 * sizeOf(one[id]) && Number.isInteger(run) && one[id][rowAxis(id)] % run === 0;
+    if (!apart || others.some((other) => runs[other] !== run)) refuseModel(`${op} mixes the rows of the input`);
+  });
+}
+
 /** The graph of these nodes, once it is known to be within the limits and to map rows to rows. */
 export function checkedGraph(nodes: readonly Node[], precision: Precision): Graph {
   const constants = nodes.filter(({ op }) => op === "Constant").length;
   checkLimit("nodes", nodes.length - constants - 1, "The number of operators in a model");
   const [one, two] = [shapesOf(nodes, 1), shapesOf(nodes, 2)];
   let total = 0;
-  varyingNodes(nodes).forEach((varies, id) => {
-    const size = sizeOf(one[id]);
-    checkLimit("tensorSize", size, `The size of a tensor (${nodes[id].op}, ${show(one[id])})`);
-    checkLimit("graphSize", (total += size), "The size of all the tensors in a model");
-    if (varies && sizeOf(two[id]) !== 2 * size) refuseModel(`${nodes[id].op} mixes the rows of the input`);
+  one.forEach((shape, id) => {
+    checkLimit("tensorSize", sizeOf(shape), `The size of a tensor (${nodes[id].op}, ${show(shape)})`);
+    checkLimit("graphSize", (total += sizeOf(shape)), "The size of all the tensors in a model");
   });
+  checkRowsApart(nodes, one, two);
   const output = two[nodes.length - 1];
   if (!same(one[nodes.length - 1], [1, output[1]]) || output[0] !== 2) {
     refuseModel(`the output must be [rows, columns], not ${show(output)} for 2 rows`);

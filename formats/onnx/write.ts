@@ -84,6 +84,8 @@ export function writeModel({ nodes, precision, inputWidth, outputWidth }: Graph)
       field(onnx.GRAPH.node, [
         ...[...node.inputs.map(nameOf), ...settingNames].map((name) => field(onnx.NODE.input, name)),
         field(onnx.NODE.output, nameOf(id)),
+        // Optional in the standard, but onnxruntime up to 1.21 derives the names of the nodes that it fuses from it.
+        field(onnx.NODE.name, `n${id}`),
         field(onnx.NODE.operator, node.op),
         ...Object.entries(attributes).map(([name, value]) => attribute(name, value)),
       ]),

@@ -4,6 +4,7 @@ import { limits, recordModel, summariseModel } from "../../formats/index.js";
 import { field, Message } from "../../formats/onnx/protobuf.js";
 import { readModel } from "../../formats/onnx/read.js";
 import { writeModel } from "../../formats/onnx/write.js";
+import { builtIn } from "../../runtime/engines/built-in.js";
 import { everyOperation } from "../engines/programs.js";
 
 const input = { op: "Input", width: 2, inputs: [] };
@@ -64,6 +65,9 @@ for (const [program, message] of [
   [(ops, x) => ops.sum(x, 0.5), /ReduceSum.*0.5/],
   [(ops, x) => ops.clip(x, 1, NaN), /Clip/],
   [(ops, x) => ops.sub(x, ops.sum(x, 0)), /ReduceSum mixes the rows/],
+  [(ops, x) => ops.reshape(ops.transpose(x), [-1, 2]), /Reshape mixes the rows/],
+  [(ops, x) => ops.add(ops.reshape(ops.transpose(x), [-1]), ops.reshape(x, [-1])), /Add mixes the rows/],
+  [(ops, x) => ops.transpose(ops.reshape(x, [2, -1])), /Reshape mixes the rows of/],
   [(ops, x) => ops.reshape(x, [-1, 1, 2]), /output must be \[rows, columns\]/],
   [(ops) => ops.constant([1, 2], [1, 2]), /not \[1, 2\] for 2 rows/],
   [(ops, x) => ops.add(x, undefined), /given something that is not a tensor/],
@@ -73,6 +77,44 @@ for (const [program, message] of [
     t.throws(() => recordModel(program, { width: 2 }), { code: "bad-model", message });
   });
 }
+
+test("a chain of reshapes, transposes and joins is accepted only if each row keeps to itself", async (t) => {
+  const shape = fc.constantFrom([-1], [-1, 2], [2, -1], [-1, 1], [4, -1], [2, -1, 2], [-1, 2, 2], [2, 2, -1]);
+  const step = fc.oneof(
+    shape.map((to) => (ops, x) => ops.reshape(x, to)),
+    fc.constantFrom(
+      (ops, x) => ops.transpose(x),
+      (ops, x) => ops.mul(ops.concat([x, x]), 1),
+    ),
+  );
+  let accepted = 0;
+  for (const steps of fc.sample(fc.array(step, { maxLength: 4 }), { seed: 1, numRuns: 300 })) {
+    for (const width of [4, 8]) {
+      const chain = (ops, x) => steps.reduce((tensor, next) => next(ops, tensor), x);
+      let onnx;
+      try {
+        onnx = recordModel((ops, x) => ops.reshape(chain(ops, x), [-1, width]), { width: 4 });
+      } catch (error) {
+        t.is(error.code, "bad-model");
+        continue;
+      }
+      const rowNumbers = (columns) => Float64Array.from({ length: 3 * columns }, (_, n) => Math.floor(n / columns));
+      const output = new Float64Array(3 * width);
+      await (await builtIn.load(onnx, { simd: false })).run(rowNumbers(4), output);
+      t.deepEqual(output, rowNumbers(width));
+      accepted++;
+    }
+  }
+  t.true(accepted > 50, `${accepted} accepted`);
+  const thereAndBack = (ops, x) => ops.transpose(ops.reshape(ops.reshape(ops.transpose(x), [-1]), [2, -1]));
+  t.notThrows(() => recordModel(thereAndBack, { width: 2 }));
+});
+
+test("every node is written with a name of its own, which older onnxruntimes need", (t) => {
+  const nodes = new Message(recordModel(everyOperation, { width: 6 })).message(7).list(1);
+  const names = nodes.map((node) => new Message(node).string(3));
+  t.is(new Set(names.filter(Boolean)).size, nodes.length);
+});
 
 test("the recorder checks its options", (t) => {
   t.throws(() => recordModel((_, x) => x, { width: 0 }), { code: "bad-option", message: /width/ });
