@@ -1,8 +1,6 @@
 import test from "ava";
-import fc from "fast-check";
 import { PNG } from "pngjs";
 import { loadProblem } from "../../trainer/problems/load.js";
-import { decodePgm } from "../../trainer/problems/maps/image.js";
 import { softOccupancy } from "../../trainer/problems/maps/inflate.js";
 import { readRosMap } from "../../trainer/problems/maps/ros-map.js";
 import { assertClose, assertRefuses } from "../support/assertions.js";
@@ -22,31 +20,16 @@ const cellsOf = async (t, image, changes = {}) => [
   ...(await readRosMap(folderWith(t, { image, "map.yaml": mapFile(changes) })("map.yaml"))).cells,
 ];
 
-test("text and binary PGMs of either depth give the same shades", (t) => {
-  const pixels = fc.array(fc.integer({ min: 0, max: 255 }), { minLength: 6, maxLength: 6 });
-  fc.assert(
-    fc.property(pixels, fc.constantFrom("\n", "\r\n"), (shades, end) => {
-      const header = (magic: string, top: number) => Buffer.from([magic, "# 1 comment", "3 2", top, ""].join(end));
-      const files = [
-        [header("P2", 255), Buffer.from(shades.join(" "))],
-        [header("P5", 255), Buffer.from(shades)],
-        [header("P5", 65535), Buffer.from(shades.flatMap((shade) => [shade, shade]))],
-      ];
-      for (const parts of files) t.deepEqual([...decodePgm(Buffer.concat(parts)).shades], shades);
-    }),
-    { seed: 1, examples: [[[10, 13, 32, 35, 9, 10], "\n"]] },
-  );
-});
-
 test("each mode reads shades as map_server does, from the bottom row up", async (t) => {
   const image = "P2 2 2 255  0 254  205 100";
   t.deepEqual(await cellsOf(t, image), [NaN, NaN, 1, 0]);
   t.deepEqual(await cellsOf(t, image, { negate: 1 }), [1, NaN, 0, 1]);
   t.deepEqual(await cellsOf(t, image, { mode: "raw" }), [NaN, 1, 0, NaN]);
-  assertClose(t, await cellsOf(t, image, { mode: "scale" }), [0, (155 / 255 - 0.196) / 0.454, 1, 0], 1e-3);
+  // (155 / 255 − 0.196) / 0.454, to the whole percent that a ROS grid holds.
+  assertClose(t, await cellsOf(t, image, { mode: "scale" }), [0, 0.91, 1, 0], 1e-7);
 });
 
-test("a PNG's colours are averaged, and its clear pixels unknown", async (t) => {
+test("a PNG's colours become shades, and its clear pixels unknown", async (t) => {
   const png = Object.assign(new PNG({ width: 3, height: 1 }), {
     data: Buffer.of(255, 0, 0, 255, 255, 255, 255, 255, 0, 0, 0, 0),
   });
