@@ -2,7 +2,7 @@
 import { getHeapSpaceStatistics } from "node:v8";
 import type { ControlEquation } from "../../formats/bundle.js";
 import { type Runtime, seededRandom } from "../../runtime/index.js";
-import { drawState, startRegion } from "../../trainer/scenarios/course.js";
+import { drawState, startRegion } from "../../trainer/scenarios/suite.js";
 import { median, quantile } from "./clock.js";
 
 /** In one sweep of the horizon. */

@@ -1,7 +1,7 @@
 // The terminal costs that the benchmark plans for. None carries the structure that the helpers attach.
 import type { ControlEquation } from "../../formats/bundle.js";
 import type { Cost, Random } from "../../runtime/index.js";
-import { drawState, type Errand, startRegion } from "../../trainer/scenarios/course.js";
+import { drawState, type Scenario, startRegion } from "../../trainer/scenarios/suite.js";
 
 function squaredDistance(x: Float64Array, point: Float64Array): number {
   let sum = 0;
@@ -50,7 +50,7 @@ export function blackBoxes(equation: ControlEquation): (random: Random) => Cost 
 }
 
 /** An errand's cost as one would write it for speed, with nothing for the fit to look up. */
-export function plainCost({ cost, target }: Errand): Cost {
+export function plainCost({ cost, target }: Scenario): Cost {
   if (!target) return cost;
   const halfCurvature = target.map((entry, k) => cost(target.with(k, entry + 1)));
   return (x) => {

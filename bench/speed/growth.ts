@@ -3,7 +3,7 @@ import type { Bundle, ControlEquation } from "../../formats/bundle.js";
 import { loadRuntime, type Report } from "../../runtime/index.js";
 import { identity, matrix } from "../../runtime/numerics/matrix.js";
 import { bestOf, type Cost } from "../../runtime/model/costs/index.js";
-import { drawCourse } from "../../trainer/scenarios/course.js";
+import { drawSuite } from "../../trainer/scenarios/suite.js";
 import { exactModel } from "../../trainer/nn/fields/exact.js";
 import { readBundle } from "../../trainer/files/read-bundle.js";
 import { median } from "./clock.js";
@@ -40,15 +40,15 @@ export async function measure({ path, terms, dimension, repeats, seed }: GrowthR
   const shipped = (await readBundle(path)).bundle;
   const bundle = dimension === undefined ? shipped : widened(shipped, dimension);
   const runtime = await loadRuntime(bundle);
-  const course = drawCourse(bundle.equation as ControlEquation, {
+  const course = drawSuite(bundle.equation as ControlEquation, {
     seed,
     goals: 2 * repeats * terms,
     starts: 0,
     runs: 0,
   });
   const costAt = (n: number): Cost => {
-    const errands = course.errands.slice(n * terms, (n + 1) * terms);
-    return terms === 1 ? plainCost(errands[0]) : bestOf(...errands.map(({ cost }) => cost));
+    const scenarios = course.scenarios.slice(n * terms, (n + 1) * terms);
+    return terms === 1 ? plainCost(scenarios[0]) : bestOf(...scenarios.map(({ cost }) => cost));
   };
   const reports: Report[] = [];
   for (let n = 0; n < 2 * repeats; n++) reports.push(await runtime.fit(costAt(n)));

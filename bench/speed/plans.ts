@@ -1,7 +1,7 @@
 // How long a warm process takes to plan for each kind of cost, and then to answer.
 import type { ControlEquation } from "../../formats/bundle.js";
 import type { Report, Runtime } from "../../runtime/index.js";
-import { drawCourse, type Errand } from "../../trainer/scenarios/course.js";
+import { drawSuite, type Scenario } from "../../trainer/scenarios/suite.js";
 import { median } from "./clock.js";
 import { bytesPerControl, type Latency, latencyOf, timeControl } from "./control.js";
 import { blackBoxes, plainCost, shifted } from "./costs.js";
@@ -51,10 +51,14 @@ export function planningOf(reports: readonly Report[]): Planning {
   };
 }
 
-function errandsOf(runtime: Runtime, effort: Effort, seed: number): Record<"goals" | "blackBoxes", readonly Errand[]> {
+function errandsOf(
+  runtime: Runtime,
+  effort: Effort,
+  seed: number,
+): Record<"goals" | "blackBoxes", readonly Scenario[]> {
   const equation = runtime.bundle.equation as ControlEquation;
-  const draw = (goals: number, drawCost?: ReturnType<typeof blackBoxes>): readonly Errand[] =>
-    drawCourse(equation, { seed, goals, starts: 0, runs: 0 }, drawCost).errands;
+  const draw = (goals: number, drawCost?: ReturnType<typeof blackBoxes>): readonly Scenario[] =>
+    drawSuite(equation, { seed, goals, starts: 0, runs: 0 }, drawCost).scenarios;
   return { goals: draw(effort.goals), blackBoxes: draw(effort.blackBoxes, blackBoxes(equation)) };
 }
 

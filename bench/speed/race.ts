@@ -2,8 +2,8 @@
 import type { ControlEquation } from "../../formats/bundle.js";
 import type { Controller } from "../../runtime/index.js";
 import { mean } from "../../runtime/numerics/matrix.js";
-import { type Course, drawCourse, type Errand } from "../../trainer/scenarios/course.js";
-import { drive, type Trip } from "../../trainer/scenarios/drive.js";
+import { type Suite, drawSuite, type Scenario } from "../../trainer/scenarios/suite.js";
+import { rollOut, type RolloutStats } from "../../trainer/scenarios/rollout.js";
 import { readBundle } from "../../trainer/files/read-bundle.js";
 import { cpuSeconds, median, timed } from "./clock.js";
 import { type Contender, type Entrant, planner, rivalsOf } from "./contenders.js";
@@ -51,7 +51,7 @@ export const TICKS = 200;
 /** Episodes of each errand, for a controller whose ticks are cheap. */
 const LONG_RUNS = 32;
 
-interface Leg extends Effort, Trip {
+interface Leg extends Effort, RolloutStats {
   readonly controller: Controller;
 }
 
@@ -64,7 +64,7 @@ function replay(controller: Controller, states: readonly Float64Array[], { horiz
 }
 
 /** MPPI's ticks dwarf the simulator's, and are timed as they are driven. The others' would be lost among them. */
-async function runErrand(contender: Contender, course: Course, errand: Errand): Promise<Leg> {
+async function runErrand(contender: Contender, course: Suite, errand: Scenario): Promise<Leg> {
   const cost = plainCost(errand);
   const { result: controller, seconds: preparing } = await timed(cpuSeconds, () => contender.prepare(cost));
   const states: Float64Array[] = [];
@@ -77,22 +77,22 @@ async function runErrand(contender: Contender, course: Course, errand: Errand): 
     firstTicks += cpuSeconds() - began;
     return answer;
   };
-  const { result: trips, seconds } = await timed(cpuSeconds, () => drive({ control }, course, errand));
+  const { result: trips, seconds } = await timed(cpuSeconds, () => rollOut({ control }, course, errand));
   const driven = (seconds - firstTicks) / course.runs / (TICKS - 1);
   const tick = contender.family === "MPPI" ? driven : replay(controller, states, course.equation);
   return { ...trips[0], controller, plan: preparing + firstTicks / course.runs, tick };
 }
 
-async function runCourse(contender: Contender, course: Course): Promise<Leg[]> {
+async function runCourse(contender: Contender, course: Suite): Promise<Leg[]> {
   const legs: Leg[] = [];
-  for (const errand of course.errands) legs.push(await runErrand(contender, course, errand));
+  for (const errand of course.scenarios) legs.push(await runErrand(contender, course, errand));
   return legs;
 }
 
 /** Our plans drive the rival's own episodes, so that the noise cancels in the difference. */
-function resultOf({ family, size }: Entrant, course: Course, legs: readonly Leg[], ours?: readonly Leg[]): Result {
+function resultOf({ family, size }: Entrant, course: Suite, legs: readonly Leg[], ours?: readonly Leg[]): Result {
   const differences = legs.map(({ cost }, n) =>
-    ours ? cost - drive(ours[n].controller, course, course.errands[n])[0].cost : 0,
+    ours ? cost - rollOut(ours[n].controller, course, course.scenarios[n])[0].cost : 0,
   );
   const excess = mean(differences);
   return {
@@ -117,8 +117,8 @@ export async function measure({
 }: RaceRequest): Promise<Race> {
   const { bundle } = await readBundle(path);
   const equation = bundle.equation as ControlEquation;
-  const draw = (options: { seed: number; goals: number; runs: number }): Course =>
-    drawCourse(equation, { ...options, starts: 1 }, costs === "goals" ? undefined : blackBoxes(equation));
+  const draw = (options: { seed: number; goals: number; runs: number }): Suite =>
+    drawSuite(equation, { ...options, starts: 1 }, costs === "goals" ? undefined : blackBoxes(equation));
   const long = draw({ seed, goals: errands, runs: LONG_RUNS });
 
   // Untimed errands let V8 compile each family's code. Ours runs the least in an errand, and so needs the most.
