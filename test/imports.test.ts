@@ -57,7 +57,8 @@ const rules: Record<string, (entry: Import) => boolean> = {
   runtime: (entry) =>
     within(entry, "formats", "runtime") ||
     engineFiles[packageOf(entry)] === entry.file ||
-    (isNode(entry) && entry.file === "runtime/node.ts"),
+    (packageOf(entry) === "yaml" && entry.file === "runtime/maps/files/text.ts") ||
+    (isNode(entry) && ["runtime/node.ts", "runtime/maps/node.ts", "runtime/maps/files/disk.ts"].includes(entry.file)),
   trainer: (entry) =>
     within(entry, "formats", "runtime", "trainer") ||
     isNode(entry) ||
