@@ -1,7 +1,7 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
 import type { Bundle, TrainingRecord } from "../../formats/bundle.js";
 import { decodeBundle, encodeBundle } from "../../formats/codec.js";
-import { ThetaflowError } from "../../formats/errors.js";
+import { messageOf, ThetaflowError } from "../../formats/errors.js";
 import { mean } from "../../runtime/numerics/matrix.js";
 import type { Problem } from "../problems/problem.js";
 import type { Checkpoint, RunState } from "./checkpoint.js";
@@ -42,6 +42,7 @@ export class Run {
   /** Where this process took over. */
   private began = { ...this.state, wall: wallSeconds(), cpu: cpuSeconds() };
   private savedAt = -Infinity;
+  private lastSaveFailed = false;
 
   constructor(private readonly plan: RunPlan) {
     this.learner = new Learner(plan.task, plan.settings);
@@ -169,14 +170,27 @@ export class Run {
     });
   }
 
+  /** A checkpoint is insurance, so the run goes on without it. A string of failures gets one warning. */
   private async save(): Promise<void> {
-    await this.plan.save?.({ state: { ...this.state, ...this.clocks() }, variables: await this.learner.read() });
+    const { plan } = this;
+    const contents = plan.save && { state: { ...this.state, ...this.clocks() }, variables: await this.learner.read() };
+    try {
+      if (contents) await plan.save?.(contents);
+      this.lastSaveFailed = false;
+    } catch (error) {
+      const message = `The checkpoint of step ${this.state.step} was not saved. ${messageOf(error)}`;
+      if (!this.lastSaveFailed) plan.onNotice?.({ level: "warning", message });
+      this.lastSaveFailed = true;
+    }
     this.savedAt = wallSeconds();
   }
 
   private async interrupt(): Promise<never> {
     await this.save();
-    const remedy = this.plan.save ? "It is saved: resume to go on" : "Name `out` or `checkpoint` to be able to resume";
+    const saved = this.lastSaveFailed
+      ? "It could not be saved: resuming goes on from an earlier checkpoint, if there is one"
+      : "It is saved: resume to go on";
+    const remedy = this.plan.save ? saved : "Name `out` or `checkpoint` to be able to resume";
     throw new ThetaflowError("interrupted", `Training was stopped at step ${this.state.step}. ${remedy}`);
   }
 }
