@@ -2,6 +2,9 @@
 import { createHash } from "node:crypto";
 import { rename } from "node:fs/promises";
 import type { AnsatzKind } from "../formats/bundle.js";
+import { messageOf, ThetaflowError } from "../formats/errors.js";
+import { codeOf, retryWhileBusy } from "./files/retry.js";
+import { SHRINK_THE_FIELD } from "./nn/layers.js";
 import { obstacleRecipe } from "./recipes/soft-min/recipe.js";
 import { operatorRecipe } from "./recipes/operator/recipe.js";
 import type { Problem } from "./problems/problem.js";
@@ -9,7 +12,8 @@ import { checkResumable, readCheckpoint, writeCheckpoint } from "./training/chec
 import { Run, type RunPlan, type RunResult } from "./training/loop.js";
 import type { RunHooks } from "./training/options.js";
 import type { Settings } from "./problems/training-settings.js";
-import type { Recipe } from "./training/task.js";
+import { withDefaults } from "./training/defaults.js";
+import type { Recipe, Task } from "./training/task.js";
 
 const recipes: Record<AnsatzKind, Recipe> = {
   "soft-min": obstacleRecipe,
@@ -31,11 +35,25 @@ const fingerprint = ({ equation, ansatz, field, starts }: Problem): string =>
 /** A fresh run must not overwrite hours of an earlier one because a flag was forgotten. */
 async function setAside(path: string, { onNotice }: RunHooks): Promise<void> {
   const kept = path.replace(/(\.checkpoint)?$/, `.${Date.now()}.checkpoint`);
-  const moved = await rename(path, kept).then(
-    () => true,
-    () => false,
-  );
-  if (moved) onNotice?.({ level: "info", message: `Starting afresh. The earlier checkpoint is now ${kept}` });
+  try {
+    await retryWhileBusy(() => rename(path, kept));
+  } catch (cause) {
+    if (codeOf(cause) === "ENOENT") return;
+    const message = `Cannot set the earlier checkpoint aside: ${messageOf(cause)}. Resume, or name another checkpoint`;
+    throw new ThetaflowError("unwritable-file", message, { cause });
+  }
+  onNotice?.({ level: "info", message: `Starting afresh. The earlier checkpoint is now ${kept}` });
+}
+
+/** Exports the untrained weights, so that a field past a bundle's limits costs no training. */
+async function checkExportable(task: Task): Promise<void> {
+  try {
+    await task.model();
+  } catch (cause) {
+    task.dispose();
+    if (!(cause instanceof ThetaflowError && cause.code === "over-limit")) throw cause;
+    throw new ThetaflowError("over-limit", `${cause.message}. ${SHRINK_THE_FIELD}`, { cause });
+  }
 }
 
 /** The file may have been edited since the checkpoint, or overridden by an option that is no longer given. */
@@ -52,12 +70,13 @@ export async function learn(problem: Problem, options: LearnOptions): Promise<Ru
   const { checkpoint: path, overrides } = options;
   const recipe = recipes[problem.ansatz.kind];
   const saved = path && options.resume ? await readCheckpoint(path) : undefined;
-  const defaults = { seed: 1, ...recipe.defaults(problem), ...problem.training };
-  const settings = { ...defaults, ...saved?.identity.settings, ...overrides };
+  const given = { ...problem.training, ...saved?.identity.settings, ...overrides };
+  const settings = withDefaults(given, { recipe, problem, backend: options.backend });
   const identity = { problem: fingerprint(problem), settings };
   const save: RunPlan["save"] = path ? (contents) => writeCheckpoint(path, { identity, ...contents }) : undefined;
 
   const task = await recipe.createTask(problem, settings);
+  await checkExportable(task);
   const run = new Run({ ...options, problem, settings, task, save });
   try {
     if (saved) {

@@ -1,3 +1,5 @@
+import { ThetaflowError } from "../../formats/errors.js";
+import { limits } from "../../formats/limits.js";
 import type { Ops } from "../../formats/ops.js";
 import type { Random } from "../../runtime/numerics/random.js";
 
@@ -22,6 +24,36 @@ export function denseWeights(name: string, { inputs, outputs, gain = 1 }: LayerS
     [`${name}.bias`]: { shape: [outputs], values: new Float32Array(outputs) },
   };
 }
+
+export const SHRINK_THE_FIELD = "Lower `field.width` or `field.depth`, or the sizes in `ansatz`";
+
+/** Refuses layers that no bundle could hold, before their memory is taken. */
+export function checkLayers(layers: Named<LayerShape>): void {
+  const sizes = Object.values(layers).map(({ inputs, outputs }) => inputs * outputs);
+  const check = (what: string, count: number, most: number): void => {
+    if (count <= most) return;
+    throw new ThetaflowError(
+      "over-limit",
+      `${what} must have at most ${most} weights, not ${count}. ${SHRINK_THE_FIELD}`,
+    );
+  };
+  check("A layer", Math.max(...sizes), limits.tensorSize);
+  check(
+    "The field",
+    sizes.reduce((a, b) => a + b),
+    limits.graphSize,
+  );
+}
+
+/** Fresh dense layers, drawn in their order. */
+export function networkWeights(layers: Named<LayerShape>, random: Random): Named<Weight> {
+  checkLayers(layers);
+  return Object.assign({}, ...Object.entries(layers).map(([name, shape]) => denseWeights(name, shape, random)));
+}
+
+/** `depth` layers, named `name.0` and on. */
+export const stackOf = (name: string, depth: number, shapeOf: (k: number) => LayerShape): Named<LayerShape> =>
+  Object.fromEntries(Array.from({ length: depth }, (_, k) => [`${name}.${k}`, shapeOf(k)]));
 
 export const dense = <T>(ops: Ops<T>, weights: Named<T>, name: string, x: T): T =>
   ops.dense(x, weights[`${name}.weights`], weights[`${name}.bias`]);

@@ -9,6 +9,8 @@ import type { Settings } from "../problems/training-settings.js";
 /** How one kind of problem is learned. */
 export interface Recipe {
   defaults(problem: Problem): Omit<Settings, "seed">;
+  /** What replaces some of those on a GPU, where a step costs its kernel launches more than its arithmetic. */
+  gpuDefaults?(problem: Problem): Pick<Settings, "steps" | "batch" | "points" | "rate">;
   /** The same problem and settings must give the same task, since a checkpoint holds only its variables. */
   createTask(problem: Problem, settings: Settings): Promise<Task>;
 }

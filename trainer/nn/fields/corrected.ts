@@ -4,7 +4,7 @@ import { type CorrectionSize, rowLayout } from "../../../runtime/planners/soft-m
 import type { Random } from "../../../runtime/numerics/random.js";
 import type { UnitProblem } from "../../../runtime/model/unit-problem.js";
 import type { Named } from "../layers.js";
-import { constants, dense, denseWeights, type Weight } from "../layers.js";
+import { constants, dense, networkWeights, stackOf, type Weight } from "../layers.js";
 import { riccatiRate } from "./riccati.js";
 
 export interface CorrectedShape extends CorrectionSize {
@@ -28,14 +28,10 @@ export function correctedWeights(shape: CorrectedShape, random: Random): Named<W
   const { descriptor, clock, z, width: end } = rowLayout(shape.dimension, shape);
   const { width, depth } = shape;
   const inputs = clock - descriptor + 2;
-  return Object.assign(
-    {},
-    denseWeights("field.0", { inputs, outputs: width, gain: Math.sqrt(inputs) }, random),
-    ...Array.from({ length: depth - 1 }, (_, k) =>
-      denseWeights(`field.${k + 1}`, { inputs: width, outputs: width, gain: 1.4 }, random),
-    ),
-    denseWeights("field.out", { inputs: width, outputs: end - z, gain: 0.1 }, random),
+  const hidden = stackOf("field", depth, (k) =>
+    k === 0 ? { inputs, outputs: width, gain: Math.sqrt(inputs) } : { inputs: width, outputs: width, gain: 1.4 },
   );
+  return networkWeights({ ...hidden, "field.out": { inputs: width, outputs: end - z, gain: 0.1 } }, random);
 }
 
 function movingDense<T>(ops: Ops<T>, weights: Named<T>, name: string, x: Moving<T>): Moving<T> {

@@ -1,7 +1,6 @@
 import type { Ops } from "../../../formats/ops.js";
-import type { Random } from "../../../runtime/numerics/random.js";
 import type { Named } from "../layers.js";
-import { dense, denseWeights, type Weight } from "../layers.js";
+import { dense, type LayerShape, networkWeights, stackOf } from "../layers.js";
 import type { Field, FieldSize } from "./shared.js";
 
 /**
@@ -10,20 +9,17 @@ import type { Field, FieldSize } from "./shared.js";
  * layers of `width` units.
  */
 export function gatedField(size: number, { width, depth }: FieldSize): Field {
-  const network = (name: string, outputs: number, gain: number, random: Random): Named<Weight>[] => [
-    ...Array.from({ length: depth }, (_, k) =>
-      denseWeights(`${name}.${k}`, { inputs: k === 0 ? size : width, outputs: width, gain }, random),
-    ),
-    denseWeights(`${name}.output`, { inputs: width, outputs, gain: 0.01 }, random),
-  ];
+  const network = (name: string, outputs: number, gain: number): Named<LayerShape> => ({
+    ...stackOf(name, depth, (k) => ({ inputs: k === 0 ? size : width, outputs: width, gain })),
+    [`${name}.output`]: { inputs: width, outputs, gain: 0.01 },
+  });
+  const layers = {
+    ...network("gate", 1, 1),
+    ...network("drift", size, 1 / Math.sqrt(depth)),
+    ...network("growth", size, Math.SQRT2),
+  };
   return {
-    initialise: (random) =>
-      Object.assign(
-        {},
-        ...network("gate", 1, 1, random),
-        ...network("drift", size, 1 / Math.sqrt(depth), random),
-        ...network("growth", size, Math.SQRT2, random),
-      ),
+    initialise: (random) => networkWeights(layers, random),
 
     apply<T>(ops: Ops<T>, weights: Named<T>, theta: T): T {
       const run = (name: string, activate: (x: T) => T, residual: boolean): T => {

@@ -1,7 +1,7 @@
 import type { Ops } from "../../../formats/ops.js";
 import type { Random } from "../../../runtime/numerics/random.js";
 import type { Named } from "../layers.js";
-import { dense, denseWeights, silu, type Weight } from "../layers.js";
+import { dense, networkWeights, silu, type Weight } from "../layers.js";
 
 /** A network V, from θ [rows, width] to dθ/ds. */
 export interface Field {
@@ -46,19 +46,20 @@ export function sharedField(view: TermView, { width, depth }: FieldSize): Field 
   const { terms, inputs, outputs } = view;
   const square = { inputs: width, outputs: width };
   const blocks = Array.from({ length: depth }, (_, k) => `block${k}`);
+  const damped = { ...square, gain: 0.5 };
+  const layers = Object.assign(
+    { input: { inputs, outputs: width } },
+    ...blocks.map((block) => ({
+      [`${block}.pooled`]: square,
+      [`${block}.shift`]: damped,
+      [`${block}.gate`]: damped,
+      [`${block}.inner`]: square,
+      [`${block}.outer`]: damped,
+    })),
+    { output: { inputs: width, outputs, gain: 0.01 } },
+  );
   return {
-    initialise: (random) =>
-      Object.assign(
-        denseWeights("input", { inputs, outputs: width }, random),
-        ...blocks.flatMap((block) => [
-          denseWeights(`${block}.pooled`, square, random),
-          denseWeights(`${block}.shift`, { ...square, gain: 0.5 }, random),
-          denseWeights(`${block}.gate`, { ...square, gain: 0.5 }, random),
-          denseWeights(`${block}.inner`, square, random),
-          denseWeights(`${block}.outer`, { ...square, gain: 0.5 }, random),
-        ]),
-        denseWeights("output", { inputs: width, outputs, gain: 0.01 }, random),
-      ),
+    initialise: (random) => networkWeights(layers, random),
 
     apply<T>(ops: Ops<T>, weights: Named<T>, theta: T): T {
       const layer = (name: string, x: T): T => dense(ops, weights, name, x);

@@ -51,8 +51,9 @@ async function createTask(problem: Problem, settings: Settings): Promise<Task> {
   const family = await familyOf(problem);
   const { kind = "shared" } = problem.field;
   const network = fields[kind](family, problem.field);
+  const initial = network.initialise(seededRandom(seed, STREAMS.weights));
   const fitted = await fittedStarts(family, problem.equation.domain, steps, seededRandom(seed, STREAMS.fits));
-  const weights = createVariables(network.initialise(seededRandom(seed, STREAMS.weights)));
+  const weights = createVariables(initial);
   const field = (theta: tf.Tensor): tf.Tensor => network.apply(tensorOps, weights, theta);
   const inputs = { family, settings, weights, field, draw: startSampler(family, fitted) };
   const { state, step } = await methods[settings.method](inputs, seededRandom(seed, STREAMS.method));
@@ -99,5 +100,6 @@ export const operatorRecipe: Recipe = {
     augment: 0,
     validations: 10,
   }),
+  gpuDefaults: ({ field }) => ({ steps: 2000, batch: 48, points: 192, rate: field.kind === "gated" ? 1.6e-3 : 8e-3 }),
   createTask,
 };

@@ -4,7 +4,7 @@ import type { Layer } from "../../../formats/bundle.js";
 import { transpose } from "../../../runtime/numerics/matrix.js";
 import type { Random } from "../../../runtime/numerics/random.js";
 import type { UnitProblem } from "../../../runtime/model/unit-problem.js";
-import { dense, denseWeights, type Named, type Weight } from "../../nn/layers.js";
+import { checkLayers, dense, type Named, networkWeights, type Weight } from "../../nn/layers.js";
 import { tensorOps as ops } from "../../nn/ops.js";
 
 /** Functions of y and their derivatives. */
@@ -36,6 +36,11 @@ const activations: Record<Layer["activation"], (x: tf.Tensor) => Record<"value" 
 /** `frequencies` is the typical wave number of the first layer along each axis. */
 export function featureWeights(features: number, frequencies: readonly number[], random: Random): Named<Weight> {
   const hidden = 2 * (features + 1);
+  const layers = {
+    "features.1": { inputs: hidden, outputs: hidden, gain: 0.7 },
+    "features.2": { inputs: hidden, outputs: features, gain: 0.7 },
+  };
+  checkLayers(layers);
   const waves = frequencies.flatMap((frequency) => Array.from({ length: hidden }, () => frequency * random.normal()));
   return {
     "features.0.weights": { shape: [frequencies.length, hidden], values: Float32Array.from(waves) },
@@ -43,8 +48,7 @@ export function featureWeights(features: number, frequencies: readonly number[],
       shape: [hidden],
       values: Float32Array.from({ length: hidden }, () => random.uniform(0, 2 * Math.PI)),
     },
-    ...denseWeights("features.1", { inputs: hidden, outputs: hidden, gain: 0.7 }, random),
-    ...denseWeights("features.2", { inputs: hidden, outputs: features, gain: 0.7 }, random),
+    ...networkWeights(layers, random),
   };
 }
 
