@@ -1,9 +1,11 @@
 import { rm } from "node:fs/promises";
 import type { Bundle, ControlEquation } from "../formats/bundle.js";
 import { encodeBundle } from "../formats/codec.js";
-import { ThetaflowError } from "../formats/errors.js";
+import { messageOf, ThetaflowError } from "../formats/errors.js";
 import { createQueue } from "./backends/queue.js";
 import { selectBackend } from "./backends/select.js";
+import { safetyWarnings } from "./evaluation/closed-loop.js";
+import { retryWhileBusy } from "./files/retry.js";
 import { exactModel } from "./nn/fields/exact.js";
 import { writeAtomic } from "./files/write-atomic.js";
 import { localPath } from "./files/documents.js";
@@ -44,7 +46,15 @@ async function learnedBundle(problem: Problem, request: TrainRequest): Promise<T
     const figures = `held-out error ${error.toPrecision(3)}, against ${baseline.toPrecision(3)}`;
     tell("warning", `The result is no better than the baseline (${figures}). Train for more steps, or a wider field.`);
   }
+  for (const warning of safetyWarnings(bundle.metrics)) tell("warning", warning);
   return { bundle, status };
+}
+
+/** The bundle is safe by now, so a failure here is no reason to fail the run. */
+async function deleteCheckpoint(path: string, { onNotice }: TrainRequest): Promise<void> {
+  await retryWhileBusy(() => rm(path, { force: true })).catch((error: unknown) =>
+    onNotice?.({ level: "warning", message: `The checkpoint is no longer needed, but stays: ${messageOf(error)}` }),
+  );
 }
 
 async function makeBundle(problem: Problem, request: TrainRequest): Promise<Omit<TrainResult, "warnings">> {
@@ -56,7 +66,7 @@ async function makeBundle(problem: Problem, request: TrainRequest): Promise<Omit
 
   const bytes = encodeBundle(bundle);
   if (out) await writeAtomic(out, bytes);
-  if (checkpoint && bundle.training.steps > 0 && status !== "out-of-time") await rm(checkpoint, { force: true });
+  if (checkpoint && bundle.training.steps > 0 && status !== "out-of-time") await deleteCheckpoint(checkpoint, request);
   return { bundle, bytes, status };
 }
 
@@ -71,6 +81,7 @@ export async function train(source: string | URL | ProblemInput, options: TrainO
     if (notice.level === "warning") warnings.push(notice.message);
     request.onNotice?.(notice);
   };
+  for (const message of problem.warnings ?? []) onNotice({ level: "warning", message });
   const make = (): ReturnType<typeof makeBundle> => makeBundle(problem, { ...request, onNotice });
   return { ...(await (hasExactField(problem) ? make() : inTurn(make, request.signal))), warnings };
 }

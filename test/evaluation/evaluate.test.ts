@@ -103,7 +103,10 @@ test("a running cost that is code comes from the problem, which must be the bund
   );
   const { closedLoop, warnings } = await evaluate(bundle, { ...counts, problem });
   t.true(closedLoop.cost > 100 && closedLoop.cost < 105);
-  t.deepEqual(warnings, ["The cost is no better than that of ignoring the obstacles."]);
+  t.deepEqual(warnings, [
+    "The cost is no better than that of ignoring the obstacles.",
+    "The entry rate is unknown: every run failed, or had its start or its goal inside an obstacle.",
+  ]);
 });
 
 test("an evolution bundle is measured by its residual, on the family that its range records", async (t) => {

@@ -5,6 +5,7 @@ import { mean } from "../../runtime/numerics/matrix.js";
 import type { Plan } from "../../runtime/planners/operator/plan.js";
 import type { Report } from "../../runtime/report.js";
 import { exactModel } from "../nn/fields/exact.js";
+import { USE_A_ROBOT_BUNDLE } from "../problems/map-obstacle.js";
 import { drawSuite, type Suite, type SuiteOptions, type Scenario } from "../scenarios/suite.js";
 import { rollOut, failedRollouts, type RolloutStats } from "../scenarios/rollout.js";
 
@@ -17,14 +18,20 @@ export interface ClosedLoop {
   readonly gap: number;
   readonly baselineCost: number;
   readonly baselineGap: number;
-  /** The share of runs between two free places that entered an obstacle: where q is above half its peak. */
+  /** The share of runs between two free places that entered an obstacle, where q is above half its peak; NaN of none. */
   readonly entryRate: number;
   readonly baselineEntryRate: number;
+  /** With a map: how many runs went between two free cells, and how many of those crossed a solid one. */
+  readonly mapRuns?: number;
+  readonly crossings?: number;
+  readonly baselineCrossings?: number;
 }
+
+type Baseline = Pick<ClosedLoop, "baselineCost" | "baselineEntryRate" | "baselineCrossings">;
 
 export interface ClosedLoopOptions extends SuiteOptions {
   /** An earlier result with the same options, whose baseline is reused; or false, which leaves its figures NaN. */
-  readonly baseline?: Pick<ClosedLoop, "baselineCost" | "baselineEntryRate"> | false;
+  readonly baseline?: Baseline | false;
 }
 
 /** A bundle's attempt at one scenario. There is no plan where the fit or the solver failed. */
@@ -70,21 +77,39 @@ async function statsOf(bundle: Bundle, suite: Suite): Promise<RolloutStats[]> {
 export const gapOf = (cost: number, optimum: number): number =>
   Number.isFinite(optimum) ? (cost - optimum) / Math.abs(optimum) : Infinity;
 
-function entryRateOf(stats: readonly RolloutStats[]): number {
-  const rates = stats.flatMap(({ entryRate }) => entryRate ?? []);
-  return rates.length > 0 ? mean(rates) : 0;
+const entryRateOf = (stats: readonly RolloutStats[]): number => mean(stats.flatMap(({ entryRate }) => entryRate ?? []));
+
+function crossingsOf(stats: readonly RolloutStats[], { runs }: Suite): { mapRuns: number; crossings: number } {
+  const counts = stats.flatMap(({ crossings }) => crossings ?? []);
+  return { mapRuns: runs * counts.length, crossings: counts.reduce((a, b) => a + b, 0) };
 }
 
-export const baselineOf = (stats: readonly RolloutStats[]): Pick<ClosedLoop, "baselineCost" | "baselineEntryRate"> => ({
-  baselineCost: mean(stats.map((start) => start.cost)),
+export const baselineOf = (stats: readonly RolloutStats[], suite: Suite): Baseline => ({
+  baselineCost: mean(stats.map(({ cost }) => cost)),
   baselineEntryRate: entryRateOf(stats),
+  baselineCrossings: crossingsOf(stats, suite).crossings,
 });
 
-export function figuresOf(stats: readonly RolloutStats[], baseline: ReturnType<typeof baselineOf>): ClosedLoop {
-  const { baselineCost, baselineEntryRate } = baseline;
+export function figuresOf(stats: readonly RolloutStats[], suite: Suite, baseline: Baseline): ClosedLoop {
+  const { baselineCost, baselineEntryRate, baselineCrossings = NaN } = baseline;
   const [cost, optimum] = [mean(stats.map((start) => start.cost)), mean(stats.map((start) => start.optimum))];
   const [gap, baselineGap] = [gapOf(cost, optimum), gapOf(baselineCost, optimum)];
-  return { cost, optimum, gap, baselineCost, baselineGap, entryRate: entryRateOf(stats), baselineEntryRate };
+  const figures = { cost, optimum, gap, baselineCost, baselineGap, entryRate: entryRateOf(stats), baselineEntryRate };
+  return suite.crossesSolid ? { ...figures, ...crossingsOf(stats, suite), baselineCrossings } : figures;
+}
+
+/** What a small gap does not tell. `estimated` says that the solid cells were judged from the bundle's grid. */
+export function safetyWarnings({ entryRate, mapRuns, crossings }: Partial<ClosedLoop>, estimated = false): string[] {
+  const warnings: string[] = [];
+  if (crossings) {
+    const source = estimated ? ", as judged from the bundle's grid of costs (--problem counts on the map itself)" : "";
+    const count = `${crossings} of ${mapRuns} runs crossed a solid cell${source}.`;
+    warnings.push(`${count} A map in \`obstacles\` is only a cost. ${USE_A_ROBOT_BUNDLE}`);
+  }
+  if (Number.isNaN(entryRate)) {
+    warnings.push("The entry rate is unknown: every run failed, or had its start or its goal inside an obstacle.");
+  }
+  return warnings;
 }
 
 /**
@@ -94,6 +119,6 @@ export function figuresOf(stats: readonly RolloutStats[], baseline: ReturnType<t
 export async function measureClosedLoop(bundle: Bundle, options: ClosedLoopOptions): Promise<ClosedLoop> {
   const equation = controlProblem(bundle.equation, "measureClosedLoop");
   const suite = drawSuite(equation, options);
-  const baseline = options.baseline ?? baselineOf(await statsOf(ignoringObstacles(bundle, equation), suite));
-  return figuresOf(await statsOf(bundle, suite), baseline || { baselineCost: NaN, baselineEntryRate: NaN });
+  const baseline = options.baseline ?? baselineOf(await statsOf(ignoringObstacles(bundle, equation), suite), suite);
+  return figuresOf(await statsOf(bundle, suite), suite, baseline || { baselineCost: NaN, baselineEntryRate: NaN });
 }

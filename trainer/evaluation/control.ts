@@ -147,7 +147,7 @@ export async function evaluateControl(
   const times = sampleTimes(equation.horizon);
   const stats = measurements.flatMap((measurement) => measurement.stats);
   const baselineStats = measurements.flatMap((measurement) => measurement.baselineStats);
-  const closedLoop = figuresOf(stats, baselineOf(baselineStats));
+  const closedLoop = figuresOf(stats, suite, baselineOf(baselineStats, suite));
   const comparisons = measurements.flatMap(({ grid }) => grid ?? []);
   return {
     kind: "control",

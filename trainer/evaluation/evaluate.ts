@@ -8,14 +8,16 @@ import { localPath } from "../files/documents.js";
 import type { ProblemInput } from "../problems/input.js";
 import { loadProblem } from "../problems/load.js";
 import type { Problem } from "../problems/problem.js";
+import { estimateSolidCells } from "../problems/solid-cells.js";
 import { faults, isRecord, summary, type Schema } from "../files/validate.js";
+import { safetyWarnings } from "./closed-loop.js";
 import { evaluateControl, type ControlFindings } from "./control.js";
 import type { Evaluation } from "./evaluation.js";
 import { evaluateEvolution, type EvolutionFindings } from "./evolution.js";
 import { overall } from "./spread.js";
 
 export interface EvaluateOptions {
-  /** The problem that the bundle was made from. Its running cost is used in place of the bundle's own. */
+  /** The problem that the bundle was made from. Its running cost and its maps are used in place of the bundle's grid. */
   readonly problem?: string | URL | ProblemInput;
   /** Chooses the cases and the noise; 1 by default. */
   readonly seed?: number;
@@ -46,14 +48,16 @@ async function bundleFrom(given: string | URL | Uint8Array | ArrayBuffer | Bundl
   return source instanceof Uint8Array ? decodeBundle(source) : checkedBundle(source);
 }
 
-async function runningFrom(source: string | URL | ProblemInput, bundle: Bundle): Promise<Problem["running"]> {
-  const { equation, running } = await loadProblem(source);
+async function problemOf(bundle: Bundle, source: string | URL | ProblemInput): Promise<Problem> {
+  const problem = await loadProblem(source);
   const stored = new Map(Object.entries(bundle.equation));
   const flat = (value: unknown): string => JSON.stringify(value, ["low", "high"]);
   const [key] =
-    Object.entries(equation).find(([key, value]) => key !== "obstacles" && flat(value) !== flat(stored.get(key))) ?? [];
+    Object.entries(problem.equation).find(
+      ([key, value]) => key !== "obstacles" && flat(value) !== flat(stored.get(key)),
+    ) ?? [];
   if (key) throw new ThetaflowError("bad-option", `The bundle was made from another problem: they differ in ${key}`);
-  return running;
+  return problem;
 }
 
 function warningsOf(
@@ -86,13 +90,18 @@ export async function evaluate(
   const { problem, seed = 1, goals = 12, starts = 6, runs = 64 } = options;
   const bundle = await bundleFrom(source);
   const { name, equation, training } = bundle;
-  const running = problem === undefined ? undefined : await runningFrom(problem, bundle);
+  const given = problem === undefined ? undefined : await problemOf(bundle, problem);
+  const obstacles = equation.kind === "control" ? equation.obstacles : [];
+  const { running, crossesSolid }: Partial<Problem> = given ?? { crossesSolid: estimateSolidCells(obstacles) };
 
   const { reports, ...findings } =
     equation.kind === "control"
-      ? await evaluateControl(bundle, equation, { running, seed, goals, starts, runs })
+      ? await evaluateControl(bundle, equation, { running, crossesSolid, seed, goals, starts, runs })
       : await evaluateEvolution(bundle, equation, { seed, goals });
   const statuses: Record<string, number> = {};
   for (const { status } of reports) statuses[status] = (statuses[status] ?? 0) + 1;
-  return { name, seed, goals, statuses, warnings: warningsOf(findings, reports), ...findings, curve: training.curve };
+  const warnings = warningsOf(findings, reports);
+  if (findings.kind === "control" && obstacles.length > 0)
+    warnings.push(...safetyWarnings(findings.closedLoop, !given));
+  return { name, seed, goals, statuses, warnings, ...findings, curve: training.curve };
 }

@@ -2,7 +2,10 @@ import { formatNumber, formatPercent } from "../plots/scale.js";
 import type { ControlEvaluation, Evaluation } from "./evaluation.js";
 import { overall } from "./spread.js";
 
-const percentRow = (name: string, ...shares: number[]): string[] => [name, ...shares.map(formatPercent)];
+const percentRow = (name: string, ...shares: number[]): string[] => [
+  name,
+  ...shares.map((share) => (Number.isNaN(share) ? "unknown" : formatPercent(share))),
+];
 
 function controlRows({ closedLoop: figures, grid, baseline }: ControlEvaluation): string[][] {
   const costs = [figures.cost, figures.baselineCost].map((cost) => formatNumber(cost, 4));
@@ -21,7 +24,10 @@ function controlRows({ closedLoop: figures, grid, baseline }: ControlEvaluation)
     );
   }
   if (baseline === "no control") return rows;
-  return [...rows, percentRow("Runs that entered an obstacle", figures.entryRate, figures.baselineEntryRate)];
+  rows.push(percentRow("Runs that entered an obstacle", figures.entryRate, figures.baselineEntryRate));
+  const { mapRuns, crossings, baselineCrossings } = figures;
+  if (mapRuns === undefined) return rows;
+  return [...rows, [`Runs that crossed a solid cell, of ${mapRuns}`, `${crossings}`, `${baselineCrossings}`]];
 }
 
 /** The headline figures, under a row of headings: what is measured, the bundle's figure, and the baseline's. */

@@ -2,6 +2,7 @@
 import type { Box, ControlEquation, Matrix } from "../../formats/bundle.js";
 import { add, cholesky, diagonal, identity, matrix } from "../../runtime/numerics/matrix.js";
 import { badProblem } from "../files/documents.js";
+import { toContinuous } from "./discrete.js";
 import type { BoxInput, ControlInput, WeightInput } from "./input.js";
 import { MAX_AXES } from "./schema.js";
 
@@ -74,7 +75,7 @@ function resolveMotion(input: ControlInput, bounds: BoxInput): Motion {
     if (dynamics === "double-integrator") return doubleIntegrator(input, domain);
     return { A: matrix(axes, axes, () => 0), B: identity(axes), domain, positions: axes };
   }
-  const { A, B, positions = A.length } = dynamics;
+  const { A, B, positions = A.length, step = 0 } = dynamics;
   const states = dimension ?? A.length;
   checkLength("dynamics.A", A, states, "as dimension says");
   A.forEach((row, i) => checkLength(`dynamics.A[${i}]`, row, states, "A is square"));
@@ -82,7 +83,8 @@ function resolveMotion(input: ControlInput, bounds: BoxInput): Motion {
   B.forEach((row, i) => checkLength(`dynamics.B[${i}]`, row, B[0].length, "as the first row has"));
   if (B.flat().every((entry) => entry === 0)) throw badProblem("dynamics.B must not be all zeros");
   if (positions > states) throw badProblem(`dynamics.positions must be at most ${states}, not ${positions}`);
-  return { A: structuredClone(A), B: structuredClone(B), domain: resolveBox("domain", bounds, states), positions };
+  const continuous = step > 0 ? toContinuous({ A, B }, step) : structuredClone({ A, B });
+  return { ...continuous, domain: resolveBox("domain", bounds, states), positions };
 }
 
 /** The control equation, but for its obstacles. `bounds` is the input's domain, or what stands in for it. */

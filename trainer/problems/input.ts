@@ -28,9 +28,16 @@ interface SharedInput {
   readonly training?: SettingsInput;
 }
 
+export interface MatricesInput {
+  readonly A: Matrix;
+  readonly B: Matrix;
+  /** Above 0, it makes them discrete: x ← Ax + Bα takes this long. */
+  readonly step?: number;
+  readonly positions?: number;
+}
+
 export interface ControlInput extends SharedInput {
-  readonly dynamics:
-    "single-integrator" | "double-integrator" | { readonly A: Matrix; readonly B: Matrix; readonly positions?: number };
+  readonly dynamics: "single-integrator" | "double-integrator" | MatricesInput;
   readonly velocities?: BoxInput;
   readonly epsilon: number;
   readonly R?: WeightInput;

@@ -4,6 +4,7 @@ import { recordModel } from "../../formats/onnx/record.js";
 import { summariseModel } from "../../formats/onnx/summary.js";
 import { builtInEquations, rateProgram, type Rate } from "./equations.js";
 import { badProblem, importFunction, localPath, pathFrom, readDocument, within } from "../files/documents.js";
+import { missingStepWarnings } from "./discrete.js";
 import { resolveBox, resolveDynamics } from "./dynamics.js";
 import type { ControlInput, EvolutionInput, ProblemInput } from "./input.js";
 import type { Problem } from "./problem.js";
@@ -14,15 +15,15 @@ import { faults, isRecord, shown, summary } from "../files/validate.js";
 
 export type { ProblemInput };
 
-type Physics = Pick<Problem, "equation" | "running" | "rate" | "starts">;
+type Physics = Pick<Problem, "equation" | "running" | "crossesSolid" | "rate" | "starts" | "warnings">;
 
 async function resolveControl(input: ControlInput, folder: string): Promise<Physics> {
   const { obstacles: inputs = [] } = input;
   const bounds = input.domain ?? (await mapExtent(inputs, folder));
   if (!bounds) throw badProblem("domain is missing");
   const dynamics = resolveDynamics(input, bounds);
-  const { obstacles, running } = await resolveRunning(inputs, dynamics, folder);
-  return { equation: { ...dynamics, obstacles }, running };
+  const { obstacles, warnings = [], ...costs } = await resolveRunning(inputs, dynamics, folder);
+  return { equation: { ...dynamics, obstacles }, ...costs, warnings: [...missingStepWarnings(input), ...warnings] };
 }
 
 async function resolveRate(equation: EvolutionInput["equation"], folder: string): Promise<Rate> {

@@ -1,5 +1,6 @@
 import type { AnsatzKind, Equation } from "../../formats/bundle.js";
 import type { Rate } from "./equations.js";
+import type { CrossesSolid } from "./solid-cells.js";
 import type { Settings } from "./training-settings.js";
 
 /** A checked problem, with its files read and its shorthands spelled out. */
@@ -18,10 +19,14 @@ export interface Problem {
   readonly training: Partial<Settings>;
   /** For a control problem with obstacles: q at each of some states, [state][axis], in the user's units. */
   readonly running?: (states: Float64Array) => Float64Array;
+  /** Where an obstacle is a map. */
+  readonly crossesSolid?: CrossesSolid;
   /** For an evolution problem: F, which `equation.rate` records. */
   readonly rate?: Rate;
   /** For an evolution problem: the initial values to train on. */
   readonly starts?: StartFamily;
+  /** What is allowed, but probably not meant. */
+  readonly warnings?: readonly string[];
 }
 
 /** A distribution of the periodic ansatz's parameters. β, a, b and c are normal with mean zero. */

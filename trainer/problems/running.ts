@@ -6,10 +6,11 @@ import { badProblem, importFunction, pathFrom, within } from "../files/documents
 import { checkLength, resolveBox } from "./dynamics.js";
 import { loadGraphCost } from "./graph-model.js";
 import type { CodeInput, MapInput, ObstacleInput, RunningCost, ShapeInput } from "./input.js";
-import { softOccupancy } from "./maps/inflate.js";
+import { type MapObstacle, resolveMap } from "./map-obstacle.js";
 import { extentOf, readRosMap } from "./maps/ros-map.js";
 import type { Problem } from "./problem.js";
-import { GRID_NODES, latticeOver, pointwise, spacingOf, tabulate, type BatchCost, type Lattice } from "./tabulate.js";
+import { anySolid } from "./solid-cells.js";
+import { GRID_NODES, latticeOver, pointwise, tabulate, type BatchCost } from "./tabulate.js";
 import { shown } from "../files/validate.js";
 
 /** Past this many axes a grid that fits a bundle is too coarse to stand for a function. */
@@ -32,28 +33,6 @@ function resolveShape(field: string, input: ShapeInput, floor: Box): Obstacle {
   const centre = [...input.centre];
   if (input.kind === "bump") return { kind: "bump", centre, width: input.width, cost };
   return { kind: "disc", centre, radius: input.radius, edge: input.edge ?? defaultEdge(floor), cost };
-}
-
-async function resolveMap(input: MapInput, folder: string, lattice: Lattice): Promise<Obstacle> {
-  if (lattice.shape.length !== 2) throw badProblem(`a map needs 2 axes of position, not ${lattice.shape.length}`);
-  const narrowest = 3 * spacingOf(lattice);
-  const { cost, inflate = 0, edge = Math.max(narrowest, defaultEdge(lattice)), unknown = "occupied" } = input;
-  if (edge < narrowest) {
-    const least = Number((1.005 * narrowest).toPrecision(3));
-    throw badProblem(
-      `edge must be at least ${least} on so large a domain, or a wall could fall between nodes, not ${edge}`,
-    );
-  }
-  const map = await readRosMap(pathFrom(folder, input.path));
-  const { low, high } = extentOf(map);
-  if (low.some((side, k) => side >= lattice.high[k] || high[k] <= lattice.low[k])) {
-    throw badProblem(`the map lies outside the domain: it covers [${low.join(", ")}] to [${high.join(", ")}]`);
-  }
-  const occupancy = softOccupancy(map, { inflate, edge, unknown });
-  return tabulate(
-    lattice,
-    pointwise(2, (point) => cost * occupancy(point)),
-  );
 }
 
 const pointAt = (positions: Float64Array, i: number, axes: number): string =>
@@ -118,21 +97,28 @@ export async function resolveRunning(
   inputs: readonly ObstacleInput[],
   { domain, positions }: Pick<ControlEquation, "domain" | "positions">,
   folder: string,
-): Promise<Pick<ControlEquation, "obstacles"> & Pick<Problem, "running">> {
+): Promise<Pick<ControlEquation, "obstacles"> & Pick<Problem, "running" | "crossesSolid" | "warnings">> {
   if (inputs.length === 0) return { obstacles: [] };
   const floor = { low: domain.low.slice(0, positions), high: domain.high.slice(0, positions) };
   const nodes = GRID_NODES / (inputs.filter(isMap).length + Number(inputs.some(isCode)));
   const data: Obstacle[] = [];
   const code: BatchCost[] = [];
+  const maps: MapObstacle[] = [];
   for (const [i, input] of inputs.entries()) {
     const field = `obstacles[${i}]`;
     if (isCode(input)) code.push(await loadCode(field, input, folder, positions));
-    else if (isMap(input)) data.push(await within(field, () => resolveMap(input, folder, latticeOver(floor, nodes))));
-    else data.push(resolveShape(field, input, floor));
+    else if (isMap(input)) {
+      const place = { folder, lattice: latticeOver(floor, nodes), defaultEdge: defaultEdge(floor) };
+      const map = await within(field, () => resolveMap(input, place));
+      data.push(map.grid);
+      maps.push({ ...map, warnings: map.warnings.map((warning) => `${field}: ${warning}`) });
+    } else data.push(resolveShape(field, input, floor));
   }
   const total = sumOf([pointwise(positions, obstacleCost(data)), ...code]);
   return {
     obstacles: code.length > 0 ? [...data, standIn(sumOf(code), floor, nodes)] : data,
     running: (states) => total(leadingColumns(states, domain.low.length, positions)),
+    crossesSolid: anySolid(maps.map((map) => map.crossesSolid)),
+    warnings: maps.flatMap((map) => map.warnings),
   };
 }

@@ -1,4 +1,5 @@
 // The one statement of what a problem file may hold. The published JSON Schema is generated from it.
+import { limits } from "../../formats/limits.js";
 import { builtInEquations } from "./equations.js";
 import type { Settings } from "./training-settings.js";
 import type { Schema } from "../files/validate.js";
@@ -47,6 +48,10 @@ const settings: Record<keyof Settings | "preset", Schema> = {
 
 export const settingsSchema = record(settings);
 
+const step = about(
+  "For discrete matrices: the time that x ← Ax + Bα takes. By default 0, for continuous ones.",
+  nonNegative,
+);
 const cost = about("Paid per unit of time at the obstacle's heart.", positive);
 const edge = about("The width of the soft rim. By default, 1/12 of the domain's shortest side.", positive);
 const path = about("Relative to the problem file.", text);
@@ -86,7 +91,7 @@ function shared(...ansatzKinds: string[]): Record<string, Schema> {
     ansatz: anyOf(ansatz, record({ kind: ansatz, terms: count, features: count, branches: count })),
     field: about(
       "The network behind a learned field.",
-      record({ kind: word("shared", "gated"), width: count, depth: count }),
+      record({ kind: word("shared", "gated"), width: count, depth: { ...count, maximum: limits.nodes } }),
     ),
     training: settingsSchema,
   };
@@ -99,7 +104,7 @@ export const controlSchema = record(
       "dx = Ax dt + B(α dt + noise). `positions` is how many leading coordinates the obstacles depend on.",
       anyOf(
         word("single-integrator", "double-integrator"),
-        record({ A: matrix, B: matrix, positions: count }, ["A", "B"]),
+        record({ A: matrix, B: matrix, step, positions: count }, ["A", "B"]),
       ),
     ),
     domain: about("The positions to cover; with your own A and B, the states. By default, the map's extent.", box),

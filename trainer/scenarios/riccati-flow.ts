@@ -8,12 +8,12 @@ import {
   identity,
   matrix,
   multiply,
-  normOf,
   scaled,
   solve,
   transpose,
 } from "../../runtime/numerics/matrix.js";
 import type { Quadratic, UnitProblem } from "../../runtime/model/unit-problem.js";
+import { spectralRadius } from "../problems/matrix-functions.js";
 
 const bordered = (inner: Matrix, column: readonly number[], row: readonly number[]): number[][] => [
   ...inner.map((entries, i) => [...entries, column[i]]),
@@ -22,17 +22,6 @@ const bordered = (inner: Matrix, column: readonly number[], row: readonly number
 
 function blocks(top: readonly Matrix[], bottom: readonly Matrix[]): number[][] {
   return [top, bottom].flatMap(([left, right]) => left.map((row, i) => [...row, ...right[i]]));
-}
-
-/** The size of the largest eigenvalue, as ‖aⁿ‖^(1/n) at n = 1024. It is zero for a chain of integrators. */
-function fastestRate(a: Matrix): number {
-  let [power, rate] = [a, 1];
-  for (let n = 1; n <= 1024 && rate > 0; n *= 2) {
-    const norm = normOf(power);
-    rate *= norm ** (1 / n);
-    power = multiply(scaled(power, 1 / norm), scaled(power, 1 / norm));
-  }
-  return rate;
 }
 
 /** A flow holds modes that grow and modes that decay. Up to e⁸ and e⁻⁸, the small ones keep nine digits. */
@@ -48,7 +37,7 @@ export function riccatiFlow({ A, b, S, running }: UnitProblem, s: number): (term
     [scaled(drift, -1), bordered(S, zero, zero)],
     [bordered(running.P, running.r, running.r), transpose(drift)],
   );
-  const rate = fastestRate(hamiltonian);
+  const rate = spectralRadius(hamiltonian);
   if (!(rate <= MOST_RATE)) {
     const rule = `With obstacles, horizon must be at most ${MOST_RATE} of the dynamics' shortest time constant`;
     const remedy = "Shorten it, lower Q, or leave the fastest mode out of A";
@@ -75,7 +64,7 @@ export function riccatiFlow({ A, b, S, running }: UnitProblem, s: number): (term
 /** The variance that noise alone gives each axis over the horizon, which is also how cheaply control moves it. */
 export function noiseVariance({ A, S }: UnitProblem): number[] {
   const size = A.length;
-  const doublings = Math.max(0, Math.ceil(Math.log2(fastestRate(A) / MOST_GROWTH)));
+  const doublings = Math.max(0, Math.ceil(Math.log2(spectralRadius(A) / MOST_GROWTH)));
   const generator = blocks([scaled(A, -1), S], [matrix(size, size, () => 0), transpose(A)]);
   const flow = exponential(scaled(generator, 2 ** -doublings));
   const [upper, lower] = [flow.slice(0, size), flow.slice(size)].map((rows) => rows.map((row) => row.slice(size)));

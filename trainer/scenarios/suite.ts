@@ -6,11 +6,14 @@ import { obstacleCost } from "../../runtime/model/obstacles.js";
 import { seededRandom, type Random } from "../../runtime/numerics/random.js";
 import { frameOf, unitProblem } from "../../runtime/model/unit-problem.js";
 import { noiseVariance } from "./riccati-flow.js";
+import type { CrossesSolid } from "../problems/solid-cells.js";
 import { pointwise, type BatchCost } from "../problems/tabulate.js";
 
 export interface SuiteOptions {
   /** q at each of some states, [state][axis]. By default, the equation's obstacles. */
   readonly running?: BatchCost;
+  /** Where there is a map. */
+  readonly crossesSolid?: CrossesSolid;
   readonly seed: number;
   readonly goals: number;
   /** For each goal. */
@@ -32,6 +35,7 @@ export interface Suite {
   readonly running: BatchCost;
   /** Whether a value of q counts as inside an obstacle: above half the peak. */
   isInside(q: number): boolean;
+  readonly crossesSolid?: CrossesSolid;
   readonly scenarios: readonly Scenario[];
   readonly seed: number;
   readonly runs: number;
@@ -95,17 +99,24 @@ export function drawSuite(
   options: SuiteOptions,
   drawCost?: (random: Random) => Cost,
 ): Suite {
-  const { seed, goals, starts, runs } = options;
+  const { seed, goals, starts, runs, crossesSolid } = options;
   const running = runningOf(equation, options.running);
   const peak = peakOf(equation, running);
   const isInside = (q: number): boolean => peak > 0 && q > peak / 2;
   // A robot may well stand on a bump, but never within a wall.
   const solid = equation.obstacles.some(({ kind }) => kind !== "bump");
+  const draw = (random: Random): { state: Float64Array; q: number } => {
+    const state = drawState(startRegion(equation), random);
+    return { state, q: solid ? running(state)[0] : 0 };
+  };
+  // Where rims leave nothing clear, the cheapest place tried is at least not in a wall.
   const place = (random: Random): Float64Array => {
-    for (let tries = 1; ; tries++) {
-      const state = drawState(startRegion(equation), random);
-      if (!solid || tries === PLACES_TRIED || running(state)[0] <= CLEAR_SHARE * peak) return state;
+    let best = draw(random);
+    for (let tries = 1; tries < PLACES_TRIED && best.q > CLEAR_SHARE * peak; tries++) {
+      const next = draw(random);
+      if (next.q < best.q) best = next;
     }
+    return best.state;
   };
   const halfway = halfwayCurvature(equation);
   const bowl = (random: Random): Omit<Scenario, "starts"> => {
@@ -123,5 +134,5 @@ export function drawSuite(
       starts: Array.from({ length: starts }, () => place(random)),
     };
   });
-  return { equation, running, isInside, scenarios, seed, runs };
+  return { equation, running, isInside, crossesSolid, scenarios, seed, runs };
 }

@@ -19,10 +19,11 @@ import { createSampler } from "./samples.js";
 import { termFamily, trainedRange } from "./terms.js";
 
 /** Checkpoints are ranked by cost. The gap would flatter one that misses a route, since its optimum misses it too. */
-function validator({ running }: Problem, seed: number): Task["validate"] {
+function validator({ running, crossesSolid }: Problem, seed: number): Task["validate"] {
   let last: ClosedLoop | undefined;
   return async (bundle) => {
-    last = await measureClosedLoop(bundle, { running, seed, goals: 16, starts: 4, runs: 8, baseline: last });
+    const suite = { running, crossesSolid, seed, goals: 16, starts: 4, runs: 8 };
+    last = await measureClosedLoop(bundle, { ...suite, baseline: last });
     return { error: last.gap, score: last.cost, baseline: last.baselineGap, metrics: { ...last } };
   };
 }
@@ -97,5 +98,6 @@ export const obstacleRecipe: Recipe = {
     augment: 0,
     validations: 8,
   }),
+  gpuDefaults: () => ({ steps: 3000, batch: 512, points: 512, rate: 6e-3 }),
   createTask,
 };
