@@ -1,5 +1,5 @@
 import { ThetaflowError } from "../../formats/errors.js";
-import { badInput, checkOptions, finite, numberRule, positive, readVector } from "../guards.js";
+import { badInput, checkOptions, finite, numberRule, positiveFinite, readVector } from "../guards.js";
 
 export interface DriveOptions {
   /**
@@ -20,8 +20,8 @@ export interface Twist {
   readonly angular: number;
 }
 
-const distance = numberRule("a positive finite number", (value) => value > 0 && value < Infinity);
-const rules = { lookAhead: distance, maxLinear: positive, maxAngular: positive };
+const bound = numberRule("zero or more", (value) => value >= 0);
+const rules = { lookAhead: positiveFinite, maxLinear: bound, maxAngular: bound };
 
 /**
  * The (v, ω) that gives a planar velocity to a point just ahead of the axle. `heading` is in radians, anticlockwise
@@ -37,6 +37,6 @@ export function differentialDrive(velocity: ArrayLike<number>, heading: number, 
   const [cos, sin] = [Math.cos(heading), Math.sin(heading)];
   const linear = cos * east + sin * north;
   const angular = (cos * north - sin * east) / lookAhead;
-  const excess = Math.max(1, Math.abs(linear) / maxLinear, Math.abs(angular) / maxAngular);
+  const excess = Math.max(1, Math.abs(linear) / maxLinear || 0, Math.abs(angular) / maxAngular || 0);
   return { linear: linear / excess, angular: angular / excess };
 }

@@ -1,9 +1,10 @@
 import type { ControlEquation, Equation, Matrix } from "../../formats/bundle.js";
 import { ThetaflowError } from "../../formats/errors.js";
-import { badInput, readVector } from "../guards.js";
-import { dot, exponential, identity, matrix, scaled } from "../numerics/matrix.js";
+import { badInput, finite, listRule, readVector, show } from "../guards.js";
+import { mapSpectrum } from "../numerics/eigen.js";
+import { apply, dot, exponential, identity, matrix, multiply, normOf, scaled, transpose } from "../numerics/matrix.js";
 import type { Random } from "../numerics/random.js";
-import { noiseInput } from "./unit-problem.js";
+import { controlScale, noiseInput, unitProblem } from "./unit-problem.js";
 
 /** A control problem's dynamics over steps of one length. */
 export interface Stepper {
@@ -29,6 +30,23 @@ export function halfForm(form: Matrix, x: ArrayLike<number>): number {
   let sum = 0;
   for (let k = 0; k < form.length; k++) sum += x[k] * dot(form[k], x);
   return sum / 2;
+}
+
+/** A set point as a whole state. One given as a position has zeros for the rest. */
+export function readSetPoint({ A, positions }: ControlEquation, point: ArrayLike<number>): number[] {
+  if ([A.length, positions].some((length) => listRule(length, finite).holds(point)))
+    return A.map((_, k) => point[k] ?? 0);
+  const choice = positions < A.length ? ` (the state) or ${positions} (the position)` : "";
+  throw new ThetaflowError("bad-option", `setPoint must be ${A.length} finite numbers${choice}, not ${show(point)}`);
+}
+
+/** The cheapest control that holds the system at `state`, or, if none can, that comes nearest. */
+export function holdingControl(equation: ControlEquation, state: readonly number[]): number[] {
+  const { noise, halfWidth } = unitProblem(equation);
+  const drift = apply(equation.A, state).map((rate, k) => (-equation.horizon * rate) / halfWidth[k]);
+  const normal = multiply(transpose(noise), noise);
+  const inverted = mapSpectrum(normal, (value) => (value > 1e-14 * normOf(normal) ? 1 / value : 0));
+  return apply(multiply(controlScale(equation), inverted), apply(transpose(noise), drift));
 }
 
 /** [axis][axis, then control]: the exact map from a state and a held control to the next state. */

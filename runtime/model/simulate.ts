@@ -1,6 +1,6 @@
 import type { Equation } from "../../formats/bundle.js";
 import { ThetaflowError } from "../../formats/errors.js";
-import { controlProblem, createStepper, halfForm } from "./dynamics.js";
+import { controlProblem, createStepper, halfForm, holdingControl, readSetPoint } from "./dynamics.js";
 import {
   badInput,
   callable,
@@ -31,6 +31,8 @@ export interface SimulateOptions {
   readonly cost?: (x: Float64Array) => number;
   /** The running cost q, in place of the equation's obstacles. */
   readonly running?: RunningCost;
+  /** As given to `fit`: Q is measured from this state, and the effort from the control that holds it. */
+  readonly setPoint?: ArrayLike<number>;
   readonly seed?: number;
   /** A source of noise to share between runs, in place of a seed. */
   readonly random?: Random;
@@ -76,6 +78,7 @@ const rules: Rules<SimulateOptions> = {
   start: { wants: "a list of numbers", holds: isList },
   cost: callable,
   running: callable,
+  setPoint: { wants: "a list of numbers", holds: isList },
   seed: integer,
   random: record,
   noise: flag,
@@ -84,6 +87,9 @@ const rules: Rules<SimulateOptions> = {
   until: finite,
   record: flag,
 };
+
+const less = (vector: ArrayLike<number>, origin?: readonly number[]): ArrayLike<number> =>
+  origin ? Array.from(vector, (entry, k) => entry - origin[k]) : vector;
 
 /** Runs a controller in closed loop under the equation's dynamics and noise, and adds up what it pays. */
 export function simulate(controller: Controller, options: SimulateOptions): Episode {
@@ -101,13 +107,20 @@ export function simulate(controller: Controller, options: SimulateOptions): Epis
   const x = readVector("start", options.start, new Float64Array(equation.A.length));
   const out = new Float64Array(equation.R.length);
   const path: Path | undefined = options.record ? { times: [from], states: [x.slice()], controls: [] } : undefined;
-  const rate = (): number => halfForm(equation.Q, x) + q(x);
+  const setPoint = options.setPoint && readSetPoint(equation, options.setPoint);
+  const holding = setPoint && holdingControl(equation, setPoint);
+  /** What the holding control adds to each step. It is kept out of the stepper's sums, since it costs nothing. */
+  const held = new Float64Array(x.length);
+  if (holding) stepper.step(held, holding);
+  const rate = (): number => halfForm(equation.Q, less(x, setPoint)) + q(x);
 
   let [effort, running, girsanov, before] = [0, 0, 0, rate()];
   for (let n = 0; n < steps; n++) {
     const control = controller.control(x, from + n * dt, out) ?? out;
-    effort += stepper.effort(control);
-    girsanov += stepper.step(x, control, random);
+    const paid = less(control, holding);
+    effort += stepper.effort(paid);
+    girsanov += stepper.step(x, paid, random);
+    if (holding) held.forEach((move, k) => (x[k] += move));
     const after = rate();
     running += (dt * (before + after)) / 2;
     before = after;

@@ -1,5 +1,16 @@
 import type { Box, ControlEquation, Matrix } from "../../formats/bundle.js";
-import { apply, cholesky, dot, inverse, matrix, multiply, solve, transpose } from "../numerics/matrix.js";
+import {
+  apply,
+  cholesky,
+  dot,
+  identity,
+  inverse,
+  matrix,
+  multiply,
+  scaled,
+  solve,
+  transpose,
+} from "../numerics/matrix.js";
 import { ThetaflowError } from "../../formats/errors.js";
 
 /** The map x = centre + halfWidth ⊙ y that takes [−1, 1]ᵈ onto a box. */
@@ -59,6 +70,13 @@ export function noiseInput({ B, R }: ControlEquation): number[][] {
 
 /** [control][axis]: R⁻¹Bᵀ, so that the control is −gain·∇u. */
 export const controlGain = ({ B, R }: ControlEquation): number[][] => solve(R, transpose(B));
+
+/** [control][control]: from the unit problem's v to the control in the user's units. */
+export const controlScale = (equation: ControlEquation): number[][] =>
+  scaled(
+    noiseInput({ ...equation, B: identity(equation.R.length) }),
+    Math.sqrt((2 * equation.epsilon) / equation.horizon),
+  );
 
 export function unitProblem(equation: ControlEquation): UnitProblem {
   const { A, Q, horizon, epsilon } = equation;

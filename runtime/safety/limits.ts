@@ -1,8 +1,8 @@
 import type { Equation } from "../../formats/bundle.js";
 import { controlProblem } from "../model/dynamics.js";
-import { checkOptions, listRule, positive } from "../guards.js";
+import { checkOptions, listRule, numberRule } from "../guards.js";
 
-/** Bounds on the control. They saturate the answer: the plan itself does not know of them. */
+/** Bounds on the control, which may be 0. They saturate the answer: the plan itself does not know of them. */
 export interface Limits {
   /** The greatest length of the control vector. A longer one is shortened and keeps its direction. */
   readonly speed?: number;
@@ -10,8 +10,12 @@ export interface Limits {
   readonly axes?: number | ArrayLike<number>;
 }
 
+const bound = numberRule("zero or more", (value) => value >= 0);
+
 /** Holds a runtime's limits, for every plan that it makes. */
 export class Limiter {
+  /** For each entry of the control, the greatest size that the limits allow. Read it, and never write it. */
+  readonly bounds: Float64Array;
   #speed = Infinity;
   #axes: number[] = [];
 
@@ -19,29 +23,32 @@ export class Limiter {
     private readonly equation: Equation,
     limits: Limits = {},
   ) {
+    this.bounds = new Float64Array(equation.kind === "control" ? equation.R.length : 0);
     this.set(limits);
   }
 
   set(limits: Limits): void {
-    const controls = this.equation.kind === "control" ? this.equation.R.length : 0;
-    const each = listRule(controls, positive);
+    const controls = this.bounds.length;
+    const each = listRule(controls, bound);
     checkOptions("limits", limits, {
-      speed: positive,
+      speed: bound,
       axes: {
-        wants: `${positive.wants} or ${each.wants}`,
-        holds: (value) => positive.holds(value) || each.holds(value),
+        wants: `${bound.wants}, or ${each.wants}`,
+        holds: (value) => bound.holds(value) || each.holds(value),
       },
     });
     const { speed, axes } = limits;
     if (speed !== undefined || axes !== undefined) controlProblem(this.equation, "a limit");
     this.#speed = speed ?? Infinity;
     this.#axes = typeof axes === "number" ? new Array<number>(controls).fill(axes) : Array.from(axes ?? []);
+    this.bounds.forEach((_, j) => (this.bounds[j] = Math.min(this.#speed, this.#axes[j] ?? Infinity)));
   }
 
   copy(): Limiter {
     const copy = new Limiter(this.equation);
     copy.#speed = this.#speed;
     copy.#axes = this.#axes;
+    copy.bounds.set(this.bounds);
     return copy;
   }
 

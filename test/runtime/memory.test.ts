@@ -4,7 +4,13 @@ import { runInNewContext } from "node:vm";
 import test from "ava";
 import { goal, loadRuntime } from "../../runtime/index.js";
 import { seededRandom } from "../../runtime/numerics/random.js";
-import { controlEquation, correctedBundle, exactBundle, randomCorrection } from "../support/bundles.js";
+import {
+  controlEquation,
+  correctedBundle,
+  doubleIntegrator,
+  exactBundle,
+  randomCorrection,
+} from "../support/bundles.js";
 
 setFlagsFromString("--expose-gc");
 const collect = runInNewContext("gc") as () => void;
@@ -38,15 +44,37 @@ test.serial("plans that were replaced are collected, and WebAssembly memory stop
   );
 });
 
-for (const [name, bundle] of Object.entries({ exact: exactBundle(), corrected })) {
+const accelerated = correctedBundle(
+  doubleIntegrator({
+    B: [
+      [1, 0],
+      [0, 1],
+    ],
+    R: [
+      [1, 0],
+      [0, 1],
+    ],
+  }),
+  randomCorrection(random, 2, [8, 5], 2),
+  zRate,
+);
+const cases = {
+  exact: { bundle: exactBundle() },
+  corrected: { bundle: corrected },
+  "exact, with a period": { bundle: exactBundle(), period: 0.05 },
+  "corrected, with a period": { bundle: accelerated, period: 0.05 },
+};
+
+for (const [name, { bundle, period }] of Object.entries<{ bundle; period? }>(cases)) {
   for (const simd of [true, false]) {
     test.serial(`control(x, t, out) allocates nothing: ${name}, ${simd ? "SIMD" : "plain"}`, async (t) => {
-      const runtime = await loadRuntime(bundle, { simd, limits: { speed: 0.7, axes: 0.6 } });
+      const runtime = await loadRuntime(bundle, { simd, period, limits: { speed: 0.7, axes: 0.6 } });
       await runtime.start({ P: [2, 0, 0, 1, 1, 0, 0, 3], r: [-1, 0, 1, 0.5], c: [0, 0.2] });
       const [x, out, calls] = [Float64Array.of(0.3, -1.1), new Float64Array(2), 5000];
       // A function of its own, so that it is optimised whole, and t reaches `control` as a plain double.
       const loop = () => {
-        for (let n = 0; n < calls; n++) runtime.control(x, n / calls, out);
+        // Half of the calls are after the horizon.
+        for (let n = 0; n < calls; n++) runtime.control(x, (2 * n) / calls, out);
       };
       let bytesPerCall = Infinity;
       // Until V8 has optimised a function, every number in it is an allocation.

@@ -1,7 +1,5 @@
 import type { AnsatzKind, AnsatzSpec, Bundle } from "../../../formats/bundle.js";
 import type { Accuracy, Ansatz, AnsatzSetting } from "../ansatz.js";
-import { createGaussians } from "../term-sum/gaussians.js";
-import { createPeriodic } from "../term-sum/periodic.js";
 import { createSoftMin, softMinAccuracy } from "../soft-min/soft-min.js";
 
 interface Family<Spec extends AnsatzSpec> {
@@ -14,8 +12,15 @@ const learned = (): Accuracy => ({ tolerance: 1e-3, scale: () => 0.1, maxSteps: 
 
 const families: { readonly [Kind in AnsatzKind]: Family<Extract<AnsatzSpec, { kind: Kind }>> } = {
   "soft-min": { create: createSoftMin, accuracy: softMinAccuracy },
-  gaussians: { create: createGaussians, accuracy: learned },
-  periodic: { create: createPeriodic, accuracy: learned },
+  // Imported on demand, so that a robot with a soft-min bundle never loads them.
+  gaussians: {
+    create: async (setting) => (await import("../term-sum/gaussians.js")).createGaussians(setting),
+    accuracy: learned,
+  },
+  periodic: {
+    create: async (setting) => (await import("../term-sum/periodic.js")).createPeriodic(setting),
+    accuracy: learned,
+  },
 };
 
 const familyOf = ({ kind }: AnsatzSpec): Family<AnsatzSpec> => families[kind];

@@ -1,19 +1,32 @@
+import { ThetaflowError } from "../../../formats/errors.js";
 import type { Sliced } from "../../numerics/slices.js";
 import type { Evaluator, Start } from "../ansatz.js";
 import { accuracyOf } from "./families.js";
 import type { LoadedBundle } from "./loaded-bundle.js";
-import type { PlanOptions } from "../../options.js";
+import type { PlanOptions, SolverOptions } from "../../options.js";
 import { methods } from "./options.js";
 import { pace } from "../../numerics/pacing.js";
 import { type Failure, failures, type Report } from "../../report.js";
 import { integrate } from "../../numerics/ode/integrate.js";
 import { DEGREE, type Trajectory } from "../../numerics/ode/trajectory.js";
+import type { Limiter } from "../../safety/limits.js";
+import type { Feedback } from "./feedback.js";
+import type { Solved } from "./sampled/sampler.js";
+import { type SetPoint, withSetPoint } from "./set-point.js";
 
 /** Where one start led. There is an evaluator only if the plan is to be adopted. */
 export interface Solution {
   readonly report: Report;
   readonly start?: Start;
   readonly evaluator?: Evaluator;
+  /** The control law, where it is not the continuous one. */
+  readonly feedback?: Feedback;
+}
+
+/** What a plan's control depends on, beside its cost. */
+export interface Steering {
+  readonly limiter: Limiter;
+  readonly setPoint?: SetPoint;
 }
 
 /** Unwinds a job from wherever it paused. It never reaches the caller. */
@@ -61,9 +74,14 @@ export class Job {
     readonly options: PlanOptions,
     /** Why the runtime no longer wants the result, if it does not. */
     private readonly unwanted: () => Failure | undefined,
+    readonly steering?: Steering,
   ) {
     const { horizon } = loaded.bundle.equation;
-    this.span = (options.horizon ?? horizon) / horizon;
+    const [length, period] = [options.horizon ?? horizon, loaded.sampler?.period ?? 0];
+    if (length < period) {
+      throw new ThetaflowError("bad-option", `horizon must be at least the period, ${period}, not ${length}`);
+    }
+    this.span = length / horizon;
   }
 
   get elapsedMs(): number {
@@ -81,7 +99,7 @@ export class Job {
     }
   }
 
-  async search(slices: Sliced<Start>): Promise<Start> {
+  async search<Result>(slices: Sliced<Result>): Promise<Result> {
     try {
       for (;;) {
         const slice = slices.next();
@@ -97,7 +115,7 @@ export class Job {
   /** Integrates all the starts as one system. If that fails they go one by one, so a bad start sinks only itself. */
   async solve(starts: readonly Start[]): Promise<Solution[]> {
     this.#fitMs ??= this.elapsedMs;
-    const { status, trajectory, steps } = await this.#integrate(starts);
+    const { status, trajectory, steps } = await this.#integrate(starts, this.options.solver);
     if (status !== "ok" && starts.length === 1) return [this.#failed(status, starts[0], steps)];
     const solutions: Solution[] = [];
     let from = 0;
@@ -127,7 +145,7 @@ export class Job {
     if (stop) throw new Stopped(stop);
   }
 
-  #integrate(starts: readonly Start[]): ReturnType<typeof integrate> {
+  #integrate(starts: readonly Pick<Start, "theta">[], solver: SolverOptions = {}): ReturnType<typeof integrate> {
     const { bundle, ansatz, field } = this.loaded;
     const theta = new Float64Array(starts.reduce((size, start) => size + start.theta.length, 0));
     let [end, fewestRows] = [0, Infinity];
@@ -137,9 +155,10 @@ export class Job {
       fewestRows = Math.min(fewestRows, start.theta.length / ansatz.width);
     }
     const usual = accuracyOf(bundle, fewestRows);
-    const { method = "dormand-prince", tolerance = usual.tolerance, steps, maxSteps } = this.options.solver ?? {};
+    const { method = "dormand-prince", tolerance = usual.tolerance, steps, maxSteps } = solver;
+    const setPoint = this.steering?.setPoint;
     return integrate({
-      field: (state, out) => field.run(state, out),
+      field: setPoint ? withSetPoint(field, setPoint) : (state, out) => field.run(state, out),
       start: theta,
       until: this.span,
       method: methods[method],
@@ -154,11 +173,38 @@ export class Job {
   async #solved(found: Start, trajectory: Trajectory, steps: number): Promise<Solution> {
     const { ansatz } = this.loaded;
     const audited = ansatz.audit ? await this.search(ansatz.audit(found, trajectory)) : found;
-    const start = checkRounding(audited, trajectory);
+    const start = this.#checkReceding(checkRounding(audited, trajectory));
     const adopted = start.status === "ok" || !this.options.requireOk;
     const evaluator = adopted ? ansatz.evaluator(trajectory, start.offset) : undefined;
+    const feedback = evaluator && (await this.#sampled(start, { trajectory, evaluator }));
     const { status, message } = start;
-    return { report: { status, message, adopted, ...this.#figures(start, steps) }, start, evaluator };
+    return { report: { status, message, adopted, ...this.#figures(start, steps) }, start, evaluator, feedback };
+  }
+
+  #checkReceding(start: Start): Start {
+    const { bundle, sampler } = this.loaded;
+    const obstructed = bundle.equation.kind === "control" && bundle.equation.obstacles.length > 0;
+    if (!(start.status === "ok" && this.options.receding && obstructed && !sampler)) return start;
+    const message = "among obstacles a receding plan parks short of its goal, unless loadRuntime is given `period`";
+    return { ...start, status: "out-of-range", message };
+  }
+
+  #sampled(start: Start, solved: Solved): Promise<Feedback> | undefined {
+    const { sampler, ansatz } = this.loaded;
+    if (!this.steering) return undefined;
+    return sampler?.feedback({
+      ...solved,
+      ...this.steering,
+      start,
+      span: this.span,
+      receding: this.options.receding ?? false,
+      run: (slices) => this.search(slices),
+      solve: async (theta) => {
+        const { status, trajectory } = await this.#integrate([{ theta }]);
+        if (status !== "ok") throw new Stopped(status);
+        return { trajectory, evaluator: ansatz.evaluator(trajectory, 0) };
+      },
+    });
   }
 
   #failed(status: Failure, start?: Start, steps = 0): Solution {

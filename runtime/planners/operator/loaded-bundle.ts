@@ -3,12 +3,16 @@ import type { Ansatz } from "../ansatz.js";
 import { disposedError } from "../planner.js";
 import { createAnsatz } from "./families.js";
 import type { Engine, Session } from "../../engines/engine.js";
+import type { Sampler } from "./sampled/sampler.js";
 
 /** What the forks of a runtime share. Its sessions are freed when the last holder lets go. */
 export interface LoadedBundle {
   readonly bundle: Bundle;
   readonly engine: string;
+  readonly simd: boolean;
   readonly ansatz: Ansatz;
+  /** Present where the control is held for a known period. */
+  readonly sampler?: Sampler;
   readonly field: Session;
   /** F, for an initial value problem. */
   readonly rate?: Session;
@@ -17,8 +21,14 @@ export interface LoadedBundle {
   release(): Promise<void>;
 }
 
-export async function loadBundle(bundle: Bundle, engine: Engine, simd: boolean): Promise<LoadedBundle> {
+export async function loadBundle(
+  bundle: Bundle,
+  engine: Engine,
+  simd: boolean,
+  period?: number,
+): Promise<LoadedBundle> {
   const { equation, range } = bundle;
+  const sampler = period === undefined ? undefined : new (await import("./sampled/sampler.js")).Sampler(bundle, period);
   const sessions: Session[] = [];
   const free = async (): Promise<void> => {
     for (const session of sessions.splice(0)) await session.dispose();
@@ -37,7 +47,9 @@ export async function loadBundle(bundle: Bundle, engine: Engine, simd: boolean):
     return {
       bundle,
       engine: engine.name,
+      simd,
       ansatz,
+      sampler,
       field,
       rate,
       hold() {

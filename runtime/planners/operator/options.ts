@@ -1,6 +1,6 @@
 import type { Equation } from "../../../formats/bundle.js";
 import { ThetaflowError } from "../../../formats/errors.js";
-import { abortSignal, boxRule, checkOptions, count, flag, integer, numberRule, record } from "../../guards.js";
+import { abortSignal, boxRule, checkOptions, count, flag, integer, isList, numberRule, record } from "../../guards.js";
 import type { Rules } from "../../guards.js";
 import { controlProblem } from "../../model/dynamics.js";
 import { dormandPrince, euler, rk4, type Tableau } from "../../numerics/ode/tableaus.js";
@@ -46,13 +46,14 @@ export function checkPlanOptions(owner: string, options: PlanOptions, equation: 
 }
 
 export function checkFitOptions(options: FitOptions, equation: Equation): FitOptions {
-  checkOptions<Omit<FitOptions, "from" | "setPoint">>("fit", options, {
+  checkOptions<Omit<FitOptions, "from">>("fit", options, {
     seed: integer,
     tolerance: share,
     terms: count,
     region: boxRule(equation.domain.low.length),
     timeBudgetMs: numberRule("zero or more", (value) => value >= 0),
     warmStart: flag,
+    setPoint: { wants: "a list of numbers", holds: isList },
     ...planRules(equation),
   });
   const { low, high } = options.region ?? equation.domain;

@@ -1,7 +1,6 @@
-import { ThetaflowError } from "../../../formats/errors.js";
 import type { Evaluator, Probe } from "../ansatz.js";
 import { controlProblem } from "../../model/dynamics.js";
-import { badInput, checkOptions, copyFinite, count, finite, isList, outputOf, readVector, show } from "../../guards.js";
+import { badInput, checkOptions, copyFinite, count, finite, isList, outputOf, readVector } from "../../guards.js";
 import type { Limiter } from "../../safety/limits.js";
 import { holding, type LoadedBundle } from "./loaded-bundle.js";
 import type { PathOptions } from "../../options.js";
@@ -9,12 +8,16 @@ import type { Queries } from "./queries.js";
 import type { Report } from "../../report.js";
 import { measureResidual, type Residual, type ResidualOptions } from "./residual.js";
 import { type Path, simulate } from "../../model/simulate.js";
-import { controlGain } from "../../model/unit-problem.js";
+import { evaluateFinite, type Feedback, GradientFeedback, overflowAt } from "./feedback.js";
+import type { SetPoint } from "./set-point.js";
 
 export interface PlanParts {
   readonly loaded: LoadedBundle;
   readonly limiter: Limiter;
   readonly evaluator: Evaluator;
+  /** The continuous law by default. */
+  readonly feedback?: Feedback;
+  readonly setPoint?: SetPoint;
   readonly report: Report;
   readonly horizon: number;
   readonly receding: boolean;
@@ -30,23 +33,21 @@ export class Plan implements Queries {
   readonly #loaded: LoadedBundle;
   readonly #limiter: Limiter;
   readonly #evaluator: Evaluator;
-  /** −R⁻¹Bᵀ, [control][axis]. Empty for an initial value problem. */
-  readonly #gain: Float64Array;
+  /** An initial value problem has none. */
+  readonly #feedback?: Feedback;
+  readonly #setPoint?: SetPoint;
+  /** The control that holds the set point. */
+  readonly #offset: Float64Array;
   /** s = origin + rate·t, for t within the horizon. */
   readonly #clock: { readonly origin: number; readonly rate: number };
   readonly #probe: Probe;
   readonly #control: Float64Array;
-  /**
-   * V8 never inlines through a proxy. That keeps `control` small enough to be inlined into its caller, who would
-   * otherwise have to box t: 16 bytes of garbage a call.
-   */
-  readonly #outOfLine = new Proxy(this.#controlAt, {});
+  readonly #call: [x: ArrayLike<number>, out: Float64Array | undefined] = [[], undefined];
 
   /** Plans come from a runtime: see `fit`, `start` and `startAll`. */
-  constructor({ loaded, limiter, evaluator, report, horizon, receding }: PlanParts) {
+  constructor({ loaded, limiter, evaluator, feedback, setPoint, report, horizon, receding }: PlanParts) {
     const { equation } = loaded.bundle;
     const dimension = equation.domain.low.length;
-    const gain = equation.kind === "control" ? controlGain(equation) : [];
     const rate = 1 / equation.horizon;
     this.report = report;
     this.horizon = horizon;
@@ -54,16 +55,23 @@ export class Plan implements Queries {
     this.#loaded = loaded;
     this.#limiter = limiter;
     this.#evaluator = evaluator;
-    this.#gain = Float64Array.from(gain.flat(), (entry) => -entry);
+    this.#feedback = feedback ?? (equation.kind === "control" ? new GradientFeedback(equation, evaluator) : undefined);
+    this.#setPoint = setPoint;
     this.#clock =
       equation.kind === "control" ? { origin: horizon * rate, rate: receding ? 0 : -rate } : { origin: 0, rate };
     this.#probe = { x: new Float64Array(dimension), s: NaN, value: NaN, gradient: new Float64Array(dimension) };
-    this.#control = new Float64Array(gain.length);
+    this.#control = new Float64Array(equation.kind === "control" ? equation.R.length : 0);
+    this.#offset = this.#control.map((_, j) => setPoint?.control[j] ?? 0);
   }
 
   control(x: ArrayLike<number>, t: number, out?: Float64Array): Float64Array {
     this.#setTime(t);
-    return this.#outOfLine(x, out);
+    const call = this.#call;
+    call[0] = x;
+    call[1] = out;
+    // V8 does not inline a call whose arguments are in an array. That keeps this method small enough to be inlined into
+    // its caller, who would otherwise have to box t: 16 bytes of garbage a call.
+    return Reflect.apply(this.#controlAt, this, call);
   }
 
   value(x: ArrayLike<number>, t: number): number {
@@ -89,7 +97,10 @@ export class Plan implements Queries {
 
   valueAll(states: ArrayLike<number>, t: number, out?: Float64Array): Float64Array {
     this.#setTime(t);
-    return this.#evaluateAll(states, 1, out, (result, n) => void (result[n] = this.#probe.value));
+    return this.#evaluateAll(states, 1, out, (result, n) => {
+      evaluateFinite(this.#evaluator, this.#probe);
+      result[n] = this.#probe.value;
+    });
   }
 
   path(x: ArrayLike<number>, t = 0, options: PathOptions = {}): Path {
@@ -99,15 +110,16 @@ export class Plan implements Queries {
     const start = readVector("x", x, this.#probe.x).slice();
     const from = this.receding ? 0 : Math.min(Math.max(t, 0), this.horizon);
     if (from === this.horizon) return { times: [from], states: [start], controls: [] };
-    const { steps = 100 } = options;
+    const period = this.#loaded.sampler?.period;
+    const { steps = period ? Math.max(Math.round((this.horizon - from) / period), 1) : 100 } = options;
     const run = { equation, start, from, until: this.horizon, steps, running: () => 0, noise: false, record: true };
     const path = simulate(this, run).path as Path;
     return this.receding ? { ...path, times: path.times.map((time) => t + time) } : path;
   }
 
   residual(options: ResidualOptions = {}): Promise<Residual[]> {
-    const [loaded, evaluator, { horizon }] = [this.#loaded, this.#evaluator, this];
-    return holding(loaded, () => measureResidual({ loaded, evaluator, horizon }, options));
+    const [loaded, evaluator, setPoint, { horizon }] = [this.#loaded, this.#evaluator, this.#setPoint, this];
+    return holding(loaded, () => measureResidual({ loaded, evaluator, horizon, setPoint }, options));
   }
 
   /** Small enough to be inlined into the caller, so that t is not boxed on its way here. */
@@ -119,7 +131,7 @@ export class Plan implements Queries {
   #controlAt(x: ArrayLike<number>, out: Float64Array | undefined): Float64Array {
     controlProblem(this.#loaded.bundle.equation, "control");
     const result = outputOf(out, this.#control.length);
-    this.#evaluateAt(x);
+    readVector("x", x, this.#probe.x);
     const control = this.#steer();
     for (let j = 0; j < control.length; j++) result[j] = control[j];
     return result;
@@ -127,7 +139,7 @@ export class Plan implements Queries {
 
   #evaluateAt(x: ArrayLike<number>): void {
     readVector("x", x, this.#probe.x);
-    this.#evaluate();
+    evaluateFinite(this.#evaluator, this.#probe);
   }
 
   #evaluateAll(
@@ -136,7 +148,7 @@ export class Plan implements Queries {
     out: Float64Array | undefined,
     write: (result: Float64Array, index: number) => void,
   ): Float64Array {
-    const { x } = this.#probe;
+    const { x, s } = this.#probe;
     if (!isList(states) || states.length % x.length !== 0) {
       throw badInput("states", `a flat list with ${x.length} numbers for each state`, states);
     }
@@ -144,32 +156,19 @@ export class Plan implements Queries {
     const source = (states as Float64Array).buffer === result.buffer ? Float64Array.from(states) : states;
     for (let n = 0; n * x.length < source.length; n++) {
       copyFinite("states", source, n * x.length, x);
-      this.#evaluate();
+      this.#probe.s = s;
       write(result, n);
     }
     return result;
   }
 
-  #evaluate(): void {
-    const probe = this.#probe;
-    this.#evaluator.evaluate(probe);
-    let size = Math.abs(probe.value);
-    for (let k = 0; k < probe.gradient.length; k++) size += probe.gradient[k] * probe.gradient[k];
-    if (!(size < Infinity)) {
-      throw new ThetaflowError("bad-input", `x is so far outside the domain that u overflows: ${show(probe.x)}`);
-    }
-  }
-
-  /** The control for the gradient last evaluated. */
+  /** The control at the probe's state and time. */
   #steer(): Float64Array {
-    const { gradient } = this.#probe;
-    const gain = this.#gain;
     const control = this.#control;
-    for (let j = 0; j < control.length; j++) {
-      let sum = 0;
-      for (let k = 0; k < gradient.length; k++) sum += gain[j * gradient.length + k] * gradient[k];
-      control[j] = sum;
-    }
+    this.#feedback?.control(this.#probe, control);
+    let size = 0;
+    for (let j = 0; j < control.length; j++) size += (control[j] += this.#offset[j]) * control[j];
+    if (!(size < Infinity)) throw overflowAt(this.#probe.x);
     this.#limiter.apply(control);
     return control;
   }

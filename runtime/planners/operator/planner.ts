@@ -6,7 +6,7 @@ import { controlProblem } from "../../model/dynamics.js";
 import type { Path } from "../../model/simulate.js";
 import { seededRandom } from "../../numerics/random.js";
 import type { FitOptions, PathOptions, PlanOptions } from "../../options.js";
-import type { Report } from "../../report.js";
+import type { Failure, Report } from "../../report.js";
 import { Limiter, type Limits } from "../../safety/limits.js";
 import type { Parameters, Start } from "../ansatz.js";
 import { disposedError, type Planner, type PlannerOptions } from "../planner.js";
@@ -16,6 +16,7 @@ import { checkFitOptions, checkPlanOptions } from "./options.js";
 import { Plan } from "./plan.js";
 import type { Queries } from "./queries.js";
 import type { Residual, ResidualOptions } from "./residual.js";
+import { fitAbout, type SetPoint, setPointOf } from "./set-point.js";
 
 /** One result of `startAll`. There is a plan wherever `report.adopted` is true. */
 export interface Outcome {
@@ -62,18 +63,19 @@ export class OperatorPlanner implements Planner, Queries {
     this.#checkAlive();
     const checked = checkFitOptions(options, this.bundle.equation);
     const { seed = 0, region = this.bundle.equation.domain, tolerance, terms, timeBudgetMs = Infinity } = checked;
-    return this.#replan(checked, (job) => {
+    const setPoint = setPointOf(this.bundle, checked.setPoint);
+    return this.#replan(checked, setPoint, async (job) => {
       const warm = checked.warmStart ? this.#start : undefined;
       const outOfTime = (): boolean => job.elapsedMs >= timeBudgetMs;
       const request = { random: seededRandom(seed), region, span: job.span, tolerance, terms, warm, outOfTime };
-      return job.search(this.#loaded.ansatz.fit(cost, request));
+      return job.search(await fitAbout(this.#loaded, setPoint, cost, request));
     });
   }
 
   async start(parameters: Parameters, options: PlanOptions = {}): Promise<Report> {
     this.#checkAlive();
     const start = this.#read(parameters);
-    return this.#replan(checkPlanOptions("start", options, this.bundle.equation), async () => start);
+    return this.#replan(checkPlanOptions("start", options, this.bundle.equation), undefined, async () => start);
   }
 
   async startAll(batch: readonly Parameters[], options: PlanOptions = {}): Promise<Outcome[]> {
@@ -82,7 +84,7 @@ export class OperatorPlanner implements Planner, Queries {
     const starts = Array.from(batch, (parameters: Parameters, index) => this.#read(parameters, `start ${index}: `));
     const checked = checkPlanOptions("startAll", options, this.bundle.equation);
     if (starts.length === 0) return [];
-    const job = new Job(this.#loaded, checked, () => (this.#disposed ? "aborted" : undefined));
+    const job = this.#job(checked, undefined, () => false);
     const solutions = await holding(this.#loaded, () => job.run(starts.length, () => job.solve(starts)));
     return solutions.map((solution) => this.#outcome(job, job.confirm(solution)));
   }
@@ -163,11 +165,17 @@ export class OperatorPlanner implements Planner, Queries {
     }
   }
 
-  async #replan(options: PlanOptions, find: (job: Job) => Promise<Start>): Promise<Report> {
-    const job: Job = new Job(this.#loaded, options, () => {
-      if (this.#disposed) return "aborted";
-      return this.#latest === job ? undefined : "superseded";
-    });
+  #job(options: PlanOptions, setPoint: SetPoint | undefined, superseded: () => boolean): Job {
+    const unwanted = (): Failure | undefined => (this.#disposed ? "aborted" : superseded() ? "superseded" : undefined);
+    return new Job(this.#loaded, options, unwanted, { limiter: this.#limiter, setPoint });
+  }
+
+  async #replan(
+    options: PlanOptions,
+    setPoint: SetPoint | undefined,
+    find: (job: Job) => Promise<Start>,
+  ): Promise<Report> {
+    const job: Job = this.#job(options, setPoint, () => this.#latest !== job);
     // A call that is aborted before it begins does not displace the one in progress.
     if (!options.signal?.aborted) this.#latest = job;
     const [found] = await holding(this.#loaded, () => job.run(1, async () => job.solve([await find(job)])));
@@ -177,18 +185,18 @@ export class OperatorPlanner implements Planner, Queries {
     return report;
   }
 
-  #outcome({ options }: Job, { report, evaluator }: Solution): Outcome {
+  #outcome({ options, steering }: Job, { report, evaluator, feedback }: Solution): Outcome {
     if (!evaluator) return { report };
     const { horizon = this.bundle.equation.horizon, receding = false } = options;
-    const plan = new Plan({ loaded: this.#loaded, limiter: this.#limiter, evaluator, report, horizon, receding });
-    return { report, plan };
+    const parts = { loaded: this.#loaded, limiter: this.#limiter, setPoint: steering?.setPoint };
+    return { report, plan: new Plan({ ...parts, evaluator, feedback, report, horizon, receding }) };
   }
 }
 
 export async function createPlanner(
   bundle: Bundle,
-  { engine, simd, limits }: PlannerOptions,
+  { engine, simd, limits, period }: PlannerOptions,
 ): Promise<OperatorPlanner> {
   const limiter = new Limiter(bundle.equation, limits);
-  return new OperatorPlanner(await loadBundle(bundle, engine, simd), limiter);
+  return new OperatorPlanner(await loadBundle(bundle, engine, simd, period), limiter);
 }

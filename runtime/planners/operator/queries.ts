@@ -8,7 +8,7 @@ import type { Path } from "../../model/simulate.js";
  * be x itself. No answer is ever NaN: a wrong length or a number that is not finite throws.
  */
 export interface Queries {
-  /** The optimal control −R⁻¹Bᵀ∇u, within the limits. Given `out`, it allocates nothing. */
+  /** The optimal control, within the limits, for the `period` if one was given. Given `out`, it allocates nothing. */
   control(x: ArrayLike<number>, t: number, out?: Float64Array): Float64Array;
   /** u: the expected cost still to pay, or the solution of an initial value problem. */
   value(x: ArrayLike<number>, t: number): number;

@@ -9,6 +9,7 @@ import { obstacleCost, type RunningCost } from "../../model/obstacles.js";
 import { pace } from "../../numerics/pacing.js";
 import { seededRandom } from "../../numerics/random.js";
 import { controlGain, frameOf } from "../../model/unit-problem.js";
+import type { SetPoint } from "./set-point.js";
 
 export interface ResidualOptions {
   /** By default the middles of five equal parts of the plan. */
@@ -35,10 +36,11 @@ interface Subject {
   readonly loaded: LoadedBundle;
   readonly evaluator: Evaluator;
   readonly horizon: number;
+  readonly setPoint?: SetPoint;
 }
 
 /** u and its derivatives at one point, in the user's units. */
-interface Jet {
+interface Derivatives {
   readonly x: Float64Array;
   readonly value: number;
   readonly gradient: Float64Array;
@@ -50,7 +52,7 @@ interface Jet {
 /** The step of the central differences, as a share of each scale. Evaluators in float32 would drown a finer one. */
 const STEP = 1e-3;
 
-function jetAt({ loaded, evaluator, horizon }: Subject, x: Float64Array, tau: number): Jet {
+function derivativesAt({ loaded, evaluator, horizon }: Subject, x: Float64Array, tau: number): Derivatives {
   const { equation } = loaded.bundle;
   const read = (state: Float64Array, time: number): Probe => {
     const probe = { x: state, s: time / equation.horizon, value: NaN, gradient: new Float64Array(x.length) };
@@ -67,20 +69,32 @@ function jetAt({ loaded, evaluator, horizon }: Subject, x: Float64Array, tau: nu
   return { x, value, gradient, hessian, change: (read(x, middle + dt).value - read(x, middle - dt).value) / (2 * dt) };
 }
 
-/** F = Ax·∇u − ½∇uᵀS∇u + ε·tr(S∇²u) + ½xᵀQx + q, with S = BR⁻¹Bᵀ. */
-function bellmanRates(equation: ControlEquation, jets: readonly Jet[], running?: RunningCost): number[] {
+/** F = Ax·∇u − ½∇uᵀS∇u + ε·tr(S∇²u) + ½xᵀQx + q, with S = BR⁻¹Bᵀ. A set point moves Q, and adds Bα* to Ax. */
+function bellmanRates(
+  equation: ControlEquation,
+  samples: readonly Derivatives[],
+  running?: RunningCost,
+  setPoint?: SetPoint,
+): number[] {
   const { A, B, Q, epsilon } = equation;
   const S = multiply(B, controlGain(equation));
   const q = running ?? obstacleCost(equation.obstacles);
-  return jets.map(({ x, gradient, hessian }) => {
+  return samples.map(({ x, gradient, hessian }) => {
     const diffusion = S.reduce((sum, row, k) => sum + epsilon * dot(row, hessian[k]), 0);
-    return dot(apply(A, x), gradient) - halfForm(S, gradient) + diffusion + halfForm(Q, x) + q(x);
+    const drift = dot(apply(A, x), gradient) + (setPoint ? dot(apply(B, setPoint.control), gradient) : 0);
+    const offset = x.map((entry, k) => entry - (setPoint?.state[k] ?? 0));
+    return drift - halfForm(S, gradient) + diffusion + halfForm(Q, offset) + q(x);
   });
 }
 
-async function recordedRates(rate: Session, jets: readonly Jet[]): Promise<Float64Array> {
-  const rows = jets.flatMap((jet) => [...jet.x, jet.value, ...jet.gradient, ...jet.hessian.map((row, k) => row[k])]);
-  const rates = new Float64Array(jets.length);
+async function recordedRates(rate: Session, samples: readonly Derivatives[]): Promise<Float64Array> {
+  const rows = samples.flatMap((sample) => [
+    ...sample.x,
+    sample.value,
+    ...sample.gradient,
+    ...sample.hessian.map((row, k) => row[k]),
+  ]);
+  const rates = new Float64Array(samples.length);
   await rate.run(Float64Array.from(rows), rates);
   return rates;
 }
@@ -104,16 +118,16 @@ export async function measureResidual(subject: Subject, options: ResidualOptions
 
   const residuals: Residual[] = [];
   for (const time of Array.from(times)) {
-    const jets: Jet[] = [];
+    const samples: Derivatives[] = [];
     for (const x of states) {
       await pace();
-      jets.push(jetAt(subject, x, equation.kind === "control" ? horizon - time : time));
+      samples.push(derivativesAt(subject, x, equation.kind === "control" ? horizon - time : time));
     }
     const rates =
       equation.kind === "control"
-        ? bellmanRates(equation, jets, options.running)
-        : await recordedRates(loaded.rate as Session, jets);
-    const misses = jets.map((jet, n) => jet.change - rates[n]);
+        ? bellmanRates(equation, samples, options.running, subject.setPoint)
+        : await recordedRates(loaded.rate as Session, samples);
+    const misses = samples.map((sample, n) => sample.change - rates[n]);
     const squares = dot(misses, misses);
     residuals.push({
       time,
