@@ -1,0 +1,153 @@
+// Terms, times and points to take the residual at. An arm reads its plan only where the time left is about the distance
+// to go, so a batch is made to hold many such pairs of a term and a point, and the loss weighs those.
+import * as tf from "@tensorflow/tfjs";
+import type { ArmSpec } from "../../../formats/arm.js";
+import type { UnitProblem } from "../../../runtime/model/unit-problem.js";
+import type { Random } from "../../../runtime/numerics/random.js";
+import { type End, termOf } from "../../../runtime/planners/arm/terms.js";
+import { describeTerm } from "../../../runtime/planners/soft-min/row.js";
+import { contactCost } from "../../problems/arm/equation.js";
+import { PoseSampler } from "../../problems/arm/room.js";
+import type { Settings } from "../../problems/training-settings.js";
+import type { Batch } from "../soft-min/samples.js";
+
+const tuning = {
+  /** Poses that are drawn once, as a move's start or end would be. All others are scattered about these. */
+  anchors: 4096,
+  /** Half of a batch's terms and points lie in this many clusters, since random poses are all far apart. */
+  clusters: 4,
+  /** The most that a cluster's points, and its ends, are scattered by, as shares of the horizon. */
+  pointScatter: 0.45,
+  endScatter: 0.15,
+  /** The shares of terms that leave the last joint free, as a point of the tool does, and that leave any joints free. */
+  lastFree: 0.3,
+  anyFree: 0.1,
+  /** A pair's weight halves at these speeds, in rad/s. */
+  slow: 0.5,
+  fast: 1.7,
+} as const;
+
+export interface ArmBatch extends Batch {
+  /** [term][1][point]: what multiplies each residual. */
+  readonly weights: tf.Tensor;
+}
+
+export interface ArmSource {
+  readonly arm: ArmSpec;
+  readonly problem: UnitProblem;
+  readonly horizon: number;
+  readonly reference: readonly number[];
+}
+
+/** A term, at the share s of the horizon. */
+interface TimedEnd extends End {
+  readonly s: number;
+}
+
+class Sampler {
+  readonly #poses: PoseSampler;
+  readonly #anchors: Float64Array[];
+
+  constructor(
+    private readonly source: ArmSource,
+    random: Random,
+  ) {
+    this.#poses = new PoseSampler(source.arm);
+    this.#anchors = Array.from({ length: tuning.anchors }, () => this.#poses.draw(random));
+  }
+
+  anchor(random: Random): Float64Array {
+    return this.#anchors[random.index(this.#anchors.length)];
+  }
+
+  /** A pose of the domain, about `share` of the horizon away. */
+  scattered(pose: Float64Array, share: number, random: Random): Float64Array {
+    const { centre, halfWidth } = this.source.problem;
+    const spread = (share * this.source.horizon) / Math.sqrt(pose.length);
+    return pose.map((angle, j) => {
+      const y = (angle + spread * random.normal() - centre[j]) / halfWidth[j];
+      // Reflected at the domain's edges.
+      return centre[j] + halfWidth[j] * (2 / Math.PI) * Math.asin(Math.sin((y * Math.PI) / 2));
+    });
+  }
+
+  /** A clear end near a clear pose. */
+  endNear(pose: Float64Array, s: number, random: Random): TimedEnd {
+    const { joints } = this.source.arm;
+    const moved = this.scattered(pose, tuning.endScatter, random).map((angle, j) =>
+      Math.min(Math.max(angle, joints[j].low), joints[j].high),
+    );
+    const kind = random.uniform();
+    const isFree = (j: number): boolean =>
+      kind < tuning.lastFree
+        ? j === pose.length - 1
+        : kind < tuning.lastFree + tuning.anyFree && random.uniform() < 0.4;
+    return {
+      angles: this.#poses.isClear(moved) ? moved : pose,
+      pinned: pose.map((_, j) => Number(!isFree(j))),
+      cost: 0,
+      s,
+    };
+  }
+}
+
+/** The descriptor, and noiseᵀ∇ of the quadratic at time s. Each axis follows Riccati's equation alone. */
+function describe(end: TimedEnd, { problem, reference }: ArmSource): { descriptor: number[]; pulls: number[] } {
+  const term = termOf(end, problem);
+  const pulls = term.P.flatMap((row, j) => {
+    const factor = problem.noise[j][j] / (1 + problem.S[j][j] * row[j] * end.s);
+    return [...row, term.r[j]].map((entry) => factor * entry);
+  });
+  return { descriptor: describeTerm(term, reference), pulls };
+}
+
+/** Each term has the same say, which it spends on the points from which its end is reached at about the usual speed. */
+function weigh(ends: readonly TimedEnd[], points: readonly Float64Array[], horizon: number): Float32Array {
+  const weights = new Float32Array(ends.length * points.length);
+  ends.forEach(({ angles, pinned, s }, i) => {
+    const row = weights.subarray(i * points.length, (i + 1) * points.length);
+    let total = 1;
+    points.forEach((point, n) => {
+      let squares = 0;
+      for (let j = 0; j < point.length; j++) squares += pinned[j] * (point[j] - angles[j]) * (point[j] - angles[j]);
+      const speed = squares / (s * horizon) ** 2;
+      const [slow, fast] = [speed / tuning.slow ** 2, speed / tuning.fast ** 2];
+      total += row[n] = (slow + 0.05) / (1 + slow) / (1 + fast * fast * fast * fast);
+    });
+    for (let n = 0; n < row.length; n++) row[n] = Math.sqrt(row[n] / total / ends.length);
+  });
+  return weights;
+}
+
+export function createArmSampler(source: ArmSource, settings: Settings, setUp: Random): (random: Random) => ArmBatch {
+  const { arm, problem, horizon } = source;
+  const { dimension, centre, halfWidth, costUnit } = problem;
+  const [sampler, running] = [new Sampler(source, setUp), contactCost(arm)];
+  return (random) => {
+    const clusters = Array.from({ length: tuning.clusters }, () => sampler.anchor(random));
+    const ends = Array.from({ length: settings.batch }, (_, n) =>
+      n % 2
+        ? sampler.endNear(clusters[(n >> 1) % clusters.length], random.uniform(0.02, 0.5), random)
+        : sampler.endNear(sampler.anchor(random), random.uniform(0.4, 1.02), random),
+    );
+    const points = Array.from({ length: settings.points }, (_, n) =>
+      sampler.scattered(
+        n % 2 ? clusters[(n >> 1) % clusters.length] : sampler.anchor(random),
+        random.uniform(0, tuning.pointScatter),
+        random,
+      ),
+    );
+    const terms = ends.map((end) => describe(end, source));
+    return {
+      descriptor: tf.tensor2d(terms.map(({ descriptor }) => descriptor)),
+      s: tf.tensor2d(ends.map(({ s }) => [s])),
+      pulls: tf.tensor2d(
+        terms.flatMap(({ pulls }) => pulls),
+        [ends.length * dimension, dimension + 1],
+      ),
+      y: tf.tensor2d(points.map((point) => Array.from(point, (angle, j) => (angle - centre[j]) / halfWidth[j]))),
+      running: tf.tensor1d(points.map((point) => (running(point) * horizon) / costUnit)),
+      weights: tf.tensor3d(weigh(ends, points, horizon), [ends.length, 1, points.length]),
+    };
+  };
+}
