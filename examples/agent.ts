@@ -13,11 +13,9 @@ const GOALS = [
 ];
 const MS_PER_GOAL = 3500;
 const DRIVE = { lookAhead: 0.15, maxLinear: MAX_LINEAR, maxAngular: MAX_ANGULAR };
-/** The plan's clock stops this many seconds short of its horizon, so a late robot still sees the pillars ahead. */
-const RESERVE = 0.4;
 
 const source = process.argv[2] ?? new URL("bundles/obstacles2.msgpack", import.meta.url);
-const runtime = await loadRuntime(source, { limits: { speed: MAX_LINEAR } });
+const runtime = await loadRuntime(source, { period: TICK_MS / 1000, limits: { speed: MAX_LINEAR } });
 const { equation } = runtime.bundle;
 const pillars = obstacleCost(equation.kind === "control" ? equation.obstacles : []);
 const robot = new Robot(-2, -0.6, 0);
@@ -41,7 +39,7 @@ function tick(now: number): void {
   position[0] = robot.x + DRIVE.lookAhead * Math.cos(robot.heading);
   position[1] = robot.y + DRIVE.lookAhead * Math.sin(robot.heading);
   if (runtime.plan && runtime.covers(position)) {
-    runtime.control(position, Math.min((now - planBegan) / 1000, runtime.plan.horizon - RESERVE), velocity);
+    runtime.control(position, (now - planBegan) / 1000, velocity);
   } else {
     velocity.fill(0);
   }

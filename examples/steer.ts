@@ -4,8 +4,10 @@
 import { readFile } from "node:fs/promises";
 import { type Bundle, type ControlEquation, type Controller, type Cost, loadRuntime } from "thetaflow";
 import { seededRandom, simulate } from "thetaflow";
+import { decodeBundle } from "thetaflow/formats";
 
 const AGENTS = 64;
+const TICKS = 200;
 
 async function readBundle(name: string): Promise<Uint8Array> {
   const shipped = new URL(`bundles/${encodeURIComponent(name)}.msgpack`, import.meta.url);
@@ -32,9 +34,12 @@ function taskFor(equation: ControlEquation, ansatz: Bundle["ansatz"]): { task: s
 }
 
 async function steer(name: string): Promise<void> {
-  const runtime = await loadRuntime(await readBundle(name));
-  const { equation, ansatz } = runtime.bundle;
-  if (equation.kind !== "control") throw new Error(`${name} is no control problem, so there is nothing to steer`);
+  const bundle = decodeBundle(await readBundle(name));
+  if (!("equation" in bundle && bundle.equation.kind === "control")) {
+    throw new Error(`${name} is no linear control problem, so there is nothing to steer`);
+  }
+  const { equation, ansatz } = bundle;
+  const runtime = await loadRuntime(bundle, { period: equation.horizon / TICKS });
 
   const { task, cost } = taskFor(equation, ansatz);
   const report = await runtime.fit(cost);
@@ -50,7 +55,9 @@ async function steer(name: string): Promise<void> {
   const starts = Array.from({ length: AGENTS }, () => place(equation, () => random.uniform(-0.7, 0.7)));
   const meanCost = (controller: Controller): string => {
     const running = unknown ? () => 0 : undefined;
-    const costs = starts.map((start, seed) => simulate(controller, { equation, start, cost, running, seed }).cost);
+    const costs = starts.map(
+      (start, seed) => simulate(controller, { equation, start, cost, running, seed, steps: TICKS }).cost,
+    );
     return (costs.reduce((a, b) => a + b) / AGENTS).toPrecision(3);
   };
 

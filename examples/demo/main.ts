@@ -1,7 +1,8 @@
 // Opens bundles, wires up the controls and runs the frames. ?scene=, ?engine= and ?race= set the first view.
-import { builtIn, loadRuntime } from "thetaflow/web";
+import { builtIn, type Bundle, type Engine, loadRuntime, type Runtime } from "thetaflow/web";
 import { hints, type Tool } from "./editor.js";
 import { runFrames } from "./frames.js";
+import { TICKS } from "./model/world.js";
 import { type Scene, sceneOf, scenes } from "./scenes.js";
 import { Show } from "./show.js";
 import { addChoice, clearError, element, field, showError, write } from "./view/page.js";
@@ -25,6 +26,13 @@ function describe({ scene, world, runtime }: Show): string {
     .join(" ");
 }
 
+/** The period follows from the bundle's horizon. `Show` refuses a bundle with nothing to steer. */
+const loadTicking = (bundle: Bundle, engine?: Engine): Promise<Runtime> =>
+  loadRuntime(bundle, {
+    engine,
+    period: bundle.equation?.kind === "control" ? bundle.equation.horizon / TICKS : undefined,
+  });
+
 function tickScene(): void {
   for (const input of element("scene").querySelectorAll("input")) input.checked = scenes[input.value] === show?.scene;
 }
@@ -34,7 +42,7 @@ async function applyEngine(): Promise<void> {
   const [current, wanted, turn] = [show, field("engine").value, ++latest.engine];
   if (!current || current.runtime.engine === wanted) return;
   try {
-    const runtime = await loadRuntime(current.runtime.bundle, wanted === builtIn.name ? { engine: builtIn } : {});
+    const runtime = await loadTicking(current.runtime.bundle, wanted === builtIn.name ? builtIn : undefined);
     if (turn === latest.engine && current === show) current.switchTo(runtime);
     else await runtime.dispose();
   } catch (error) {
@@ -50,7 +58,9 @@ async function open(scene: Scene): Promise<void> {
   let runtime;
   try {
     const source = scene.source instanceof File ? await scene.source.arrayBuffer() : scene.source;
-    runtime = await loadRuntime(source, { engine: builtIn });
+    const untimed = await loadRuntime(source, { engine: builtIn });
+    await untimed.dispose();
+    runtime = await loadTicking(untimed.bundle, builtIn);
     if (turn !== latest.scene) return await runtime.dispose();
     const previous = show;
     show = new Show(scene, runtime);

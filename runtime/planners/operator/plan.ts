@@ -6,7 +6,7 @@ import { holding, type LoadedBundle } from "./loaded-bundle.js";
 import type { PathOptions } from "../../options.js";
 import type { Queries } from "./queries.js";
 import type { Report } from "../../report.js";
-import { measureResidual, type Residual, type ResidualOptions } from "./residual.js";
+import type { Residual, ResidualOptions } from "./residual.js";
 import { type Path, simulate } from "../../model/simulate.js";
 import { evaluateFinite, type Feedback, GradientFeedback, overflowAt } from "./feedback.js";
 import type { SetPoint } from "./set-point.js";
@@ -119,7 +119,11 @@ export class Plan implements Queries {
 
   residual(options: ResidualOptions = {}): Promise<Residual[]> {
     const [loaded, evaluator, setPoint, { horizon }] = [this.#loaded, this.#evaluator, this.#setPoint, this];
-    return holding(loaded, () => measureResidual({ loaded, evaluator, horizon, setPoint }, options));
+    return holding(loaded, async () => {
+      // Imported on demand, since a robot seldom asks.
+      const { measureResidual } = await import("./residual.js");
+      return measureResidual({ loaded, evaluator, horizon, setPoint }, options);
+    });
   }
 
   /** Small enough to be inlined into the caller, so that t is not boxed on its way here. */
