@@ -1,7 +1,11 @@
+import type { ArmSpec } from "./arm.js";
+
 /** What a bundle holds. docs/bundle-format.md gives the bytes. */
 export interface Bundle extends Model {
   readonly name: string;
   readonly equation: Equation;
+  /** For an arm, whose joints are the equation's axes. It needs format version 2. */
+  readonly arm?: ArmSpec;
   readonly training: TrainingRecord;
   /** Figures measured on held-out cases, by name. */
   readonly metrics: Readonly<Record<string, number>>;

@@ -8,7 +8,7 @@ import { checkedBundle } from "./schema/bundle.js";
 export const BUNDLE_VERSION = 2;
 
 /** A bundle is written in the oldest version that can hold it, so that robots in the field can read it. */
-const versions: Record<BundleKind, number> = { operator: 1, floor: 2 };
+const versions: Record<BundleKind, number> = { operator: 1, arm: 2, floor: 2 };
 
 /** A copy of plain data in which each Float32Array is its bytes. */
 function withBytes(value: unknown): unknown {

@@ -1,4 +1,5 @@
 // "thetaflow/formats": bundles as data, for tools that read or write them without running them.
+export type * from "./arm.js";
 export type * from "./bundle.js";
 export { BUNDLE_VERSION, decodeBundle, encodeBundle } from "./codec.js";
 export { ThetaflowError, type ErrorCode } from "./errors.js";

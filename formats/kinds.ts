@@ -10,6 +10,7 @@ export type AnyBundle = Bundle | RobotBundle;
 export const isRobotBundle = (bundle: AnyBundle): bundle is RobotBundle => "robot" in bundle;
 
 /** Each kind has a planner of its own. */
-export type BundleKind = "operator" | "floor";
+export type BundleKind = "operator" | "arm" | "floor";
 
-export const kindOf = (bundle: AnyBundle): BundleKind => (isRobotBundle(bundle) ? "floor" : "operator");
+export const kindOf = (bundle: AnyBundle): BundleKind =>
+  isRobotBundle(bundle) ? "floor" : bundle.arm ? "arm" : "operator";

@@ -12,11 +12,14 @@ export const loadRuntime = <Kind extends AnyBundle = Bundle>(
   options: LoadOptions = {},
 ): Promise<Runtime<Kind>> => load(source, options, { engine: builtIn, read: fetchBytes });
 
+export type { ArmSpec, Pose, Shape } from "../formats/arm.js";
 export type { Box, Bundle, ControlEquation, Equation, EvolutionEquation, Obstacle } from "../formats/bundle.js";
 export { type ErrorCode, ThetaflowError } from "../formats/errors.js";
 export { type AnyBundle, isRobotBundle } from "../formats/kinds.js";
 export type { Robot, RobotBundle } from "../formats/robot.js";
 export type { Parameters } from "./planners/ansatz.js";
+export type { Posture } from "./model/arm/posture.js";
+export { reach, type ReachOptions } from "./model/arm/reach.js";
 export * from "./model/costs/index.js";
 export { differentialDrive, type DriveOptions, type Twist } from "./model/differential-drive.js";
 export { createStepper, type Stepper } from "./model/dynamics.js";

@@ -41,6 +41,7 @@ interface PlannerEntry {
 
 const planners: Record<BundleKind, PlannerEntry> = {
   operator: { options: ["period"], load: () => import("./planners/operator/planner.js") },
+  arm: { options: ["period"], load: () => import("./planners/arm/planner.js") },
   floor: { options: ["radius", "margin", "delay"], load: () => Promise.reject(new Error("no floor planner")) },
 };
 

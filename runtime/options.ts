@@ -8,7 +8,7 @@ export interface LoadOptions {
   /** False runs the plain TypeScript twins of the WebAssembly kernels, as happens anyway where those cannot run. */
   readonly simd?: boolean;
   readonly limits?: Limits;
-  /** For a linear system: how long each control is held, in the problem's unit of time. */
+  /** For a linear system or an arm: how long each control is held, in the problem's unit of time. */
   readonly period?: number;
   /** For a robot: its radius in metres, in place of the bundle's. */
   readonly radius?: number;
@@ -60,7 +60,7 @@ export interface FitOptions extends PlanOptions {
   readonly warmStart?: boolean;
   /** For a linear system: the state from which Q is measured. The origin by default. */
   readonly setPoint?: ArrayLike<number>;
-  /** For a robot: where it stands. If no route leads from there, the status is "unreachable". */
+  /** For a robot: where it stands. If no route leads from there, the status is "unreachable". For an arm: its pose. */
   readonly from?: ArrayLike<number>;
 }
 

@@ -2,6 +2,7 @@ import type { Bundle } from "../formats/bundle.js";
 import { ThetaflowError } from "../formats/errors.js";
 import type { AnyBundle } from "../formats/kinds.js";
 import { show } from "./guards.js";
+import type { Posture } from "./model/arm/posture.js";
 import type { Cost } from "./model/costs/cost.js";
 import type { Path } from "./model/simulate.js";
 import type { FitOptions, PathOptions, PlanOptions } from "./options.js";
@@ -20,6 +21,7 @@ type Calls = Pick<
   "plan" | "start" | "startAll" | "gradient" | "controlAll" | "valueAll" | "residual"
 > & {
   progress(x: ArrayLike<number>): Progress;
+  posture(x: ArrayLike<number>): Posture;
 };
 
 /** A loaded bundle and one plan in force. Queries answer from that plan until a new one is wholly ready. */
@@ -95,6 +97,11 @@ export class Runtime<Kind extends AnyBundle = Bundle> implements Queries {
   /** How a robot or an arm in this state is getting on. */
   progress(x: ArrayLike<number>): Progress {
     return this.#answering("progress").progress(x);
+  }
+
+  /** Where an arm's tool, links and spheres are at these angles, and how clear they are. */
+  posture(x: ArrayLike<number>): Posture {
+    return this.#answering("posture").posture(x);
   }
 
   /** Whether x lies in the domain that the bundle was made for. A periodic problem covers every x. */

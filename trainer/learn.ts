@@ -5,6 +5,7 @@ import type { AnsatzKind } from "../formats/bundle.js";
 import { messageOf, ThetaflowError } from "../formats/errors.js";
 import { codeOf, retryWhileBusy } from "./files/retry.js";
 import { SHRINK_THE_FIELD } from "./nn/layers.js";
+import { armRecipe } from "./recipes/arm/recipe.js";
 import { obstacleRecipe } from "./recipes/soft-min/recipe.js";
 import { operatorRecipe } from "./recipes/operator/recipe.js";
 import type { Problem } from "./problems/problem.js";
@@ -29,8 +30,8 @@ export interface LearnOptions extends RunHooks {
   readonly resume?: boolean;
 }
 
-const fingerprint = ({ equation, ansatz, field, starts }: Problem): string =>
-  createHash("sha256").update(JSON.stringify({ equation, ansatz, field, starts })).digest("hex");
+const fingerprint = ({ equation, ansatz, field, starts, arm }: Problem): string =>
+  createHash("sha256").update(JSON.stringify({ equation, ansatz, field, starts, arm })).digest("hex");
 
 /** A fresh run must not overwrite hours of an earlier one because a flag was forgotten. */
 async function setAside(path: string, { onNotice }: RunHooks): Promise<void> {
@@ -68,7 +69,7 @@ function warnOfUnused(training: Partial<Settings>, used: Settings, { overrides, 
 /** Learns a field. A resumed run keeps the checkpoint's settings, so that they need not be given again. */
 export async function learn(problem: Problem, options: LearnOptions): Promise<RunResult> {
   const { checkpoint: path, overrides } = options;
-  const recipe = recipes[problem.ansatz.kind];
+  const recipe = problem.arm ? armRecipe : recipes[problem.ansatz.kind];
   const saved = path && options.resume ? await readCheckpoint(path) : undefined;
   const given = { ...problem.training, ...saved?.identity.settings, ...overrides };
   const settings = withDefaults(given, { recipe, problem, backend: options.backend });

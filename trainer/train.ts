@@ -9,7 +9,7 @@ import { retryWhileBusy } from "./files/retry.js";
 import { exactModel } from "./nn/fields/exact.js";
 import { writeAtomic } from "./files/write-atomic.js";
 import { localPath } from "./files/documents.js";
-import type { ProblemInput } from "./problems/input.js";
+import type { ArmInput, ProblemInput } from "./problems/input.js";
 import { loadProblem } from "./problems/load.js";
 import type { Problem } from "./problems/problem.js";
 import type { Notice, TrainOptions, TrainResult } from "./training/options.js";
@@ -71,7 +71,10 @@ async function makeBundle(problem: Problem, request: TrainRequest): Promise<Omit
 }
 
 /** Makes a bundle for a problem, given as a file or an object. Where the field is exact there is nothing to learn. */
-export async function train(source: string | URL | ProblemInput, options: TrainOptions = {}): Promise<TrainResult> {
+export async function train(
+  source: string | URL | ProblemInput | ArmInput,
+  options: TrainOptions = {},
+): Promise<TrainResult> {
   const given = localPath(source);
   const request = await checkRequest(options, typeof given === "string" ? given : undefined);
   const problem = await loadProblem(given);

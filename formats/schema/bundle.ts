@@ -1,5 +1,6 @@
 import type { Bundle, CurvePoint, TrainingRecord } from "../bundle.js";
 import type { AnyBundle } from "../kinds.js";
+import { readArm } from "./arm.js";
 import { anyNumber, Entry, integer, notNegative } from "./entry.js";
 import { readEquation } from "./equation.js";
 import { readRobotParts } from "./robot.js";
@@ -30,7 +31,8 @@ const readTraining = (entry: Entry): TrainingRecord => ({
 
 function readOperatorParts(bundle: Entry): Omit<Bundle, "name" | "training" | "metrics"> {
   const equation = readEquation(bundle.get("equation"));
-  return { equation, ...readTrained(bundle, equation) };
+  const [model, arm] = [readTrained(bundle, equation), bundle.get("arm")];
+  return { equation, ...model, ...(arm.value !== undefined && { arm: readArm(arm, equation, model.ansatz) }) };
 }
 
 /**

@@ -10,7 +10,7 @@ const above = (low: number): NumberRule => ({
 export const notBelow = (low: number): NumberRule => ({ text: `at least ${low}`, holds: (value) => value >= low });
 
 /** A box with finite bounds. `rule` says how `high` must stand to `low`. */
-function readBox(entry: Entry, axes: number, rule = above): Box {
+export function readBox(entry: Entry, axes: number, rule = above): Box {
   const low = entry.get("low").numbers(axes);
   const bounds = entry.get("high").list(axes);
   return { low, high: bounds.map((bound, k) => bound.number(rule(low[k]))) };

@@ -1,5 +1,6 @@
 // A problem as a user writes it. docs/problem-files.md describes every key.
 import type { Box, Matrix } from "../../formats/bundle.js";
+import type { ArmDescription } from "./arm/input.js";
 import type { Rate, builtInEquations } from "./equations.js";
 import type { Settings } from "./training-settings.js";
 import type { Problem, StartFamily } from "./problem.js";
@@ -43,6 +44,10 @@ export interface ControlInput extends SharedInput {
   readonly R?: WeightInput;
   readonly Q?: WeightInput;
   readonly obstacles?: readonly ObstacleInput[];
+}
+
+export interface ArmInput extends Pick<SharedInput, "name" | "ansatz" | "field" | "training"> {
+  readonly arm: ArmDescription;
 }
 
 export interface EvolutionInput extends SharedInput {

@@ -2,20 +2,21 @@ import { basename, dirname, extname } from "node:path";
 import { messageOf } from "../../formats/errors.js";
 import { recordModel } from "../../formats/onnx/record.js";
 import { summariseModel } from "../../formats/onnx/summary.js";
+import { resolveArm } from "./arm/problem.js";
 import { builtInEquations, rateProgram, type Rate } from "./equations.js";
 import { badProblem, importFunction, localPath, pathFrom, readDocument, within } from "../files/documents.js";
 import { missingStepWarnings } from "./discrete.js";
 import { resolveBox, resolveDynamics } from "./dynamics.js";
-import type { ControlInput, EvolutionInput, ProblemInput } from "./input.js";
+import type { ArmInput, ControlInput, EvolutionInput, ProblemInput } from "./input.js";
 import type { Problem } from "./problem.js";
 import { mapExtent, resolveRunning } from "./running.js";
-import { controlSchema, evolutionSchema } from "./schema.js";
+import { armProblemSchema, controlSchema, evolutionSchema } from "./schema.js";
 import { checkSettings } from "./settings.js";
 import { faults, isRecord, shown, summary } from "../files/validate.js";
 
 export type { ProblemInput };
 
-type Physics = Pick<Problem, "equation" | "running" | "crossesSolid" | "rate" | "starts" | "warnings">;
+type Physics = Pick<Problem, "equation" | "running" | "crossesSolid" | "rate" | "starts" | "arm" | "warnings">;
 
 async function resolveControl(input: ControlInput, folder: string): Promise<Physics> {
   const { obstacles: inputs = [] } = input;
@@ -74,15 +75,18 @@ function checkAnsatz({ ansatz, field, running }: Problem): void {
 
 async function resolveProblem(document: unknown, name: string, folder: string): Promise<Problem> {
   const evolves = isRecord(document) && document.equation !== undefined;
-  const found = faults(evolves ? evolutionSchema : controlSchema, document);
+  const isArm = isRecord(document) && document.arm !== undefined;
+  const found = faults(evolves ? evolutionSchema : isArm ? armProblemSchema : controlSchema, document);
   if (found.length > 0) throw badProblem(summary(found));
-  const input = document as ProblemInput;
+  const input = document as ProblemInput | ArmInput;
   const ansatz = typeof input.ansatz === "string" ? { kind: input.ansatz } : input.ansatz;
   const problem: Problem = {
     name: input.name ?? name,
     ...(await (evolves
       ? resolveEvolution(input as EvolutionInput, folder)
-      : resolveControl(input as ControlInput, folder))),
+      : isArm
+        ? resolveArm((input as ArmInput).arm, folder)
+        : resolveControl(input as ControlInput, folder))),
     ansatz: { ...ansatz, kind: ansatz?.kind ?? (evolves ? "periodic" : "soft-min") },
     field: { ...input.field },
     training: checkSettings(input.training ?? {}),
@@ -95,7 +99,7 @@ async function resolveProblem(document: unknown, name: string, folder: string): 
  * Reads and checks a problem: the path of a JSON, YAML or JS file, or the object that such a file holds. Paths within
  * it are relative to the file, or to the working directory. Throws "bad-problem", naming the field.
  */
-export async function loadProblem(given: string | URL | ProblemInput): Promise<Problem> {
+export async function loadProblem(given: string | URL | ProblemInput | ArmInput): Promise<Problem> {
   const source = localPath(given);
   if (isRecord(source)) return resolveProblem(source, "problem", ".");
   if (typeof source !== "string") throw badProblem(`a problem must be a path or an object, not ${shown(source)}`);

@@ -1,3 +1,4 @@
+import type { ArmSpec } from "../../formats/arm.js";
 import type { AnsatzKind, Equation } from "../../formats/bundle.js";
 import type { Rate } from "./equations.js";
 import type { CrossesSolid } from "./solid-cells.js";
@@ -27,6 +28,8 @@ export interface Problem {
   readonly starts?: StartFamily;
   /** What is allowed, but probably not meant. */
   readonly warnings?: readonly string[];
+  /** For an arm: its chain and its cell. */
+  readonly arm?: ArmSpec;
 }
 
 /** A distribution of the periodic ansatz's parameters. β, a, b and c are normal with mean zero. */

@@ -1,5 +1,7 @@
 // The one statement of what a problem file may hold. The published JSON Schema is generated from it.
 import { limits } from "../../formats/limits.js";
+import { armSchema } from "./arm/schema.js";
+import { about, anyOf, kind, number, positive, record, text, word } from "./schema-parts.js";
 import { builtInEquations } from "./equations.js";
 import type { Settings } from "./training-settings.js";
 import type { Schema } from "../files/validate.js";
@@ -7,23 +9,11 @@ import type { Schema } from "../files/validate.js";
 /** The most coordinates that a state may have. */
 export const MAX_AXES = 64;
 
-const number: Schema = { type: "number" };
-const positive: Schema = { type: "number", exclusiveMinimum: 0 };
 const nonNegative: Schema = { type: "number", minimum: 0 };
 const count: Schema = { type: "integer", minimum: 1 };
-const text: Schema = { type: "string" };
 const code: Schema = { type: "function" };
 
-const about = (description: string, schema: Schema): Schema => ({ description, ...schema });
-const word = (...choices: string[]): Schema => ({ type: "string", enum: choices });
-const anyOf = (...options: Schema[]): Schema => ({ anyOf: options });
 const perAxis = (items: Schema): Schema => ({ type: "array", items, minItems: 1, maxItems: MAX_AXES });
-const record = (properties: Record<string, Schema>, required: string[] = []): Schema => ({
-  type: "object",
-  properties,
-  required,
-  additionalProperties: false,
-});
 
 const vector = perAxis(number);
 const matrix = perAxis(vector);
@@ -55,8 +45,6 @@ const step = about(
 const cost = about("Paid per unit of time at the obstacle's heart.", positive);
 const edge = about("The width of the soft rim. By default, 1/12 of the domain's shortest side.", positive);
 const path = about("Relative to the problem file.", text);
-const kind = (name: string, properties: Record<string, Schema>, required: string[]): Schema =>
-  record({ kind: word(name), ...properties }, ["kind", ...required]);
 
 const obstacle = anyOf(
   kind("bump", { centre: vector, width: positive, cost }, ["centre", "width", "cost"]),
@@ -130,6 +118,10 @@ export const evolutionSchema = record(
   ["equation", "horizon"],
 );
 
+const { $schema, name, ansatz, field, training } = shared("soft-min");
+
+export const armProblemSchema = record({ $schema, name, arm: armSchema, ansatz, field, training }, ["arm"]);
+
 /** The JSON Schema for editors and other tools: all of the above but functions. */
 export function publishedSchema(): string {
   const schema = {
@@ -137,7 +129,7 @@ export function publishedSchema(): string {
     title: "thetaflow problem file",
     if: { type: "object", required: ["equation"] },
     then: evolutionSchema,
-    else: controlSchema,
+    else: { if: { type: "object", required: ["arm"] }, then: armProblemSchema, else: controlSchema },
   };
   const withoutCode = (key: string, value: unknown): unknown =>
     key === "anyOf" ? (value as Schema[]).filter((option) => option !== code) : value;

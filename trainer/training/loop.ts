@@ -121,8 +121,8 @@ export class Run {
 
   private async validate(): Promise<void> {
     const { problem, task } = this.plan;
-    const { name, equation } = problem;
-    const bundle: Bundle = { name, equation, ...(await task.model()), training: this.record(), metrics: {} };
+    const { name, equation, arm } = problem;
+    const bundle: Bundle = { name, equation, arm, ...(await task.model()), training: this.record(), metrics: {} };
     const { error, score = error, baseline, metrics } = await task.validate(bundle);
     const { step, losses, curve, best } = this.state;
     if (!Number.isFinite(error)) {

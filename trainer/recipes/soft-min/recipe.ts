@@ -3,7 +3,7 @@ import type { Model } from "../../../formats/bundle.js";
 import { ThetaflowError } from "../../../formats/errors.js";
 import { recordModel } from "../../../formats/onnx/record.js";
 import { rowLayout } from "../../../runtime/planners/soft-min/row.js";
-import { seededRandom } from "../../../runtime/numerics/random.js";
+import { type Random, seededRandom } from "../../../runtime/numerics/random.js";
 import { unitProblem } from "../../../runtime/model/unit-problem.js";
 import { type ClosedLoop, measureClosedLoop } from "../../evaluation/closed-loop.js";
 import { correctedField, type CorrectedShape, correctedWeights, correction } from "../../nn/fields/corrected.js";
@@ -14,8 +14,8 @@ import { createVariables, readWeights } from "../../nn/weights.js";
 import type { Settings } from "../../problems/training-settings.js";
 import type { Recipe, Task } from "../../training/task.js";
 import { featuresAt, featureLayers, featureWeights } from "./features.js";
-import { residualLoss, residualOf } from "./residual.js";
-import { createSampler } from "./samples.js";
+import { type Residual, residualLoss, residualOf } from "./residual.js";
+import { type Batch, createSampler, type SampleSource } from "./samples.js";
 import { termFamily, trainedRange } from "./terms.js";
 
 /** Checkpoints are ranked by cost. The gap would flatter one that misses a route, since its optimum misses it too. */
@@ -28,7 +28,17 @@ function validator({ running, crossesSolid }: Problem, seed: number): Task["vali
   };
 }
 
-async function createTask(source: Problem, settings: Settings): Promise<Task> {
+/** Where a correction's residual is taken, how it is weighed, and how the result is judged. */
+export interface Objective<Drawn extends Batch> extends Pick<Task, "validate"> {
+  draw(random: Random): Drawn;
+  loss(residual: Residual, batch: Drawn): tf.Scalar;
+}
+
+export function correctionTask<Drawn extends Batch>(
+  source: Problem,
+  settings: Settings,
+  objectiveOf: (samples: SampleSource, random: Random) => Objective<Drawn>,
+): Task {
   const { equation, running, ansatz, field } = source;
   if (equation.kind !== "control" || !running) {
     throw new ThetaflowError("bad-problem", "The soft-min ansatz is learned only for a control problem with obstacles");
@@ -51,8 +61,7 @@ async function createTask(source: Problem, settings: Settings): Promise<Task> {
   const frequencies = family.curvature.map((curvature, k) =>
     k < equation.positions ? (1.5 * Math.sqrt(curvature)) / equation.positions : 1.5,
   );
-  const usualEffort = Math.max(1, ...family.curvature.slice(0, equation.positions));
-  const draw = createSampler({ equation, problem, family, running }, settings, random);
+  const { draw, loss, validate } = objectiveOf({ equation, problem, family, running }, random);
   const weights = createVariables({
     ...featureWeights(shape.features, frequencies, random),
     ...correctedWeights(shape, random),
@@ -65,7 +74,7 @@ async function createTask(source: Problem, settings: Settings): Promise<Task> {
       const batch = draw(stepRandom);
       return backpropagate(() => {
         const z = correction(tensorOps, weights, shape.depth, batch);
-        return residualLoss(residualOf(z, featuresAt(problem, weights, batch.y), batch), usualEffort);
+        return loss(residualOf(z, featuresAt(problem, weights, batch.y), batch), batch);
       }, weights);
     },
     async model(): Promise<Model> {
@@ -78,10 +87,20 @@ async function createTask(source: Problem, settings: Settings): Promise<Task> {
         range: trainedRange(family, shape),
       };
     },
-    validate: validator(source, settings.seed),
+    validate,
     dispose: () => tf.dispose(weights),
   };
 }
+
+const createTask = async (source: Problem, settings: Settings): Promise<Task> =>
+  correctionTask(source, settings, (samples, random) => {
+    const usualEffort = Math.max(1, ...samples.family.curvature.slice(0, samples.equation.positions));
+    return {
+      draw: createSampler(samples, settings, random),
+      loss: (residual) => residualLoss(residual, usualEffort),
+      validate: validator(source, settings.seed),
+    };
+  });
 
 /** Learns what obstacles add to each term of the soft-min ansatz. */
 export const obstacleRecipe: Recipe = {
