@@ -21,8 +21,8 @@ export interface Patch {
   readonly data: ArrayLike<number>;
 }
 
-/** The most cells that a grid may have: 8,192 by 8,192, or any other shape. */
-export const MOST_CELLS = 2 ** 26;
+/** The most cells that a grid may have: 11,585 by 11,585, or any other shape. */
+export const MOST_CELLS = 2 ** 27;
 
 /** Call it before anything of that size is allocated. */
 export function checkCellCount(width: number, height: number): void {
