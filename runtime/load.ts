@@ -42,7 +42,7 @@ interface PlannerEntry {
 const planners: Record<BundleKind, PlannerEntry> = {
   operator: { options: ["period"], load: () => import("./planners/operator/planner.js") },
   arm: { options: ["period"], load: () => import("./planners/arm/planner.js") },
-  floor: { options: ["radius", "margin", "delay"], load: () => Promise.reject(new Error("no floor planner")) },
+  floor: { options: ["radius", "margin", "delay"], load: () => import("./planners/floor/planner.js") },
 };
 
 export const unreadable = (location: URL | string, reason: string, cause?: unknown): ThetaflowError =>

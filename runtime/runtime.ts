@@ -3,10 +3,15 @@ import { ThetaflowError } from "../formats/errors.js";
 import type { AnyBundle } from "../formats/kinds.js";
 import { show } from "./guards.js";
 import type { Posture } from "./model/arm/posture.js";
+import type { Grid, Patch } from "./maps/grid.js";
+import type { MapOptions } from "./maps/occupancy.js";
+import type { Scan } from "./maps/scan.js";
 import type { Cost } from "./model/costs/cost.js";
 import type { Path } from "./model/simulate.js";
 import type { FitOptions, PathOptions, PlanOptions } from "./options.js";
 import type { Parameters } from "./planners/ansatz.js";
+import type { ArmPlanner } from "./planners/arm/planner.js";
+import type { FloorPlanner } from "./planners/floor/planner.js";
 import type { Plan } from "./planners/operator/plan.js";
 import type { OperatorPlanner, Outcome } from "./planners/operator/planner.js";
 import type { Queries } from "./planners/operator/queries.js";
@@ -14,15 +19,15 @@ import type { Residual, ResidualOptions } from "./planners/operator/residual.js"
 import type { Planner } from "./planners/planner.js";
 import type { Progress, Report } from "./report.js";
 import type { Limits } from "./safety/limits.js";
+import type { Mover } from "./safety/movers.js";
 
 /** The calls that only some kinds of planner answer. */
 type Calls = Pick<
   OperatorPlanner,
   "plan" | "start" | "startAll" | "gradient" | "controlAll" | "valueAll" | "residual"
-> & {
-  progress(x: ArrayLike<number>): Progress;
-  posture(x: ArrayLike<number>): Posture;
-};
+> &
+  Pick<FloorPlanner, "setMap" | "updateMap" | "addScan" | "setMovers" | "cancel" | "progress"> &
+  Pick<ArmPlanner, "posture">;
 
 /** A loaded bundle and one plan in force. Queries answer from that plan until a new one is wholly ready. */
 export class Runtime<Kind extends AnyBundle = Bundle> implements Queries {
@@ -92,6 +97,31 @@ export class Runtime<Kind extends AnyBundle = Bundle> implements Queries {
 
   async residual(options?: ResidualOptions): Promise<Residual[]> {
     return this.#answering("residual").residual(options);
+  }
+
+  /** Gives a robot, and its forks, a copy of a map. It resolves once every goal in force has been planned for again. */
+  async setMap(grid: Grid, options?: MapOptions): Promise<void> {
+    return this.#answering("setMap").setMap(grid, options);
+  }
+
+  /** Replaces a rectangle of cells. The next tick brakes for them, and it resolves once the routes allow for them. */
+  async updateMap(patch: Patch): Promise<void> {
+    return this.#answering("updateMap").updateMap(patch);
+  }
+
+  /** Like `updateMap`, but marks and clears cells by a laser scan. */
+  async addScan(scan: Scan): Promise<void> {
+    return this.#answering("addScan").addScan(scan);
+  }
+
+  /** Replaces the list of people and other robots. They are taken to be as given at the next tick's t. */
+  setMovers(movers: readonly Mover[]): void {
+    this.#answering("setMovers").setMovers(movers);
+  }
+
+  /** Drops a robot's goal. From now on `control` brings it to rest. */
+  cancel(): void {
+    this.#answering("cancel").cancel();
   }
 
   /** How a robot or an arm in this state is getting on. */

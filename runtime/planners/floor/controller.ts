@@ -1,0 +1,116 @@
+// One tick:  state → prediction over the delay → route ahead → policy or pursuit → movers → braking check → command
+import type { Clearance } from "../../maps/clearance.js";
+import type { Drive } from "../../model/drives/drive.js";
+import { Command, Motion, Step } from "../../model/drives/motion.js";
+import type { Progress } from "../../report.js";
+import { BrakingCheck } from "../../safety/braking-check.js";
+import { Movers } from "../../safety/movers.js";
+import { Avoidance, tuning as avoidance } from "./avoidance.js";
+import type { CostToGo } from "./cost-to-go.js";
+import type { Perceptron } from "./perceptron.js";
+import { Route } from "./route.js";
+import type { Scales } from "./scales.js";
+import { Stall } from "./stall.js";
+import { Steering } from "./steering.js";
+import { Timing } from "./timing.js";
+
+/** What the forks of a robot's runtime share, apart from the map. */
+export interface LoadedRobot {
+  readonly drive: Drive;
+  readonly scales: Scales;
+  readonly policy?: Perceptron;
+}
+
+/** All that one robot keeps from tick to tick. A tick allocates nothing. */
+export class Controller {
+  /** In: the measured state. */
+  readonly state: Float64Array;
+  /** Out. */
+  readonly command = new Command();
+  readonly timing: Timing;
+  readonly step: Step;
+  readonly movers: Movers;
+
+  readonly #drive: Drive;
+  readonly #delay: number;
+  readonly #motion = new Motion();
+  readonly #route: Route;
+  readonly #steering: Steering;
+  readonly #stall: Stall;
+  readonly #avoidance: Avoidance;
+  readonly #check: BrakingCheck;
+
+  constructor({ drive, scales, policy }: LoadedRobot) {
+    const horizon = avoidance.horizon * scales.time;
+    this.state = new Float64Array(drive.dimension);
+    this.timing = new Timing(drive, scales.delay);
+    this.step = new Step(drive.robot.period);
+    this.movers = new Movers(scales.radius, drive.robot.speed * horizon, horizon);
+    this.#drive = drive;
+    this.#delay = scales.delay;
+    this.#route = new Route(scales.ahead);
+    this.#steering = new Steering(drive, scales, policy);
+    this.#stall = new Stall(drive, scales);
+    this.#avoidance = new Avoidance(drive, scales, this.#steering, this.movers, this.#route);
+    this.#check = new BrakingCheck(drive, scales.margin);
+  }
+
+  /** Forgets how the last goal was going. What has been sent is kept, so a new goal causes no jolt. */
+  beginGoal(): void {
+    this.#steering.isParked = false;
+    this.#stall.reset();
+    this.#avoidance.reset();
+  }
+
+  /** Sets `command`, from `state` and `timing.now`. With no plan, or no route, it brakes. */
+  tick(plan: CostToGo | undefined, walls: Clearance): void {
+    const { command, timing, step, movers } = this;
+    const motion = this.#motion;
+    timing.advance(step);
+    if (timing.restarted) this.beginGoal();
+    this.#drive.read(this.state, motion);
+    if (this.#delay > 0) timing.predict(motion);
+    movers.age = movers.isFresh ? this.#delay : movers.age + timing.elapsed;
+    movers.isFresh = false;
+    movers.select(motion);
+
+    if (plan && step.speed > 0 && this.#route.trace(plan, motion)) {
+      this.#propose(plan, walls);
+      this.#check.filter(motion, command, step, walls, movers);
+    } else {
+      this.#stall.reset();
+      this.#drive.brake(motion, command, step);
+    }
+    timing.record(command);
+  }
+
+  /** The route from `state`, if there is one. It is good until the next call. */
+  routeFrom(plan: CostToGo): Route | undefined {
+    this.#drive.read(this.state, this.#motion);
+    return this.#route.trace(plan, this.#motion) ? this.#route : undefined;
+  }
+
+  progress(plan: CostToGo): Progress {
+    const route = this.routeFrom(plan);
+    if (!route) return "unreachable";
+    if (this.#steering.hasArrived(this.#motion, route)) return "arrived";
+    if (this.step.speed === 0) return "paused";
+    return this.#stall.isBlocked ? "blocked" : "moving";
+  }
+
+  #propose(plan: CostToGo, walls: Clearance): void {
+    const { command, step } = this;
+    const motion = this.#motion;
+    const route = this.#route;
+    const steering = this.#steering;
+    steering.update(motion, route, step);
+    if (steering.isParked) {
+      this.#stall.reset();
+      return steering.park(motion, route, step, command);
+    }
+    this.#stall.update(route, steering.isAtRest(motion), this.timing, step);
+    steering.pursues = this.#stall.isStalled;
+    if (this.movers.end > 0 && this.#avoidance.steer(motion, step, plan, walls, command)) return;
+    steering.follow(motion, route, step, walls, command);
+  }
+}
