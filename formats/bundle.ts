@@ -129,6 +129,15 @@ export interface TrainingRecord {
   readonly curve: readonly CurvePoint[];
 }
 
+export const NO_TRAINING: TrainingRecord = {
+  settings: {},
+  backend: "none",
+  steps: 0,
+  seconds: 0,
+  cpuSeconds: 0,
+  curve: [],
+};
+
 export interface CurvePoint {
   readonly step: number;
   readonly loss: number;

@@ -7,9 +7,17 @@ export type { ClosedLoop } from "./evaluation/closed-loop.js";
 export { evaluate, type EvaluateOptions } from "./evaluation/evaluate.js";
 export type { ControlEvaluation, Evaluation, EvolutionEvaluation } from "./evaluation/evaluation.js";
 export { renderReport } from "./evaluation/report.js";
-export type { ArmInput, ControlInput, EvolutionInput, ObstacleInput, ProblemInput } from "./problems/input.js";
+export type {
+  ArmInput,
+  ControlInput,
+  EvolutionInput,
+  ObstacleInput,
+  ProblemInput,
+  RobotInput,
+} from "./problems/input.js";
 export { loadProblem } from "./problems/load.js";
 export type { Problem } from "./problems/problem.js";
+export type { RobotProblem } from "./problems/robot.js";
 export { train } from "./train.js";
 export type { Notice, Progress, TrainOptions, TrainResult } from "./training/options.js";
 export { paperPreset, type Settings } from "./problems/training-settings.js";

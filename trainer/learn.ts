@@ -3,12 +3,15 @@ import { createHash } from "node:crypto";
 import { rename } from "node:fs/promises";
 import type { AnsatzKind } from "../formats/bundle.js";
 import { messageOf, ThetaflowError } from "../formats/errors.js";
+import type { AnyBundle } from "../formats/kinds.js";
 import { codeOf, retryWhileBusy } from "./files/retry.js";
 import { SHRINK_THE_FIELD } from "./nn/layers.js";
 import { armRecipe } from "./recipes/arm/recipe.js";
+import { floorRecipe } from "./recipes/floor/recipe.js";
 import { obstacleRecipe } from "./recipes/soft-min/recipe.js";
 import { operatorRecipe } from "./recipes/operator/recipe.js";
-import type { Problem } from "./problems/problem.js";
+import { type AnyProblem, isRobotProblem, type Problem } from "./problems/problem.js";
+import type { RobotProblem } from "./problems/robot.js";
 import { checkResumable, readCheckpoint, writeCheckpoint } from "./training/checkpoint.js";
 import { Run, type RunPlan, type RunResult } from "./training/loop.js";
 import type { RunHooks } from "./training/options.js";
@@ -30,8 +33,16 @@ export interface LearnOptions extends RunHooks {
   readonly resume?: boolean;
 }
 
-const fingerprint = ({ equation, ansatz, field, starts, arm }: Problem): string =>
-  createHash("sha256").update(JSON.stringify({ equation, ansatz, field, starts, arm })).digest("hex");
+const recipeFor = (problem: AnyProblem): Recipe<AnyProblem, AnyBundle> =>
+  isRobotProblem(problem) ? floorRecipe : problem.arm ? armRecipe : recipes[problem.ansatz.kind];
+
+/** Of whatever in a problem a checkpoint depends on. */
+function fingerprint(problem: AnyProblem): string {
+  const { equation, ansatz, field, starts, arm, robot, policy }: Partial<Problem & RobotProblem> = problem;
+  return createHash("sha256")
+    .update(JSON.stringify({ equation, ansatz, field, starts, arm, robot, policy }))
+    .digest("hex");
+}
 
 /** A fresh run must not overwrite hours of an earlier one because a flag was forgotten. */
 async function setAside(path: string, { onNotice }: RunHooks): Promise<void> {
@@ -47,7 +58,7 @@ async function setAside(path: string, { onNotice }: RunHooks): Promise<void> {
 }
 
 /** Exports the untrained weights, so that a field past a bundle's limits costs no training. */
-async function checkExportable(task: Task): Promise<void> {
+async function checkExportable(task: Task<AnyBundle>): Promise<void> {
   try {
     await task.model();
   } catch (cause) {
@@ -66,10 +77,10 @@ function warnOfUnused(training: Partial<Settings>, used: Settings, { overrides, 
   }
 }
 
-/** Learns a field. A resumed run keeps the checkpoint's settings, so that they need not be given again. */
-export async function learn(problem: Problem, options: LearnOptions): Promise<RunResult> {
+/** Learns a field or a policy. A resumed run keeps the checkpoint's settings, so that they need not be given again. */
+export async function learn(problem: AnyProblem, options: LearnOptions): Promise<RunResult> {
   const { checkpoint: path, overrides } = options;
-  const recipe = problem.arm ? armRecipe : recipes[problem.ansatz.kind];
+  const recipe = recipeFor(problem);
   const saved = path && options.resume ? await readCheckpoint(path) : undefined;
   const given = { ...problem.training, ...saved?.identity.settings, ...overrides };
   const settings = withDefaults(given, { recipe, problem, backend: options.backend });

@@ -1,7 +1,9 @@
 import { rm } from "node:fs/promises";
-import type { Bundle, ControlEquation } from "../formats/bundle.js";
+import { type Bundle, NO_TRAINING } from "../formats/bundle.js";
 import { encodeBundle } from "../formats/codec.js";
 import { messageOf, ThetaflowError } from "../formats/errors.js";
+import type { AnyBundle } from "../formats/kinds.js";
+import type { RobotBundle } from "../formats/robot.js";
 import { createQueue } from "./backends/queue.js";
 import { selectBackend } from "./backends/select.js";
 import { safetyWarnings } from "./evaluation/closed-loop.js";
@@ -9,20 +11,24 @@ import { retryWhileBusy } from "./files/retry.js";
 import { exactModel } from "./nn/fields/exact.js";
 import { writeAtomic } from "./files/write-atomic.js";
 import { localPath } from "./files/documents.js";
-import type { ArmInput, ProblemInput } from "./problems/input.js";
+import type { ArmInput, ProblemInput, RobotInput } from "./problems/input.js";
 import { loadProblem } from "./problems/load.js";
-import type { Problem } from "./problems/problem.js";
+import { type AnyProblem, isRobotProblem } from "./problems/problem.js";
+import { pursuitBundle } from "./scenarios/trips.js";
 import type { Notice, TrainOptions, TrainResult } from "./training/options.js";
 import { checkRequest, type TrainRequest } from "./training/request.js";
 
-type Trained = Pick<TrainResult, "bundle" | "status">;
+type Trained = Pick<TrainResult<AnyBundle>, "bundle" | "status">;
 
-const hasExactField = (problem: Problem): problem is Problem & { equation: ControlEquation } =>
-  problem.ansatz.kind === "soft-min" && problem.equation.kind === "control" && problem.equation.obstacles.length === 0;
-
-function exactBundle(name: string, equation: ControlEquation): Bundle {
-  const training = { settings: {}, backend: "none", steps: 0, seconds: 0, cpuSeconds: 0, curve: [] };
-  return { name, equation, ...exactModel(equation), training, metrics: {} };
+/** The bundle, where there is nothing to learn: the field is exact, or a robot is to drive by pursuit. */
+function untrainedBundle(problem: AnyProblem, { overrides }: TrainRequest): AnyBundle | undefined {
+  const steps = overrides.steps ?? problem.training.steps;
+  if (isRobotProblem(problem)) return steps === 0 ? pursuitBundle(problem.name, problem.robot) : undefined;
+  if (steps === 0)
+    throw new ThetaflowError("bad-option", "steps must be at least 1, not 0: only a robot can do without");
+  const { name, equation, ansatz } = problem;
+  if (!(ansatz.kind === "soft-min" && equation.kind === "control" && equation.obstacles.length === 0)) return undefined;
+  return { name, equation, ...exactModel(equation), training: NO_TRAINING, metrics: {} };
 }
 
 /** TensorFlow.js has one active backend for the whole process, so runs take turns. */
@@ -33,7 +39,7 @@ function checkNotAborted({ signal }: TrainRequest): void {
     throw new ThetaflowError("interrupted", "Training was stopped before it began. No file was changed");
 }
 
-async function learnedBundle(problem: Problem, request: TrainRequest): Promise<Trained> {
+async function learnedBundle(problem: AnyProblem, request: TrainRequest): Promise<Trained> {
   const tell = (level: Notice["level"], message: string): void => request.onNotice?.({ level, message });
   const backend = await selectBackend(request.backend);
   for (const { name, reason } of backend.passedOver) tell("info", `Passed over ${name}: ${reason}`);
@@ -44,7 +50,10 @@ async function learnedBundle(problem: Problem, request: TrainRequest): Promise<T
   const { bundle, status, error, baseline } = await learn(problem, { ...request, backend: backend.name });
   if (!(error < baseline)) {
     const figures = `held-out error ${error.toPrecision(3)}, against ${baseline.toPrecision(3)}`;
-    tell("warning", `The result is no better than the baseline (${figures}). Train for more steps, or a wider field.`);
+    tell(
+      "warning",
+      `The result is no better than the baseline (${figures}). Train for more steps, or a wider network.`,
+    );
   }
   for (const warning of safetyWarnings(bundle.metrics)) tell("warning", warning);
   return { bundle, status };
@@ -57,13 +66,11 @@ async function deleteCheckpoint(path: string, { onNotice }: TrainRequest): Promi
   );
 }
 
-async function makeBundle(problem: Problem, request: TrainRequest): Promise<Omit<TrainResult, "warnings">> {
+async function save(
+  { bundle, status }: Trained,
+  request: TrainRequest,
+): Promise<Omit<TrainResult<AnyBundle>, "warnings">> {
   const { out, checkpoint } = request;
-  checkNotAborted(request);
-  const { bundle, status }: Trained = hasExactField(problem)
-    ? { bundle: exactBundle(problem.name, problem.equation), status: "finished" }
-    : await learnedBundle(problem, request);
-
   const bytes = encodeBundle(bundle);
   if (out) await writeAtomic(out, bytes);
   if (checkpoint && bundle.training.steps > 0 && status !== "out-of-time") await deleteCheckpoint(checkpoint, request);
@@ -71,20 +78,30 @@ async function makeBundle(problem: Problem, request: TrainRequest): Promise<Omit
 }
 
 /** Makes a bundle for a problem, given as a file or an object. Where the field is exact there is nothing to learn. */
-export async function train(
+export function train(source: RobotInput, options?: TrainOptions): Promise<TrainResult<RobotBundle>>;
+export function train<Kind extends AnyBundle = Bundle>(
   source: string | URL | ProblemInput | ArmInput,
+  options?: TrainOptions,
+): Promise<TrainResult<Kind>>;
+export async function train(
+  source: string | URL | ProblemInput | ArmInput | RobotInput,
   options: TrainOptions = {},
-): Promise<TrainResult> {
+): Promise<TrainResult<AnyBundle>> {
   const given = localPath(source);
   const request = await checkRequest(options, typeof given === "string" ? given : undefined);
-  const problem = await loadProblem(given);
+  const problem = await loadProblem<AnyProblem>(given);
 
   const warnings: string[] = [];
   const onNotice = (notice: Notice): void => {
     if (notice.level === "warning") warnings.push(notice.message);
     request.onNotice?.(notice);
   };
-  for (const message of problem.warnings ?? []) onNotice({ level: "warning", message });
-  const make = (): ReturnType<typeof makeBundle> => makeBundle(problem, { ...request, onNotice });
-  return { ...(await (hasExactField(problem) ? make() : inTurn(make, request.signal))), warnings };
+  for (const message of (!isRobotProblem(problem) && problem.warnings) || []) onNotice({ level: "warning", message });
+  const untrained = untrainedBundle(problem, request);
+  const make = async (): ReturnType<typeof save> => {
+    checkNotAborted(request);
+    const noticed = { ...request, onNotice };
+    return save(untrained ? { bundle: untrained, status: "finished" } : await learnedBundle(problem, noticed), noticed);
+  };
+  return { ...(await (untrained ? make() : inTurn(make, request.signal))), warnings };
 }

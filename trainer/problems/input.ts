@@ -4,6 +4,7 @@ import type { ArmDescription } from "./arm/input.js";
 import type { Rate, builtInEquations } from "./equations.js";
 import type { Settings } from "./training-settings.js";
 import type { Problem, StartFamily } from "./problem.js";
+import type { PolicyShape, RobotDescription } from "./robot.js";
 
 export type ProblemInput = ControlInput | EvolutionInput;
 
@@ -48,6 +49,11 @@ export interface ControlInput extends SharedInput {
 
 export interface ArmInput extends Pick<SharedInput, "name" | "ansatz" | "field" | "training"> {
   readonly arm: ArmDescription;
+}
+
+export interface RobotInput extends Pick<SharedInput, "name" | "training"> {
+  readonly robot: RobotDescription;
+  readonly policy?: Partial<PolicyShape>;
 }
 
 export interface EvolutionInput extends SharedInput {

@@ -7,10 +7,11 @@ import { builtInEquations, rateProgram, type Rate } from "./equations.js";
 import { badProblem, importFunction, localPath, pathFrom, readDocument, within } from "../files/documents.js";
 import { missingStepWarnings } from "./discrete.js";
 import { resolveBox, resolveDynamics } from "./dynamics.js";
-import type { ArmInput, ControlInput, EvolutionInput, ProblemInput } from "./input.js";
-import type { Problem } from "./problem.js";
+import type { ArmInput, ControlInput, EvolutionInput, ProblemInput, RobotInput } from "./input.js";
+import type { AnyProblem, Problem } from "./problem.js";
+import { resolveRobot, type RobotProblem, USUAL_POLICY } from "./robot.js";
 import { mapExtent, resolveRunning } from "./running.js";
-import { armProblemSchema, controlSchema, evolutionSchema } from "./schema.js";
+import { schemaFor } from "./schema.js";
 import { checkSettings } from "./settings.js";
 import { faults, isRecord, shown, summary } from "../files/validate.js";
 
@@ -73,12 +74,16 @@ function checkAnsatz({ ansatz, field, running }: Problem): void {
   }
 }
 
-async function resolveProblem(document: unknown, name: string, folder: string): Promise<Problem> {
-  const evolves = isRecord(document) && document.equation !== undefined;
-  const isArm = isRecord(document) && document.arm !== undefined;
-  const found = faults(evolves ? evolutionSchema : isArm ? armProblemSchema : controlSchema, document);
-  if (found.length > 0) throw badProblem(summary(found));
-  const input = document as ProblemInput | ArmInput;
+const resolveRobotProblem = ({ name, robot, policy, training = {} }: RobotInput, usualName: string): RobotProblem => ({
+  name: name ?? usualName,
+  robot: resolveRobot(robot),
+  policy: { width: policy?.width ?? USUAL_POLICY.width, depth: policy?.depth ?? USUAL_POLICY.depth },
+  training: checkSettings(training),
+});
+
+async function resolveOperatorProblem(input: ProblemInput | ArmInput, name: string, folder: string): Promise<Problem> {
+  const evolves = "equation" in input && input.equation !== undefined;
+  const isArm = "arm" in input && input.arm !== undefined;
   const ansatz = typeof input.ansatz === "string" ? { kind: input.ansatz } : input.ansatz;
   const problem: Problem = {
     name: input.name ?? name,
@@ -95,11 +100,24 @@ async function resolveProblem(document: unknown, name: string, folder: string): 
   return problem;
 }
 
+async function resolveProblem(document: unknown, name: string, folder: string): Promise<AnyProblem> {
+  const found = faults(schemaFor(document), document);
+  if (found.length > 0) throw badProblem(summary(found));
+  const input = document as ProblemInput | ArmInput | RobotInput;
+  return "robot" in input && input.robot
+    ? resolveRobotProblem(input, name)
+    : resolveOperatorProblem(input as ProblemInput | ArmInput, name, folder);
+}
+
 /**
  * Reads and checks a problem: the path of a JSON, YAML or JS file, or the object that such a file holds. Paths within
  * it are relative to the file, or to the working directory. Throws "bad-problem", naming the field.
  */
-export async function loadProblem(given: string | URL | ProblemInput | ArmInput): Promise<Problem> {
+export function loadProblem(given: RobotInput): Promise<RobotProblem>;
+export function loadProblem<Kind extends AnyProblem = Problem>(
+  given: string | URL | ProblemInput | ArmInput | RobotInput,
+): Promise<Kind>;
+export async function loadProblem(given: string | URL | ProblemInput | ArmInput | RobotInput): Promise<AnyProblem> {
   const source = localPath(given);
   if (isRecord(source)) return resolveProblem(source, "problem", ".");
   if (typeof source !== "string") throw badProblem(`a problem must be a path or an object, not ${shown(source)}`);

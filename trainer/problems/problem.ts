@@ -2,6 +2,7 @@ import type { ArmSpec } from "../../formats/arm.js";
 import type { AnsatzKind, Equation } from "../../formats/bundle.js";
 import type { Rate } from "./equations.js";
 import type { CrossesSolid } from "./solid-cells.js";
+import type { RobotProblem } from "./robot.js";
 import type { Settings } from "./training-settings.js";
 
 /** A checked problem, with its files read and its shorthands spelled out. */
@@ -41,3 +42,7 @@ export interface StartFamily {
   /** If given, c is rescaled to this length. */
   readonly amplitude?: number;
 }
+
+export type AnyProblem = Problem | RobotProblem;
+
+export const isRobotProblem = (problem: AnyProblem): problem is RobotProblem => "robot" in problem;

@@ -3,8 +3,9 @@ import { limits } from "../../formats/limits.js";
 import { armSchema } from "./arm/schema.js";
 import { about, anyOf, kind, number, positive, record, text, word } from "./schema-parts.js";
 import { builtInEquations } from "./equations.js";
+import { robotSchema } from "./robot.js";
 import type { Settings } from "./training-settings.js";
-import type { Schema } from "../files/validate.js";
+import { isRecord, type Schema } from "../files/validate.js";
 
 /** The most coordinates that a state may have. */
 export const MAX_AXES = 64;
@@ -36,7 +37,10 @@ const settings: Record<keyof Settings | "preset", Schema> = {
   validations: about("How many times in a run the held-out error is measured.", count),
 };
 
-export const settingsSchema = record(settings);
+export const settingsSchema = record({
+  ...settings,
+  steps: about("The number of training steps. With 0, a robot drives by pursuit.", { type: "integer", minimum: 0 }),
+});
 
 const step = about(
   "For discrete matrices: the time that x ← Ax + Bα takes. By default 0, for continuous ones.",
@@ -81,7 +85,7 @@ function shared(...ansatzKinds: string[]): Record<string, Schema> {
       "The network behind a learned field.",
       record({ kind: word("shared", "gated"), width: count, depth: { ...count, maximum: limits.nodes } }),
     ),
-    training: settingsSchema,
+    training: record(settings),
   };
 }
 
@@ -120,16 +124,42 @@ export const evolutionSchema = record(
 
 const { $schema, name, ansatz, field, training } = shared("soft-min");
 
-export const armProblemSchema = record({ $schema, name, arm: armSchema, ansatz, field, training }, ["arm"]);
+const armProblemSchema = record({ $schema, name, arm: armSchema, ansatz, field, training }, ["arm"]);
+
+const robotProblemSchema = record(
+  {
+    $schema,
+    name,
+    robot: robotSchema,
+    policy: about(
+      "The network's hidden layers.",
+      record({ width: { ...count, maximum: 512 }, depth: { ...count, maximum: 8 } }),
+    ),
+    training: settingsSchema,
+  },
+  ["robot"],
+);
+
+/** The key that marks each kind of problem file. One with none of them is a control problem. */
+const markedSchemas: Readonly<Record<string, Schema>> = {
+  equation: evolutionSchema,
+  arm: armProblemSchema,
+  robot: robotProblemSchema,
+};
+
+export const schemaFor = (document: unknown): Schema =>
+  Object.entries(markedSchemas).find(([key]) => isRecord(document) && document[key] !== undefined)?.[1] ??
+  controlSchema;
 
 /** The JSON Schema for editors and other tools: all of the above but functions. */
 export function publishedSchema(): string {
   const schema = {
     $schema: "http://json-schema.org/draft-07/schema#",
     title: "thetaflow problem file",
-    if: { type: "object", required: ["equation"] },
-    then: evolutionSchema,
-    else: { if: { type: "object", required: ["arm"] }, then: armProblemSchema, else: controlSchema },
+    ...Object.entries(markedSchemas).reduceRight<object>(
+      (otherwise, [key, then]) => ({ if: { type: "object", required: [key] }, then, else: otherwise }),
+      controlSchema,
+    ),
   };
   const withoutCode = (key: string, value: unknown): unknown =>
     key === "anyOf" ? (value as Schema[]).filter((option) => option !== code) : value;

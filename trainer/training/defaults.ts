@@ -1,10 +1,11 @@
-import type { Problem } from "../problems/problem.js";
+import type { AnyBundle } from "../../formats/kinds.js";
+import type { AnyProblem } from "../problems/problem.js";
 import type { Settings } from "../problems/training-settings.js";
 import type { Recipe } from "./task.js";
 
 interface Context {
-  readonly recipe: Recipe;
-  readonly problem: Problem;
+  readonly recipe: Recipe<AnyProblem, AnyBundle>;
+  readonly problem: AnyProblem;
   readonly backend: string;
 }
 

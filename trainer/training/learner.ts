@@ -20,7 +20,7 @@ export class Learner {
   private losses: tf.Tensor[] = [];
 
   constructor(
-    private readonly task: Task,
+    private readonly task: Pick<Task, "weights" | "state" | "step">,
     private readonly settings: Settings,
   ) {
     this.optimiser = createOptimiser(task.weights, settings);

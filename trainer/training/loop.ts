@@ -1,9 +1,10 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
-import type { Bundle, TrainingRecord } from "../../formats/bundle.js";
+import type { TrainingRecord } from "../../formats/bundle.js";
 import { decodeBundle, encodeBundle } from "../../formats/codec.js";
 import { messageOf, ThetaflowError } from "../../formats/errors.js";
+import type { AnyBundle } from "../../formats/kinds.js";
 import { mean } from "../../runtime/numerics/matrix.js";
-import type { Problem } from "../problems/problem.js";
+import { type AnyProblem, isRobotProblem } from "../problems/problem.js";
 import type { Checkpoint, RunState } from "./checkpoint.js";
 import { Learner } from "./learner.js";
 import type { RunHooks, RunStatus } from "./options.js";
@@ -17,15 +18,15 @@ const CHECKPOINT_SECONDS = 30;
 const MOST_ROLLBACKS = 4;
 
 export interface RunPlan extends RunHooks {
-  readonly problem: Problem;
+  readonly problem: AnyProblem;
   readonly settings: Settings;
-  readonly task: Task;
+  readonly task: Task<AnyBundle>;
   readonly backend: string;
   save?(contents: Omit<Checkpoint, "identity">): Promise<void>;
 }
 
 export interface RunResult {
-  readonly bundle: Bundle;
+  readonly bundle: AnyBundle;
   readonly status: RunStatus;
   /** The bundle's held-out error, and that of doing nothing. */
   readonly error: number;
@@ -96,6 +97,7 @@ export class Run {
     const { settings, signal } = this.plan;
     let { step } = this.state;
     do {
+      await this.plan.task.prepare?.();
       this.learner.step(step, learningRate(settings, step, this.done(step)) / 2 ** this.state.rollbacks);
       await nextTurn();
     } while (++step % BLOCK !== 0 && this.done(step) < 1 && !signal?.aborted);
@@ -121,8 +123,16 @@ export class Run {
 
   private async validate(): Promise<void> {
     const { problem, task } = this.plan;
-    const { name, equation, arm } = problem;
-    const bundle: Bundle = { name, equation, arm, ...(await task.model()), training: this.record(), metrics: {} };
+    const subject = isRobotProblem(problem)
+      ? { robot: problem.robot }
+      : { equation: problem.equation, arm: problem.arm };
+    const bundle = {
+      name: problem.name,
+      ...subject,
+      ...(await task.model()),
+      training: this.record(),
+      metrics: {},
+    } as AnyBundle;
     const { error, score = error, baseline, metrics } = await task.validate(bundle);
     const { step, losses, curve, best } = this.state;
     if (!Number.isFinite(error)) {
@@ -142,7 +152,7 @@ export class Run {
         "No checkpoint had a finite held-out error. Lower `rate`, or train longer",
       );
     }
-    return { ...best, status, bundle: { ...decodeBundle(best.bundle), training: this.record() } };
+    return { ...best, status, bundle: { ...decodeBundle<AnyBundle>(best.bundle), training: this.record() } };
   }
 
   private clocks(): Pick<RunState, "seconds" | "cpuSeconds"> {

@@ -1,4 +1,5 @@
 import type { Bundle } from "../../formats/bundle.js";
+import type { AnyBundle } from "../../formats/kinds.js";
 import type { BackendChoice } from "../backends/choice.js";
 import type { SettingsInput } from "../problems/input.js";
 
@@ -40,8 +41,8 @@ export interface TrainOptions extends SettingsInput, RunHooks {
 
 export type RunStatus = "finished" | "plateau" | "out-of-time";
 
-export interface TrainResult {
-  readonly bundle: Bundle;
+export interface TrainResult<Kind extends AnyBundle = Bundle> {
+  readonly bundle: Kind;
   readonly bytes: Uint8Array;
   readonly status: RunStatus;
   readonly warnings: readonly string[];

@@ -1,32 +1,36 @@
 import type * as tf from "@tensorflow/tfjs";
 import type { Bundle, Model } from "../../formats/bundle.js";
+import type { AnyBundle } from "../../formats/kinds.js";
+import type { RobotBundle } from "../../formats/robot.js";
 import type { Random } from "../../runtime/numerics/random.js";
 import type { Named } from "../nn/layers.js";
 import type { Gradient } from "../nn/weights.js";
-import type { Problem } from "../problems/problem.js";
+import type { AnyProblem, Problem } from "../problems/problem.js";
 import type { Settings } from "../problems/training-settings.js";
 
 /** How one kind of problem is learned. */
-export interface Recipe {
-  defaults(problem: Problem): Omit<Settings, "seed">;
+export interface Recipe<Posed extends AnyProblem = Problem, Made extends AnyBundle = Bundle> {
+  defaults(problem: Posed): Omit<Settings, "seed">;
   /** What replaces some of those on a GPU, where a step costs its kernel launches more than its arithmetic. */
-  gpuDefaults?(problem: Problem): Pick<Settings, "steps" | "batch" | "points" | "rate">;
+  gpuDefaults?(problem: Posed): Pick<Settings, "steps" | "batch" | "points" | "rate">;
   /** The same problem and settings must give the same task, since a checkpoint holds only its variables. */
-  createTask(problem: Problem, settings: Settings): Promise<Task>;
+  createTask(problem: Posed, settings: Settings): Promise<Task<Made>>;
 }
 
 /** What the training loop needs of a problem. The loop owns the optimiser, checkpoints and progress. */
-export interface Task {
+export interface Task<Made extends AnyBundle = Bundle> {
   /** What the optimiser moves: float32 matrices and vectors. */
   readonly weights: Named<tf.Variable>;
   /** Whatever else changes from step to step, such as a pool of trajectories. */
   readonly state: Named<tf.Variable>;
+  /** For a task that works on the host: reads back what the next step needs. */
+  prepare?(): Promise<void>;
   /** Runs inside `tf.tidy`, reads nothing back from the device, and takes all its randomness from `random`. */
   step(random: Random): Gradient;
   /** Exports the weights as they stand. */
-  model(): Promise<Model>;
+  model(): Promise<Made extends Bundle ? Model : Pick<RobotBundle, "policy">>;
   /** Measures the exported bundle through the runtime, on the same held-out cases each time. */
-  validate(bundle: Bundle): Promise<Validation>;
+  validate(bundle: Made): Promise<Validation>;
   /** Frees every tensor that the task made. */
   dispose(): void;
 }

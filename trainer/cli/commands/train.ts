@@ -1,4 +1,5 @@
 import { extname } from "node:path";
+import { type AnyBundle, isRobotBundle } from "../../../formats/kinds.js";
 import { checkBackendChoice } from "../../backends/choice.js";
 import { formatNumber } from "../../plots/scale.js";
 import { settingsSchema } from "../../problems/schema.js";
@@ -44,12 +45,13 @@ const endings: Record<TrainResult["status"], string> = {
   "out-of-time": " The time budget ran out: --resume trains on.",
 };
 
-function resultOf(out: string, { bundle, bytes, status, warnings }: TrainResult): Result {
-  const { name, metrics, field } = bundle;
+function resultOf(out: string, { bundle, bytes, status, warnings }: TrainResult<AnyBundle>): Result {
+  const { name, metrics } = bundle;
+  const untrained = isRobotBundle(bundle) ? "It drives by pursuit" : "Its field is exact";
   const { backend, steps, seconds, cpuSeconds } = bundle.training;
   const effort =
     steps === 0
-      ? "Its field is exact, so nothing was trained."
+      ? `${untrained}, so nothing was trained.`
       : `It took ${steps} ${steps === 1 ? "step" : "steps"} and ${formatDuration(seconds)} on ${backend}.${endings[status]}`;
   const figures = Object.entries(metrics).map(([metric, value]) => [metric, formatNumber(value)]);
   return {
@@ -57,7 +59,7 @@ function resultOf(out: string, { bundle, bytes, status, warnings }: TrainResult)
       out,
       name,
       bytes: bytes.length,
-      field: field.kind,
+      field: isRobotBundle(bundle) ? undefined : bundle.field.kind,
       status,
       backend,
       steps,
@@ -104,7 +106,7 @@ export const trainCommand: Command = {
       },
     };
     const result = await interruptible(
-      (signal) => train(problem, { ...options, ...hooks, signal }),
+      (signal) => train<AnyBundle>(problem, { ...options, ...hooks, signal }),
       () => view.note("Saving a checkpoint for --resume. Interrupt again to quit without it."),
     ).finally(view.close);
     return resultOf(out, result);
