@@ -3,10 +3,13 @@ import type { ArmSpec } from "../../../formats/arm.js";
 import type { Progress } from "../../report.js";
 import type { ArmFilter } from "../../safety/arm-filter.js";
 import type { Guidance } from "./guidance.js";
+import { distanceBetween } from "./terms.js";
 
 const tuning = {
   /** The servo's gain at the end of a move, in 1/s. It bears a delay of about 40 ms without overshoot. */
   gain: 10,
+  /** In a recess the arm is slow enough to stop within this many radians. */
+  onTrack: 0.25,
   /** An arm has arrived within this many radians of its end. */
   arrival: 1e-3,
   /** It is blocked if in this many seconds it covers less than this share of the way that it was asked to. */
@@ -19,12 +22,6 @@ const tuning = {
 function lengthOf(vector: Float64Array): number {
   let squares = 0;
   for (let j = 0; j < vector.length; j++) squares += vector[j] * vector[j];
-  return Math.sqrt(squares);
-}
-
-function distanceBetween(a: Float64Array, b: Float64Array): number {
-  let squares = 0;
-  for (let j = 0; j < a.length; j++) squares += (a[j] - b[j]) * (a[j] - b[j]);
   return Math.sqrt(squares);
 }
 
@@ -68,7 +65,8 @@ export class ArmController {
     // The speed from which the arm can brake to its end, which near the end is the servo's gain times the distance.
     const knee = this.#acceleration / this.#gain;
     const ramp = this.#acceleration * Math.max(this.time, 0);
-    const speed = Math.min(ramp, Math.sqrt(2 * this.#acceleration * plan.distance + knee * knee) - knee);
+    const braking = Math.min(plan.tracks.best.distance, plan.tracks.best.offTrack + tuning.onTrack);
+    const speed = Math.min(ramp, Math.sqrt(2 * this.#acceleration * braking + knee * knee) - knee);
     for (let j = 0; j < rates.length; j++) wanted[j] = speed * plan.heading[j];
     this.#filter.saturate(wanted);
     const restarted = plan !== last.plan || this.time < last.time;
@@ -88,8 +86,8 @@ export class ArmController {
   }
 
   progress(plan: Guidance, angles: Float64Array): Progress {
-    plan.locate(angles);
-    if (plan.distance <= tuning.arrival) return "arrived";
+    plan.tracks.locate(angles);
+    if (plan.tracks.best.distance <= tuning.arrival) return "arrived";
     return plan === this.#last.plan && this.#watch.stalled ? "blocked" : "moving";
   }
 

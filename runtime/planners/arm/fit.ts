@@ -7,6 +7,7 @@ import { checkedCost, type Cost } from "../../model/costs/cost.js";
 import { alternativesOf, type Goal, structureOf } from "../../model/costs/structure.js";
 import type { Sliced } from "../../numerics/slices.js";
 import type { Report } from "../../report.js";
+import { Approaches } from "./approach.js";
 import { type Objective, searchEnds, type SearchSetting } from "./search.js";
 import type { End } from "./terms.js";
 
@@ -78,10 +79,12 @@ function* fitGoal({ point, offset }: Goal, pinned: Float64Array, setting: FitSet
   const beyond = arm.joints.find(({ low, high }, j) => pinned[j] && !(angles[j] >= low && angles[j] <= high));
   if (beyond) return unreachable(`${beyond.name} ranges from ${beyond.low} to ${beyond.high}`);
   const f = (x: Float64Array): number => x.reduce((sum, angle, j) => sum + pinned[j] * (angle - angles[j]) ** 2, 0);
-  const clear = pinned.includes(0)
-    ? (yield* searchEnds({ f, enough: 1e-8, hints: [angles] }, setting, 1)).ends.length > 0
-    : contacts.clearanceAt(angles) >= arm.margin;
-  return clear ? { ends: [{ angles, pinned, cost: offset }] } : unreachable(TOUCHING);
+  const given = contacts.clearanceAt(angles) >= arm.margin ? [{ angles }] : [];
+  const [clear] = pinned.includes(0)
+    ? (yield* searchEnds({ f, enough: 1e-8, hints: [...setting.hints, angles] }, setting, 1)).ends
+    : given;
+  if (!clear) return unreachable(TOUCHING);
+  return { ends: [{ angles: angles.map((angle, j) => (pinned[j] ? angle : clear.angles[j])), pinned, cost: offset }] };
 }
 
 function* fitFunction(cost: Cost, setting: FitSetting): Sliced<Outcome> {
@@ -110,6 +113,16 @@ function asGoal(cost: Cost, setting: FitSetting): Sliced<Outcome> | undefined {
   })();
 }
 
+/** Ends from which the arm finds no way out are kept only if there are no others. */
+function* approached(ends: readonly End[], approaches: Approaches): Sliced<readonly End[]> {
+  const found: End[] = [];
+  for (const end of ends) {
+    yield;
+    found.push(...[approaches.find(end) ?? []].flat());
+  }
+  return found.length > 0 ? found : ends;
+}
+
 /** Throws if the cost was built for another number of joints. */
 export function checkSize(cost: Cost, joints: number): void {
   const size = structureOf(cost).sizes.find((each) => each !== joints);
@@ -125,10 +138,11 @@ export function checkSize(cost: Cost, joints: number): void {
 export function* fitEnds(cost: Cost, setting: FitSetting): Sliced<Fit> {
   const alternatives = alternativesOf(cost);
   const share = { ...setting, terms: Math.max(Math.floor(setting.terms / alternatives.length), 1) };
-  const outcomes: Outcome[] = [];
+  const [outcomes, approaches] = [[] as Outcome[], new Approaches(setting.arm)];
   for (const each of alternatives) {
     const target = toolTargetOf(each);
-    outcomes.push(yield* target ? fitTool(target, share) : (asGoal(each, share) ?? fitFunction(each, share)));
+    const outcome = yield* target ? fitTool(target, share) : (asGoal(each, share) ?? fitFunction(each, share));
+    outcomes.push({ ...outcome, ends: yield* approached(outcome.ends, approaches) });
   }
   const ends = outcomes.flatMap((outcome) => outcome.ends);
   const found = { ends, evaluations: outcomes.reduce((sum, { evaluations = 0 }) => sum + evaluations, 0) };

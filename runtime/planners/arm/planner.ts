@@ -128,11 +128,11 @@ export class ArmPlanner implements Planner {
     return this.#outOfLine(x, out);
   }
 
-  /** The straight distance in joint space to the best end, plus the cost there. */
+  /** The distance in joint space to the best end, straight but for any approach, plus the cost there. */
   value(x: ArrayLike<number>): number {
-    const plan = this.#current();
-    plan.locate(readVector("x", x, this.#angles));
-    return plan.distance + plan.cost;
+    const { tracks } = this.#current();
+    tracks.locate(readVector("x", x, this.#angles));
+    return tracks.best.distance + tracks.best.cost;
   }
 
   path(x: ArrayLike<number>, t = 0, options: PathOptions = {}): Path {

@@ -38,7 +38,7 @@ function validator(arm: ArmSpec, seed: number): Task["validate"] {
 
 /** The soft-min ansatz's correction for obstacles, learned for the terms that an arm's fit makes. */
 export const armRecipe: Recipe = {
-  defaults: (problem) => ({ ...obstacleRecipe.defaults(problem), validations: 4 }),
+  defaults: (problem) => ({ ...obstacleRecipe.defaults(problem), steps: 4000, validations: 4 }),
   createTask: async (source, settings) =>
     correctionTask(source, settings, ({ problem, family }, random) => {
       const [arm, { horizon }] = [source.arm as ArmSpec, source.equation];

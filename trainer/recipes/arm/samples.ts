@@ -4,6 +4,7 @@ import * as tf from "@tensorflow/tfjs";
 import type { ArmSpec } from "../../../formats/arm.js";
 import type { UnitProblem } from "../../../runtime/model/unit-problem.js";
 import type { Random } from "../../../runtime/numerics/random.js";
+import { Approaches } from "../../../runtime/planners/arm/approach.js";
 import { type End, termOf } from "../../../runtime/planners/arm/terms.js";
 import { describeTerm } from "../../../runtime/planners/soft-min/row.js";
 import { contactCost } from "../../problems/arm/equation.js";
@@ -44,19 +45,30 @@ interface TimedEnd extends End {
   readonly s: number;
 }
 
+/** A pose at which a move may start or end, and where the operator leads to for it: itself, or its recess's mouth. */
+interface Anchor {
+  readonly pose: Float64Array;
+  readonly mouth: Float64Array;
+}
+
 class Sampler {
   readonly #poses: PoseSampler;
-  readonly #anchors: Float64Array[];
+  readonly #anchors: Anchor[];
 
   constructor(
     private readonly source: ArmSource,
     random: Random,
   ) {
     this.#poses = new PoseSampler(source.arm);
-    this.#anchors = Array.from({ length: tuning.anchors }, () => this.#poses.draw(random));
+    const approaches = new Approaches(source.arm);
+    this.#anchors = Array.from({ length: tuning.anchors }, () => {
+      const pose = this.#poses.draw(random);
+      const end = approaches.find({ angles: pose, pinned: pose.map(() => 1), cost: 0 });
+      return { pose, mouth: end?.approach?.[0] ?? pose };
+    });
   }
 
-  anchor(random: Random): Float64Array {
+  anchor(random: Random): Anchor {
     return this.#anchors[random.index(this.#anchors.length)];
   }
 
@@ -71,8 +83,8 @@ class Sampler {
     });
   }
 
-  /** A clear end near a clear pose. */
-  endNear(pose: Float64Array, s: number, random: Random): TimedEnd {
+  /** A clear end near an anchor's mouth. */
+  endNear({ mouth: pose }: Anchor, s: number, random: Random): TimedEnd {
     const { joints } = this.source.arm;
     const moved = this.scattered(pose, tuning.endScatter, random).map((angle, j) =>
       Math.min(Math.max(angle, joints[j].low), joints[j].high),
@@ -132,7 +144,7 @@ export function createArmSampler(source: ArmSource, settings: Settings, setUp: R
     );
     const points = Array.from({ length: settings.points }, (_, n) =>
       sampler.scattered(
-        n % 2 ? clusters[(n >> 1) % clusters.length] : sampler.anchor(random),
+        (n % 2 ? clusters[(n >> 1) % clusters.length] : sampler.anchor(random)).pose,
         random.uniform(0, tuning.pointScatter),
         random,
       ),
