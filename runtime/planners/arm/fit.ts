@@ -19,8 +19,6 @@ const TOOL_LEVER = 0.3;
 export interface FitSetting extends SearchSetting {
   /** How many ends to share among the alternatives. Each has at least one. */
   readonly terms: number;
-  /** Poses near which an end is worth having. */
-  readonly hints: readonly ArrayLike<number>[];
 }
 
 /** What one alternative comes to. */
@@ -56,7 +54,7 @@ function toolMiss({ position, orientation }: ToolTarget, chain: Chain): Objectiv
 }
 
 function* fitTool(target: ToolTarget, setting: FitSetting): Sliced<Outcome> {
-  const objective = { f: toolMiss(target, setting.contacts.chain), enough: TOOL_TOLERANCE ** 2, hints: setting.hints };
+  const objective = { f: toolMiss(target, setting.contacts.chain), enough: TOOL_TOLERANCE ** 2 };
   const { ends, lowest } = yield* searchEnds(objective, setting, setting.terms);
   if (ends.length > 0) return { ends: ends.map((end) => ({ ...end, cost: target.offset })) };
   const tooFar = target.orientation
@@ -81,7 +79,7 @@ function* fitGoal({ point, offset }: Goal, pinned: Float64Array, setting: FitSet
   const f = (x: Float64Array): number => x.reduce((sum, angle, j) => sum + pinned[j] * (angle - angles[j]) ** 2, 0);
   const given = contacts.clearanceAt(angles) >= arm.margin ? [{ angles }] : [];
   const [clear] = pinned.includes(0)
-    ? (yield* searchEnds({ f, enough: 1e-8, hints: [...setting.hints, angles] }, setting, 1)).ends
+    ? (yield* searchEnds({ f, enough: 1e-8, hints: [angles] }, setting, 1)).ends
     : given;
   if (!clear) return unreachable(TOUCHING);
   return { ends: [{ angles: angles.map((angle, j) => (pinned[j] ? angle : clear.angles[j])), pinned, cost: offset }] };
@@ -89,7 +87,7 @@ function* fitGoal({ point, offset }: Goal, pinned: Float64Array, setting: FitSet
 
 function* fitFunction(cost: Cost, setting: FitSetting): Sliced<Outcome> {
   const checked = checkedCost(cost);
-  const objective = { f: checked.at, hints: [...setting.hints, ...structureOf(cost).landmarks] };
+  const objective = { f: checked.at, hints: structureOf(cost).landmarks };
   const { ends, flat } = yield* searchEnds(objective, setting, setting.terms);
   const found = { ends, evaluations: checked.calls };
   if (ends.length === 0) return { ...found, fault: "no clear pose was found at which the cost is finite and least" };
@@ -98,19 +96,18 @@ function* fitFunction(cost: Cost, setting: FitSetting): Sliced<Outcome> {
     : found;
 }
 
-/** Where the cost is a goal, the search for it. A constant is a goal that leaves every joint free. */
-function asGoal(cost: Cost, setting: FitSetting): Sliced<Outcome> | undefined {
-  const { goals, bowls } = structureOf(cost);
-  if (!goals || !bowls) return undefined;
-  return (function* () {
-    const outcomes: Outcome[] = [];
-    for (const [n, goal] of goals.entries()) {
-      const pinned = Float64Array.from(setting.arm.joints, (_, j) => Number(bowls[n].P[j]?.[j] > 0));
-      outcomes.push(yield* fitGoal(goal, pinned, setting));
-    }
-    const ends = outcomes.flatMap((outcome) => outcome.ends);
-    return ends.length > 0 ? { ends } : outcomes[0];
-  })();
+function* fitAlternative(cost: Cost, setting: FitSetting): Sliced<Outcome> {
+  const [target, { goals, bowls }] = [toolTargetOf(cost), structureOf(cost)];
+  if (target) return yield* fitTool(target, setting);
+  if (!goals || !bowls) return yield* fitFunction(cost, setting);
+  // There are several goals where a `bestOf` was scaled or shifted. A constant is a goal that leaves every joint free.
+  const outcomes: Outcome[] = [];
+  for (const [n, goal] of goals.entries()) {
+    const pinned = Float64Array.from(setting.arm.joints, (_, j) => Number(bowls[n].P[j]?.[j] > 0));
+    outcomes.push(yield* fitGoal(goal, pinned, setting));
+  }
+  const ends = outcomes.flatMap((outcome) => outcome.ends);
+  return ends.length > 0 ? { ends } : outcomes[0];
 }
 
 /** Ends from which the arm finds no way out are kept only if there are no others. */
@@ -118,7 +115,8 @@ function* approached(ends: readonly End[], approaches: Approaches): Sliced<reado
   const found: End[] = [];
   for (const end of ends) {
     yield;
-    found.push(...[approaches.find(end) ?? []].flat());
+    const open = end.pinned.includes(1) ? approaches.find(end) : end;
+    if (open) found.push(open);
   }
   return found.length > 0 ? found : ends;
 }
@@ -140,8 +138,7 @@ export function* fitEnds(cost: Cost, setting: FitSetting): Sliced<Fit> {
   const share = { ...setting, terms: Math.max(Math.floor(setting.terms / alternatives.length), 1) };
   const [outcomes, approaches] = [[] as Outcome[], new Approaches(setting.arm)];
   for (const each of alternatives) {
-    const target = toolTargetOf(each);
-    const outcome = yield* target ? fitTool(target, share) : (asGoal(each, share) ?? fitFunction(each, share));
+    const outcome = yield* fitAlternative(each, share);
     outcomes.push({ ...outcome, ends: yield* approached(outcome.ends, approaches) });
   }
   const ends = outcomes.flatMap((outcome) => outcome.ends);

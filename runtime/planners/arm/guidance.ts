@@ -1,19 +1,11 @@
 // Which way an arm should go from a pose: the operator's way while the end is far, and along its track once it is near.
-import type { UnitProblem } from "../../model/unit-problem.js";
 import type { Reader, UnitProbe } from "../soft-min/evaluation/plain.js";
+import type { Operator } from "./operator.js";
 import { CURVATURE, type End } from "./terms.js";
 import { Tracks } from "./tracks.js";
 
 /** The operator's heading has unit length, unless its pull is under this share of what an empty cell's would be. */
 const WEAK_PULL = 0.5;
-
-export interface GuidanceParts {
-  readonly ends: readonly End[];
-  readonly read: Reader;
-  readonly problem: UnitProblem;
-  /** The operator's horizon, in radians of travel. */
-  readonly horizon: number;
-}
 
 /** One plan. Its answers depend on the pose alone, and allocate nothing. */
 export class Guidance {
@@ -28,7 +20,7 @@ export class Guidance {
   readonly #costUnit: number;
   readonly #horizon: number;
 
-  constructor({ ends, read, problem, horizon }: GuidanceParts) {
+  constructor(ends: readonly End[], read: Reader, { problem, horizon }: Operator) {
     const [y, slope] = [new Float64Array(problem.dimension), new Float64Array(problem.dimension)];
     this.tracks = new Tracks(ends);
     this.heading = new Float64Array(problem.dimension);

@@ -14,23 +14,22 @@ import { loadSimdReaders } from "../soft-min/evaluation/simd.js";
 import { layoutOf, startRows } from "../soft-min/row.js";
 import { type End, termOf } from "./terms.js";
 
-/** The relative error of a step. A learned field errs by far more. */
-const TOLERANCE = 3e-3;
+/** The relative error of a step. It leaves each term's centre exact, and a learned field errs by far more. */
+const TOLERANCE = 2e-2;
 /** The sizes below which errors are absolute: of a quadratic's coefficients, and of a correction's weights. */
 const [QUADRATIC_SCALE, CORRECTION_SCALE] = [0.1, 3];
 /** An end that costs this many radians more than the best is never chosen, and a larger figure would lose digits. */
 const HOPELESS = 1e3;
 
-export interface Solution {
-  readonly status: "ok" | Failure;
-  readonly steps: number;
-  /** There is one if the status is "ok". */
-  readonly read?: Reader;
-}
+export type Solution = { readonly steps: number } & (
+  { readonly status: "ok"; readonly read: Reader } | { readonly status: Failure }
+);
 
 /** What the forks of a runtime share. Its session is freed when the last holder lets go. */
 export class Operator {
   readonly problem: UnitProblem;
+  /** In radians of travel. */
+  readonly horizon: number;
   #holders = 0;
 
   private constructor(
@@ -40,6 +39,7 @@ export class Operator {
     private readonly reader: (trajectory: Trajectory) => Reader,
   ) {
     this.problem = unitProblem(controlProblem(bundle.equation, "an arm"));
+    this.horizon = bundle.equation.horizon;
   }
 
   static async load(bundle: Bundle, { engine, simd }: PlannerOptions): Promise<Operator> {
@@ -67,7 +67,7 @@ export class Operator {
       maxSteps: 500,
       pause,
     });
-    return { status, steps, read: status === "ok" ? this.reader(trajectory) : undefined };
+    return status === "ok" ? { status, steps, read: this.reader(trajectory) } : { status, steps };
   }
 
   hold(): void {

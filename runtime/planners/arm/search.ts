@@ -35,7 +35,7 @@ export interface Objective {
   /** Where it is known, the value that a pose must come down to. */
   readonly enough?: number;
   /** Poses to descend from first. */
-  readonly hints: readonly ArrayLike<number>[];
+  readonly hints?: readonly ArrayLike<number>[];
 }
 
 export interface SearchSetting {
@@ -44,6 +44,8 @@ export interface SearchSetting {
   readonly random: Random;
   /** Without `enough`: minima tie if they differ by less than this share of the function's spread. */
   readonly tolerance: number;
+  /** Where the arm stands. The minimum nearest to it is always sought. */
+  readonly from?: Float64Array;
   /** Once true, the search keeps to what it has. */
   outOfTime(): boolean;
 }
@@ -111,12 +113,15 @@ class Search {
   }
 
   *run(): Sliced<End[]> {
+    const { hints = [] } = this.objective;
+    const { from } = this.setting;
     for (let round = 0; round < tuning.rounds && this.#candidates.length === 0; round++) {
       const samples = yield* drawSamples(this.objective, this.#range, this.setting.random);
       const sorted = samples.toSorted((a, b) => a.value - b.value);
       this.spread ||= spreadOf(sorted);
+      if (from && round === 0) yield* this.#descendFrom([from]);
       const starts = samples.slice(0, tuning.starts / 2).flatMap(({ x }, n) => [x, sorted[n].x]);
-      yield* this.#descendFrom(round === 0 ? [...this.objective.hints, ...starts] : starts);
+      yield* this.#descendFrom(round === 0 ? [...hints, ...starts] : starts);
       if (this.setting.outOfTime()) break;
     }
     return yield* this.#ends();
@@ -144,8 +149,7 @@ class Search {
       return f(x) + (lacks * (this.spread || 1)) / tuning.yielding ** 2;
     };
     const easing = { f: penalised, tolerance: 1e-6 * (this.spread || 1), most: this.most };
-    // The first start may be where the arm stands, so its minimum is worth having however many others there are.
-    const cramped = direct.length < most ? tight : tight.slice(0, 1);
+    const cramped = direct.length < most ? tight : [];
     const eased = yield* this.#minima(
       cramped.map(({ x }) => x),
       easing,

@@ -1,0 +1,93 @@
+// The way into a recess, such as a shelf's bay. A learned value is too smooth to show a narrow mouth, but the way out is
+// easy to find, and a path can be run backwards. So the operator leads to the mouth, and the arm follows that path in.
+import type { ArmSpec } from "../../../formats/arm.js";
+import { leversOf } from "../../model/arm/chain.js";
+import { Contacts } from "../../model/arm/contacts.js";
+import { ORIGIN } from "../../model/arm/poses.js";
+import { Solids } from "../../model/arm/solids.js";
+import { dot } from "../../numerics/matrix.js";
+import type { End } from "./terms.js";
+
+const tuning = {
+  /** The tool is in a recess between two shapes that are at most this share of the arm's length apart… */
+  width: 0.45,
+  /** …and that face it from directions whose cosine is below this. */
+  facing: -0.3,
+  /** The arm backs out down Σ exp(−gap / decay). The decays are in metres, and its own links may pass closer. */
+  cellDecay: 0.07,
+  selfDecay: 0.02,
+  /** Pairs that are this many decays further apart than the nearest have no say. */
+  cutOff: 4,
+  /** The length of a step in radians, and the share of the last direction that it keeps. */
+  step: 0.025,
+  momentum: 0.7,
+  mostSteps: 120,
+  /** Steps between the poses that are kept. */
+  stride: 5,
+} as const;
+
+export class Approaches {
+  readonly #contacts: Contacts;
+  readonly #solids: Solids;
+  readonly #width: number;
+
+  constructor(private readonly arm: ArmSpec) {
+    this.#contacts = new Contacts(arm);
+    this.#solids = new Solids(arm.cell);
+    this.#width = tuning.width * Math.max(...leversOf(arm));
+  }
+
+  /** The end as it is, if it lies in the open; else with its approach. Undefined if the arm found no way out. */
+  find(end: End): End | undefined {
+    const { joints, margin } = this.arm;
+    if (!this.#isRecessed(end.angles)) return end;
+    const approach: Float64Array[] = [];
+    let [pose, direction] = [end.angles, end.angles.map(() => 0)];
+    for (let steps = 1; steps <= tuning.mostSteps; steps++) {
+      const away = this.#awayFrom(pose);
+      direction = direction.map((entry, j) => tuning.momentum * entry + away[j]);
+      const length = Math.hypot(...direction);
+      pose = pose.map((angle, j) =>
+        Math.min(Math.max(angle + (tuning.step * direction[j]) / length, joints[j].low), joints[j].high),
+      );
+      if (!(length > 0 && this.#contacts.clearanceAt(pose) >= margin)) return undefined;
+      if (steps % tuning.stride > 0) continue;
+      approach.unshift(pose);
+      if (!this.#isRecessed(pose)) return { ...end, pinned: end.pinned.map(() => 1), approach };
+    }
+    return undefined;
+  }
+
+  #isRecessed(angles: Float64Array): boolean {
+    const { chain } = this.#contacts;
+    const solids = this.#solids;
+    chain.place(angles);
+    const walls = this.arm.cell.map((_, shape) => {
+      solids.measure(shape, chain.frames, (chain.tool + ORIGIN) / 3);
+      solids.orient(shape);
+      return { distance: solids.distance, normal: solids.normal.slice() };
+    });
+    return walls.some((a) =>
+      walls.some((b) => a.distance + b.distance < this.#width && dot(a.normal, b.normal) < tuning.facing),
+    );
+  }
+
+  /** The unit direction in which the potential falls fastest, within the joints' ranges; or zero. */
+  #awayFrom(angles: Float64Array): Float64Array {
+    const { joints, cellPairs } = this.arm;
+    const contacts = this.#contacts;
+    const [sum, slope] = [new Float64Array(angles.length), new Float64Array(angles.length)];
+    contacts.measure(angles);
+    contacts.chain.placeTwists();
+    contacts.gaps.forEach((gap, pair) => {
+      const decay = pair < cellPairs.length ? tuning.cellDecay : tuning.selfDecay;
+      if (gap - contacts.clearance > tuning.cutOff * decay) return;
+      contacts.gradient(pair, slope, 0);
+      const push = Math.exp(-gap / decay) / decay;
+      for (let j = 0; j < sum.length; j++) sum[j] += push * slope[j];
+    });
+    const open = sum.map((entry, j) => (angles[j] === (entry < 0 ? joints[j].low : joints[j].high) ? 0 : entry));
+    const length = Math.hypot(...open) || 1;
+    return open.map((entry) => entry / length);
+  }
+}
