@@ -88,9 +88,10 @@ function* fitGoal({ point, offset }: Goal, pinned: Float64Array, setting: FitSet
 function* fitFunction(cost: Cost, setting: FitSetting): Sliced<Outcome> {
   const checked = checkedCost(cost);
   const objective = { f: checked.at, hints: structureOf(cost).landmarks };
-  const { ends, flat } = yield* searchEnds(objective, setting, setting.terms);
+  const { ends, obstructed, flat } = yield* searchEnds(objective, setting, setting.terms);
   const found = { ends, evaluations: checked.calls };
   if (ends.length === 0) return { ...found, fault: "no clear pose was found at which the cost is finite and least" };
+  if (obstructed) return { ...found, fault: `the plan stops short of where the cost is least: ${TOUCHING}` };
   return flat
     ? { ...found, fault: "the cost is the same wherever it was tried: give it a slope towards the goal" }
     : found;

@@ -55,6 +55,8 @@ export interface Found {
   readonly ends: readonly End[];
   /** The least value that a descent came to, whether the pose was clear or not. */
   readonly lowest: number;
+  /** Whether that is lower than at the ends, by more than a tie. */
+  readonly obstructed: boolean;
   /** Whether the function took one value wherever it was tried. */
   readonly flat: boolean;
 }
@@ -108,7 +110,7 @@ class Search {
   }
 
   /** Values that differ by no more than this are equally good. */
-  get #tie(): number {
+  get tie(): number {
     return this.objective.enough ?? this.setting.tolerance * (this.spread || 1);
   }
 
@@ -173,15 +175,15 @@ class Search {
       starts: timely(),
       scale: tuning.step,
       separation: tuning.separation / tuning.step,
-      tolerance: tuning.precision * this.#tie,
-      rise: this.#tie,
+      tolerance: tuning.precision * this.tie,
+      rise: this.tie,
       ...changes,
     });
   }
 
   *#ends(): Sliced<End[]> {
     const best = Math.min(...this.#candidates.map(({ value }) => value));
-    const limit = this.objective.enough ?? best + this.#tie;
+    const limit = this.objective.enough ?? best + this.tie;
     const [ends, due] = [[] as End[], pacer()];
     for (const { x, value } of this.#candidates) {
       if (due()) yield;
@@ -196,5 +198,7 @@ class Search {
 export function* searchEnds(objective: Objective, setting: SearchSetting, most: number): Sliced<Found> {
   const search = new Search(objective, setting, most);
   const ends = yield* search.run();
-  return { ends, lowest: search.lowest, flat: search.spread === 0 && ends.every(({ pinned }) => !pinned.includes(1)) };
+  const { lowest, spread, tie } = search;
+  const flat = spread === 0 && ends.every(({ pinned }) => !pinned.includes(1));
+  return { ends, lowest, obstructed: ends[0]?.cost > lowest + tie, flat };
 }
