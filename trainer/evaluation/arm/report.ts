@@ -1,4 +1,5 @@
 // An arm's evaluation in words, a table and a chart.
+import type { ArmSpec } from "../../../formats/arm.js";
 import { scatterChart } from "../../plots/chart.js";
 import { formatNumber } from "../../plots/scale.js";
 import type { ArmComparison, ArmEvaluation } from "./evaluate.js";
@@ -40,3 +41,17 @@ export function armChart({ scene }: ArmEvaluation): { svg: string; caption: stri
   });
   return { svg, caption: "In joint space. For a goal in a recess, the straight distance runs by way of its approach." };
 }
+
+/** What `inspect` says of an arm. Its joints are in the order of the state. */
+export const armRows = ({ joints, spheres, cell, cellPairs, selfPairs, margin, period }: ArmSpec): string[][] => [
+  ["problem", `an arm with ${joints.length} joints, at a period of ${period} s`],
+  ...joints.map(({ name, low, high, rate }, j) => [
+    j ? "" : "joints",
+    `${name}: from ${low} to ${high}, at up to ${rate} a second`,
+  ]),
+  ["cell", cell.map(({ kind }) => kind).join(", ") || "empty"],
+  [
+    "spheres",
+    `${spheres.length}, kept ${margin} m clear in ${cellPairs.length} pairs with the cell and ${selfPairs.length} with each other`,
+  ],
+];
