@@ -13,6 +13,8 @@ export const weights = {
   finish: 0.3,
   finishWidth: 1.2,
   rest: 0.6,
+  /** For each unit of distance by which braking at once would overshoot the goal. */
+  overshoot: 4,
   /** Walls cost nothing beyond this gap past the margin. Nearer, the cost is quadratic, and past `knee` it is linear. */
   gap: 0.35,
   knee: 0.5,
@@ -63,6 +65,9 @@ export class Objective {
     if (hasHeading && !isClose) cost += weights.reverse * Math.max(0, -first);
     if (!route.ends) return cost + weights.finish;
     const off = Math.sqrt(((route.end.x - motion.x) ** 2 + (route.end.y - motion.y) ** 2) / radius ** 2 + 0.02);
+    const braking = (motion.vx ** 2 + motion.vy ** 2) / (2 * this.drive.robot.acceleration);
+    const room = Math.max(off * radius, route.length - radius);
+    cost += weights.overshoot * Math.max(0, braking - room) * this.perMetre;
     const motionCost = (first ** 2 + (hasHeading ? 0.3 : 1) * second ** 2) * Math.exp(-((route.length / radius) ** 2));
     return (
       cost +
