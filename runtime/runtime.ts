@@ -26,7 +26,7 @@ type Calls = Pick<
   OperatorPlanner,
   "plan" | "start" | "startAll" | "gradient" | "controlAll" | "valueAll" | "residual"
 > &
-  Pick<FloorPlanner, "setMap" | "updateMap" | "addScan" | "setMovers" | "cancel" | "progress"> &
+  Pick<FloorPlanner, "setMap" | "updateMap" | "addScan" | "setMovers" | "cancel" | "clearance" | "progress"> &
   Pick<ArmPlanner, "posture">;
 
 /** A loaded bundle and one plan in force. Queries answer from that plan until a new one is wholly ready. */
@@ -117,6 +117,14 @@ export class Runtime<Kind extends AnyBundle = Bundle> implements Queries {
   /** Replaces the list of people and other robots. They are taken to be as given at the next tick's t. */
   setMovers(movers: readonly Mover[]): void {
     this.#answering("setMovers").setMovers(movers);
+  }
+
+  /**
+   * The gap in metres between the nearest solid cell and the edge of a robot at [x, y], as the braking check reads it.
+   * It is never too large, and levels off a few radii from the walls.
+   */
+  clearance(x: ArrayLike<number>): number {
+    return this.#answering("clearance").clearance(x);
   }
 
   /** Drops a robot's goal. From now on `control` brings it to rest. */

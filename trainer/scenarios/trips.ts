@@ -10,7 +10,7 @@ import { randomFloor } from "./random-floor.js";
 export interface Trips {
   readonly floor: Grid;
   readonly goal: readonly number[];
-  /** Each has its [x, y, heading], and the time of a straight run as long as its route, from rest to rest. */
+  /** Each has its [x, y, heading], and the time of a straight run as long as its cost to go, from rest to rest. */
   readonly starts: readonly { readonly pose: readonly number[]; readonly straightRun: number }[];
 }
 

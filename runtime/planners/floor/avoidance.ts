@@ -24,8 +24,11 @@ export const tuning = {
   fading: 1,
   /** The cost of being stopped by a wall from top speed. */
   wall: 3,
-  /** The cost of a radian to the left, so that two robots that meet both keep right. */
-  keepRight: 0.02,
+  /**
+   * A mover that would pass on the robot's right is given more room: the way that the two close in this time. Both see
+   * the same side, so two robots agree to keep right.
+   */
+  keepRight: 0.1,
   /** A new manoeuvre must be this much cheaper than the one under way. */
   switching: 0.01,
 };
@@ -151,7 +154,6 @@ export class Avoidance {
     this.#toGo = route.cost;
     this.#locate(plan);
     const first = this.#toGo;
-    const bias = byPolicy ? 0 : tuning.keepRight * (route.cos * this.#aim.y - route.sin * this.#aim.x);
     manoeuvre.cost = Infinity;
     let lost = 0;
     for (let k = 0; k < tuning.steps; k++) {
@@ -164,13 +166,13 @@ export class Avoidance {
       this.#move(walls);
       this.#locate(plan);
       lost = this.#time / scales.time - (first - this.#toGo) * perMetre;
-      if (lost + this.#risk + this.#blocked + bias > limit) return;
+      if (lost + this.#risk + this.#blocked > limit) return;
     }
     // Gathering speed along the route takes time too.
     this.#aimDownhill(plan);
     const shortfall = Math.max(0, this.#aim.speed - motion.vx * this.#aim.x - motion.vy * this.#aim.y);
     const gathering = ((shortfall * shortfall) / (2 * drive.robot.acceleration)) * perMetre;
-    manoeuvre.cost = lost + gathering + this.#risk + this.#blocked + bias;
+    manoeuvre.cost = lost + gathering + this.#risk + this.#blocked;
   }
 
   #locate(plan: CostToGo): void {
@@ -228,6 +230,7 @@ export class Avoidance {
     const moveY = this.#motion.y - y;
     const standing = tuning.gap * radius + margin;
     const spread = tuning.spread * (time + duration);
+    const side = (tuning.keepRight * unit) / duration;
     let sum = 0;
     for (let at = 0; at < end; at += MOVER_WIDTH) {
       const dx = near[at + X] + near[at + VX] * time - x;
@@ -236,11 +239,14 @@ export class Avoidance {
       const ey = near[at + VY] * duration - moveY;
       const wanted = standing + spread * near[at + SPEED];
       const reach = near[at + RADIUS] + wanted;
-      const far = reach + Math.abs(ex) + Math.abs(ey);
+      const far = reach + (1 + side) * (Math.abs(ex) + Math.abs(ey));
       if (dx * dx + dy * dy > far * far) continue;
       const nearest = Math.min(Math.max(-(dx * ex + dy * ey) / (ex * ex + ey * ey + 1e-12), 0), 1);
-      const cx = dx + nearest * ex;
-      const cy = dy + nearest * ey;
+      let cx = dx + nearest * ex;
+      let cy = dy + nearest * ey;
+      const across = Math.min(Math.max((cy * ex - cx * ey) / (ex * ex + ey * ey + 1e-12), 0), side);
+      cx += across * ey;
+      cy -= across * ex;
       const depth = Math.max(reach - Math.sqrt(cx * cx + cy * cy), 0) / wanted;
       sum += depth * depth;
     }

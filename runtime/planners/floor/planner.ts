@@ -3,6 +3,7 @@ import type { RobotBundle } from "../../../formats/robot.js";
 import { policyLayers } from "../../../formats/schema/robot.js";
 import { abortSignal, badInput, checkOptions, count, finite, flag, isList, numberRule } from "../../guards.js";
 import { outputOf, readVector, type Rule, show } from "../../guards.js";
+import { ClearanceProbe } from "../../maps/clearance.js";
 import type { Grid, Patch } from "../../maps/grid.js";
 import type { MapOptions } from "../../maps/occupancy.js";
 import type { Scan } from "../../maps/scan.js";
@@ -48,6 +49,7 @@ export class FloorPlanner implements Planner {
   #map?: SharedMap;
   readonly #replanner: Replanner;
   readonly #controller: Controller;
+  readonly #probe = new ClearanceProbe();
 
   constructor(robot: LoadedRobot, map: SharedMap, limits: Limits = {}) {
     this.dimension = robot.drive.dimension;
@@ -139,8 +141,13 @@ export class FloorPlanner implements Planner {
   }
 
   covers(x: ArrayLike<number>): boolean {
-    const [first, second] = readVector("x", x, this.#controller.state);
-    return this.#floor("covers").isWithin(Object.assign(new Point(), { x: first, y: second }), 0);
+    return this.#floor("covers").isWithin(this.#read(x), 0);
+  }
+
+  clearance(x: ArrayLike<number>): number {
+    const probe = this.#read(x);
+    this.#floor("clearance").walls.measure(probe);
+    return probe.distance - this.#robot.scales.radius;
   }
 
   setLimits(limits: Limits): void {
@@ -180,11 +187,18 @@ export class FloorPlanner implements Planner {
     return floor;
   }
 
-  /** Also reads x into the controller. A position alone stands for a robot at rest there. */
-  #planFor(caller: string, x: ArrayLike<number>): CostToGo {
+  /** Reads a state into the controller, and returns its position. A position alone stands for a robot at rest there. */
+  #read(x: ArrayLike<number>): ClearanceProbe {
     const { state } = this.#controller;
-    this.#floor(caller);
     readVector("x", x, x?.length === 2 ? state.fill(0).subarray(0, 2) : state);
+    this.#probe.x = state[0];
+    this.#probe.y = state[1];
+    return this.#probe;
+  }
+
+  #planFor(caller: string, x: ArrayLike<number>): CostToGo {
+    this.#floor(caller);
+    this.#read(x);
     if (this.#replanner.plan) return this.#replanner.plan;
     throw new ThetaflowError("no-plan", `${caller} needs a goal: await fit, and check that it was adopted`);
   }

@@ -55,7 +55,8 @@ export class Route {
     this.ends = this.#descend(plan);
     if (this.ends) this.#finish(plan);
     this.#sample(plan.graph);
-    if (this.ends && !Number.isNaN(this.end.cost)) this.cost = this.length + this.end.cost;
+    const isAtStop = this.ends && this.length < STRAIGHT_FINISH * plan.graph.spacing && !Number.isNaN(this.end.cost);
+    if (isAtStop) this.cost = this.length + this.end.cost;
 
     const dx = this.points[2] - from.x;
     const dy = this.points[3] - from.y;

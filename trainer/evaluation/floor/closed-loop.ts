@@ -26,7 +26,7 @@ export interface FloorFigures {
   readonly touched: number;
   /** Mean seconds. A trip that did not arrive counts as its deadline. */
   readonly seconds: number;
-  /** `seconds` over the mean time of a straight run from rest to rest, as long as the planned route. */
+  /** `seconds` over the mean time of a straight run from rest to rest, as long as the cost to go, in which a metre beside a wall counts for more. */
   readonly slowness: number;
   /** The mean change of acceleration from one tick to the next, in units of its limit. */
   readonly roughness: number;
