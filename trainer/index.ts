@@ -3,6 +3,7 @@ export { ThetaflowError, type ErrorCode } from "../formats/errors.js";
 export type { Ops } from "../formats/ops.js";
 export type { BackendChoice } from "./backends/choice.js";
 export { builtInEquations, type Jet, type Rate } from "./problems/equations.js";
+export type { ArmEvaluation } from "./evaluation/arm/evaluate.js";
 export type { ClosedLoop } from "./evaluation/closed-loop.js";
 export { evaluate, type EvaluateOptions } from "./evaluation/evaluate.js";
 export type { ControlEvaluation, Evaluation, EvolutionEvaluation } from "./evaluation/evaluation.js";

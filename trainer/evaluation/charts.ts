@@ -2,6 +2,8 @@ import { obstacleCost } from "../../runtime/model/obstacles.js";
 import { lineChart, scatterChart, type Sample } from "../plots/chart.js";
 import { mapChart } from "../plots/map.js";
 import { formatNumber, formatPercent } from "../plots/scale.js";
+import type { ArmEvaluation } from "./arm/evaluate.js";
+import { armChart } from "./arm/report.js";
 import type { ControlEvaluation, Evaluation, EvolutionEvaluation, GridFindings, Spread } from "./evaluation.js";
 
 export interface Figure {
@@ -93,7 +95,7 @@ function profiles({ scene }: EvolutionEvaluation): Figure {
   return { svg, caption: "Along the first axis, through the domain's centre." };
 }
 
-function training({ curve }: Evaluation): Figure {
+function training({ curve }: Pick<Evaluation, "curve">): Figure {
   const series = (name: string, key: "loss" | "error", colour: string) =>
     ({
       name,
@@ -110,7 +112,9 @@ function training({ curve }: Evaluation): Figure {
   return { svg, caption: "The bundle holds the weights from the step with the least held-out error." };
 }
 
-export function chartsOf(evaluation: Evaluation): Figure[] {
+export function chartsOf(evaluation: Evaluation | ArmEvaluation): Figure[] {
+  if (evaluation.kind === "arm")
+    return [armChart(evaluation), ...(evaluation.curve.length > 0 ? [training(evaluation)] : [])];
   const shared = [residual(evaluation), ...(evaluation.curve.length > 0 ? [training(evaluation)] : [])];
   if (evaluation.kind === "evolution") return [profiles(evaluation), ...shared];
   const { grid, baseline } = evaluation;

@@ -10,6 +10,7 @@ import { loadProblem } from "../problems/load.js";
 import type { Problem } from "../problems/problem.js";
 import { estimateSolidCells } from "../problems/solid-cells.js";
 import { faults, isRecord, summary, type Schema } from "../files/validate.js";
+import { type ArmEvaluation, evaluateArm } from "./arm/evaluate.js";
 import { safetyWarnings } from "./closed-loop.js";
 import { evaluateControl, type ControlFindings } from "./control.js";
 import type { Evaluation } from "./evaluation.js";
@@ -81,16 +82,17 @@ function warningsOf(
  * Measures a bundle, given as a path, as bytes or decoded, on cases that training never saw: a control problem by its
  * closed-loop cost beside the optimum and a baseline, and an initial value problem by its residual.
  */
-export async function evaluate(
+export async function evaluate<Result extends Evaluation | ArmEvaluation = Evaluation>(
   source: string | URL | Uint8Array | ArrayBuffer | Bundle,
   options: EvaluateOptions = {},
-): Promise<Evaluation> {
+): Promise<Result> {
   const found = faults(optionsSchema, options, isRecord(options) ? "" : "options");
   if (found.length > 0) throw new ThetaflowError("bad-option", summary(found));
   const { problem, seed = 1, goals = 12, starts = 6, runs = 64 } = options;
   const bundle = await bundleFrom(source);
   const { name, equation, training } = bundle;
   const given = problem === undefined ? undefined : await problemOf(bundle, problem);
+  if (bundle.arm) return (await evaluateArm({ ...bundle, arm: bundle.arm }, { seed, goals, starts })) as Result;
   const obstacles = equation.kind === "control" ? equation.obstacles : [];
   const { running, crossesSolid }: Partial<Problem> = given ?? { crossesSolid: estimateSolidCells(obstacles) };
 
@@ -103,5 +105,5 @@ export async function evaluate(
   const warnings = warningsOf(findings, reports);
   if (findings.kind === "control" && obstacles.length > 0)
     warnings.push(...safetyWarnings(findings.closedLoop, !given));
-  return { name, seed, goals, statuses, warnings, ...findings, curve: training.curve };
+  return { name, seed, goals, statuses, warnings, ...findings, curve: training.curve } as Evaluation as Result;
 }

@@ -1,4 +1,6 @@
 import { escapeMarkup } from "../plots/svg.js";
+import type { ArmEvaluation } from "./arm/evaluate.js";
+import { armMethod } from "./arm/report.js";
 import { chartsOf } from "./charts.js";
 import type { Evaluation } from "./evaluation.js";
 import { figureTable } from "./figures.js";
@@ -18,7 +20,8 @@ figcaption { font-size: 14px; color: #555 }
 
 const text = (tag: string, content: string): string => `<${tag}>${escapeMarkup(content)}</${tag}>`;
 
-function method(evaluation: Evaluation): string {
+function method(evaluation: Evaluation | ArmEvaluation): string {
+  if (evaluation.kind === "arm") return armMethod(evaluation);
   const { goals, seed } = evaluation;
   if (evaluation.kind === "evolution") return `Measured on ${goals} unseen initial values, with seed ${seed}.`;
   const cases = `Measured on ${goals} unseen goals, ${evaluation.starts} starts for each and ${evaluation.runs} noisy runs from each start, with seed ${seed}.`;
@@ -27,7 +30,7 @@ function method(evaluation: Evaluation): string {
 }
 
 /** An evaluation as one HTML page, with no scripts and nothing to fetch. */
-export function renderReport(evaluation: Evaluation): string {
+export function renderReport(evaluation: Evaluation | ArmEvaluation): string {
   const rows = figureTable(evaluation).map(
     (row, i) => `<tr>${row.map((cell) => text(i ? "td" : "th", cell)).join("")}</tr>`,
   );

@@ -12,7 +12,7 @@ import { aligned, toJson } from "../terminal.js";
 /** With `--out hall` the figures would go to hall.json, which is a likely name for the problem itself. */
 async function checkNoProblemAt(path: string): Promise<void> {
   const document = await readDocument(path).catch(() => undefined);
-  if (isRecord(document) && ("dynamics" in document || "equation" in document)) {
+  if (isRecord(document) && ("dynamics" in document || "equation" in document || "arm" in document)) {
     throw misuse(`${path} is a problem file, and would be overwritten: give --out another name`);
   }
 }

@@ -2,6 +2,7 @@ import { basename, extname } from "node:path";
 import type { AnsatzSpec, Bundle, Equation, Obstacle } from "../../../formats/bundle.js";
 import { summariseModel } from "../../../formats/onnx/summary.js";
 import { featureCount } from "../../../runtime/planners/soft-min/row.js";
+import { armRows } from "../../evaluation/arm/report.js";
 import { checkOutput } from "../../files/check-output.js";
 import { readBundle } from "../../files/read-bundle.js";
 import { writeAtomic } from "../../files/write-atomic.js";
@@ -72,6 +73,7 @@ function describe(bundle: Bundle, bytes: number): Result {
       name,
       bytes,
       equation: outline(equation),
+      arm: bundle.arm,
       ansatz: { kind: ansatz.kind, ...sizes },
       field: { kind: field.kind, bytes: field.onnx.length, ...model },
       range,
@@ -81,7 +83,7 @@ function describe(bundle: Bundle, bytes: number): Result {
     lines: aligned([
       ["name", name],
       ["size", formatBytes(bytes)],
-      ...equationRows(equation),
+      ...(bundle.arm ? armRows(bundle.arm) : equationRows(equation)),
       ["ansatz", [ansatz.kind, ...Object.entries(sizes).map(([part, count]) => `${count} ${part}`)].join(", ")],
       ["θ", `${model.inputWidth} numbers a row, of which the trained range bounds ${bounded}`],
       [
