@@ -42,8 +42,11 @@ export class ArmController {
   readonly #last: { readonly angles: Float64Array; time: number; plan?: Guidance };
   /** What the command differed by when the plan last changed in mid-move. It fades at the arm's acceleration. */
   readonly #carried: { readonly rates: Float64Array; since: number };
-  /** Where the arm was when the watch for a stall last began, and how far it has been asked to go since. */
-  readonly #watch: { readonly angles: Float64Array; since: number; asked: number; stalled: boolean };
+  /**
+   * Where the arm was when the watch for a stall last began, and how far it has been asked to go since. If the watch
+   * before found a stall, the arm is blocked until it gets `heldWithin` away from there.
+   */
+  readonly #watch: { readonly angles: Float64Array; since: number; asked: number; heldWithin: number };
 
   constructor({ joints, acceleration, period }: ArmSpec, filter: ArmFilter) {
     const vector = (): Float64Array => new Float64Array(joints.length);
@@ -54,7 +57,7 @@ export class ArmController {
     this.#gain = Math.min(tuning.gain, 0.5 / period);
     this.#last = { angles: vector(), time: NaN, plan: undefined };
     this.#carried = { rates: vector(), since: NaN };
-    this.#watch = { angles: vector(), since: NaN, asked: NaN, stalled: false };
+    this.#watch = { angles: vector(), since: NaN, asked: NaN, heldWithin: NaN };
   }
 
   tick(plan: Guidance): void {
@@ -88,7 +91,8 @@ export class ArmController {
   progress(plan: Guidance, angles: Float64Array): Progress {
     plan.tracks.locate(angles);
     if (plan.tracks.best.distance <= tuning.arrival) return "arrived";
-    return plan === this.#last.plan && this.#watch.stalled ? "blocked" : "moving";
+    const watch = this.#watch;
+    return plan === this.#last.plan && distanceBetween(angles, watch.angles) < watch.heldWithin ? "blocked" : "moving";
   }
 
   /** A new plan for an arm that is under way begins from the last command. */
@@ -110,7 +114,8 @@ export class ArmController {
   #watchForStall(restarted: boolean): void {
     const watch = this.#watch;
     if (!restarted && this.time - watch.since < tuning.patience) return;
-    watch.stalled = !restarted && distanceBetween(this.angles, watch.angles) < tuning.headway * watch.asked;
+    const enough = tuning.headway * watch.asked;
+    watch.heldWithin = !restarted && distanceBetween(this.angles, watch.angles) < enough ? enough : 0;
     for (let j = 0; j < this.angles.length; j++) watch.angles[j] = this.angles[j];
     watch.since = this.time;
     watch.asked = 0;

@@ -67,7 +67,7 @@ function textCorners(text: string): Float64Array {
 export function parseStl(bytes: Buffer): Float64Array {
   const facets = bytes.length >= HEADER ? bytes.readUInt32LE(HEADER - 4) : Infinity;
   const isBinary = bytes.length >= HEADER + FACET * facets;
-  if (!isBinary && !/^\W*solid.*\n\s*facet/is.test(bytes.toString("latin1", 0, 1024).replace(/[\0\x80-\xff]/g, ""))) {
+  if (!isBinary && !/^\W*solid.*\sfacet/is.test(bytes.toString("latin1", 0, 1024).replace(/[\0\x80-\xff]/g, ""))) {
     throw badProblem("this is not an STL file, or it is cut short");
   }
   const corners = isBinary ? binaryCorners(bytes, facets) : textCorners(decodeText(bytes));

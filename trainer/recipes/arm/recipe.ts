@@ -1,11 +1,10 @@
-import type * as tf from "@tensorflow/tfjs";
 import type { ArmSpec } from "../../../formats/arm.js";
 import { type ArmBundle, type ArmFigures, driveSuite, figuresOf, straightBundle } from "../../evaluation/arm/moves.js";
-import { tensorOps as ops } from "../../nn/ops.js";
 import { drawArmSuite } from "../../scenarios/arm.js";
 import type { Recipe, Task } from "../../training/task.js";
 import { correctionTask, obstacleRecipe } from "../soft-min/recipe.js";
-import { type ArmBatch, createArmSampler } from "./samples.js";
+import { residualLoss } from "../soft-min/residual.js";
+import { createArmSampler } from "./samples.js";
 
 /** The held-out moves are run at this period or the arm's, whichever is longer, to save time. */
 const VALIDATION_PERIOD = 0.025;
@@ -38,17 +37,14 @@ function validator(arm: ArmSpec, seed: number): Task["validate"] {
 
 /** The soft-min ansatz's correction for obstacles, learned for the terms that an arm's fit makes. */
 export const armRecipe: Recipe = {
-  defaults: (problem) => ({ ...obstacleRecipe.defaults(problem), steps: 4000, validations: 4 }),
+  defaults: (problem) => ({ ...obstacleRecipe.defaults(problem), steps: 3000, validations: 6 }),
   createTask: async (source, settings) =>
     correctionTask(source, settings, ({ problem, family }, random) => {
       const [arm, { horizon }] = [source.arm as ArmSpec, source.equation];
       return {
         draw: createArmSampler({ arm, problem, horizon, reference: family.reference }, settings, random),
-        loss({ residual }, { weights }: ArmBatch) {
-          // In units of the effort at 1 rad/s.
-          const scaled = ops.mul(residual, ops.mul(weights, problem.costUnit / horizon));
-          return ops.reshape(ops.sumOfSquares(ops.reshape(scaled, [-1]), 0), []) as tf.Scalar;
-        },
+        // The usual effort is that of 1 rad/s.
+        loss: (residual) => residualLoss(residual, horizon / problem.costUnit),
         validate: validator(arm, settings.seed),
       };
     }),

@@ -1,5 +1,6 @@
-// Terms, times and points to take the residual at. An arm reads its plan only where the time left is about the distance
-// to go, so a batch is made to hold many such pairs of a term and a point, and the loss weighs those.
+// Terms, times and points to take the residual at. An arm reads its plan where the time left is about the distance to go,
+// so a batch is made to hold many such pairs of a term and a point. The other pairs must count too: where the residual
+// is left free, the value digs wells that hold an arm in the open.
 import * as tf from "@tensorflow/tfjs";
 import type { ArmSpec } from "../../../formats/arm.js";
 import type { UnitProblem } from "../../../runtime/model/unit-problem.js";
@@ -23,15 +24,7 @@ const tuning = {
   /** The shares of terms that leave the last joint free, as a point of the tool does, and that leave any joints free. */
   lastFree: 0.3,
   anyFree: 0.1,
-  /** A pair's weight halves at these speeds, in rad/s. */
-  slow: 0.5,
-  fast: 1.7,
 } as const;
-
-export interface ArmBatch extends Batch {
-  /** [term][1][point]: what multiplies each residual. */
-  readonly weights: tf.Tensor;
-}
 
 export interface ArmSource {
   readonly arm: ArmSpec;
@@ -113,25 +106,7 @@ function describe(end: TimedEnd, { problem, reference }: ArmSource): { descripto
   return { descriptor: describeTerm(term, reference), pulls };
 }
 
-/** Each term has the same say, which it spends on the points from which its end is reached at about the usual speed. */
-function weigh(ends: readonly TimedEnd[], points: readonly Float64Array[], horizon: number): Float32Array {
-  const weights = new Float32Array(ends.length * points.length);
-  ends.forEach(({ angles, pinned, s }, i) => {
-    const row = weights.subarray(i * points.length, (i + 1) * points.length);
-    let total = 1;
-    points.forEach((point, n) => {
-      let squares = 0;
-      for (let j = 0; j < point.length; j++) squares += pinned[j] * (point[j] - angles[j]) * (point[j] - angles[j]);
-      const speed = squares / (s * horizon) ** 2;
-      const [slow, fast] = [speed / tuning.slow ** 2, speed / tuning.fast ** 2];
-      total += row[n] = (slow + 0.05) / (1 + slow) / (1 + fast * fast * fast * fast);
-    });
-    for (let n = 0; n < row.length; n++) row[n] = Math.sqrt(row[n] / total / ends.length);
-  });
-  return weights;
-}
-
-export function createArmSampler(source: ArmSource, settings: Settings, setUp: Random): (random: Random) => ArmBatch {
+export function createArmSampler(source: ArmSource, settings: Settings, setUp: Random): (random: Random) => Batch {
   const { arm, problem, horizon } = source;
   const { dimension, centre, halfWidth, costUnit } = problem;
   const [sampler, running] = [new Sampler(source, setUp), contactCost(arm)];
@@ -139,7 +114,7 @@ export function createArmSampler(source: ArmSource, settings: Settings, setUp: R
     const clusters = Array.from({ length: tuning.clusters }, () => sampler.anchor(random));
     const ends = Array.from({ length: settings.batch }, (_, n) =>
       n % 2
-        ? sampler.endNear(clusters[(n >> 1) % clusters.length], random.uniform(0.02, 0.5), random)
+        ? sampler.endNear(clusters[(n >> 1) % clusters.length], random.uniform(0, 0.5), random)
         : sampler.endNear(sampler.anchor(random), random.uniform(0.4, 1.02), random),
     );
     const points = Array.from({ length: settings.points }, (_, n) =>
@@ -159,7 +134,6 @@ export function createArmSampler(source: ArmSource, settings: Settings, setUp: R
       ),
       y: tf.tensor2d(points.map((point) => Array.from(point, (angle, j) => (angle - centre[j]) / halfWidth[j]))),
       running: tf.tensor1d(points.map((point) => (running(point) * horizon) / costUnit)),
-      weights: tf.tensor3d(weigh(ends, points, horizon), [ends.length, 1, points.length]),
     };
   };
 }
