@@ -14,7 +14,7 @@ export interface LoadOptions {
   readonly radius?: number;
   /** For a robot: the gap to keep from walls, in metres. It must cover the error of the poses. */
   readonly margin?: number;
-  /** For a robot: the seconds from the reading of a state until its command takes effect. */
+  /** For a robot: the seconds from the reading of a state until its command takes effect. A longer lag is learned. */
   readonly delay?: number;
 }
 

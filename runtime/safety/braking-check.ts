@@ -67,7 +67,7 @@ export class BrakingCheck {
       drive.limit(motion, command, step);
       this.#predict(motion, command, step);
       this.intervened = k > 0;
-      if (this.#clearsWalls(motion, walls) && this.#separation.holds(this.#path, movers, step)) return;
+      if (this.#clearsWalls(motion, step, walls) && this.#separation.holds(this.#path, movers, step)) return;
     }
     this.intervened = true;
     command.first = braked.first;
@@ -84,7 +84,7 @@ export class BrakingCheck {
   }
 
   /** Sphere tracing: no stride is longer than the gap at its start, so nothing between two samples can be touched. */
-  #clearsWalls(motion: Motion, walls: Clearance): boolean {
+  #clearsWalls(motion: Motion, step: Step, walls: Clearance): boolean {
     const { radius } = this.drive.robot;
     const path = this.#path;
     const probe = this.#probe;
@@ -92,7 +92,8 @@ export class BrakingCheck {
     const dy = path.y - motion.y;
     const first = Math.sqrt(dx * dx + dy * dy);
     const length = first + (Math.sqrt(path.vx * path.vx + path.vy * path.vy) * path.duration) / 2;
-    const least = Math.min(this.margin, this.#gap);
+    const margin = this.margin + step.allowance;
+    const least = Math.min(margin, this.#gap);
     let gap = this.#gap;
     for (let along = 0; along < length;) {
       along = Math.min(length, along + Math.max(gap - this.drive.deviation, LEAST_STRIDE * radius));
@@ -107,6 +108,6 @@ export class BrakingCheck {
       gap = probe.distance - radius;
       if (gap < least || probe.distance === 0) return false;
     }
-    return gap >= Math.min(this.margin, this.#gap + LEAST_ESCAPE_SLOPE * length);
+    return gap >= Math.min(margin, this.#gap + LEAST_ESCAPE_SLOPE * length);
   }
 }

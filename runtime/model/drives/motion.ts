@@ -49,6 +49,8 @@ export class Step {
   speed = Infinity;
   /** The longest recent time between ticks, in periods. Braking takes that much longer. */
   stretch = 1;
+  /** A gap to keep beyond the margin, in metres, for the error of a state that was predicted over a delay. */
+  allowance = 0;
 
   constructor(duration: number) {
     this.duration = duration;

@@ -32,7 +32,6 @@ export class Controller {
   readonly movers: Movers;
 
   readonly #drive: Drive;
-  readonly #delay: number;
   readonly #motion = new Motion();
   readonly #route: Route;
   readonly #steering: Steering;
@@ -47,7 +46,6 @@ export class Controller {
     this.step = new Step(drive.robot.period);
     this.movers = new Movers(scales.radius, drive.robot.speed * horizon, horizon);
     this.#drive = drive;
-    this.#delay = scales.delay;
     this.#route = new Route(scales.ahead);
     this.#steering = new Steering(drive, scales, policy);
     this.#stall = new Stall(drive, scales);
@@ -69,8 +67,8 @@ export class Controller {
     timing.advance(step);
     if (timing.restarted) this.beginGoal();
     this.#drive.read(this.state, motion);
-    if (this.#delay > 0) timing.predict(motion);
-    movers.age = movers.isFresh ? this.#delay : movers.age + timing.elapsed;
+    timing.predict(motion, step);
+    movers.age = movers.isFresh ? timing.delay : movers.age + timing.elapsed;
     movers.isFresh = false;
     movers.select(motion);
 
