@@ -95,7 +95,7 @@ function profiles({ scene }: EvolutionEvaluation): Figure {
   return { svg, caption: "Along the first axis, through the domain's centre." };
 }
 
-function training({ curve }: Pick<Evaluation, "curve">): Figure {
+export function trainingChart({ curve }: Pick<Evaluation, "curve">): Figure {
   const series = (name: string, key: "loss" | "error", colour: string) =>
     ({
       name,
@@ -114,8 +114,8 @@ function training({ curve }: Pick<Evaluation, "curve">): Figure {
 
 export function chartsOf(evaluation: Evaluation | ArmEvaluation): Figure[] {
   if (evaluation.kind === "arm")
-    return [armChart(evaluation), ...(evaluation.curve.length > 0 ? [training(evaluation)] : [])];
-  const shared = [residual(evaluation), ...(evaluation.curve.length > 0 ? [training(evaluation)] : [])];
+    return [armChart(evaluation), ...(evaluation.curve.length > 0 ? [trainingChart(evaluation)] : [])];
+  const shared = [residual(evaluation), ...(evaluation.curve.length > 0 ? [trainingChart(evaluation)] : [])];
   if (evaluation.kind === "evolution") return [profiles(evaluation), ...shared];
   const { grid, baseline } = evaluation;
   return [paths(evaluation), costs(evaluation), ...(grid ? [controlError(grid, baseline)] : []), ...shared];
