@@ -148,12 +148,8 @@ for (const entry of ["runtime/node.ts", "trainer/index.ts", "trainer/cli/main.ts
     t.deepEqual(loadedBy(entry), ["msgpackr", "node:"]));
 }
 
-test("there are three dependencies, and every peer is optional", (t) => {
-  t.deepEqual(Object.keys({ ...manifest.dependencies, ...manifest.optionalDependencies }), [
-    "msgpackr",
-    "pngjs",
-    "yaml",
-  ]);
+test("there are two dependencies, and every peer is optional", (t) => {
+  t.deepEqual(Object.keys({ ...manifest.dependencies, ...manifest.optionalDependencies }), ["msgpackr", "yaml"]);
   t.deepEqual(
     Object.keys(manifest.peerDependencies).filter((name) => !manifest.peerDependenciesMeta[name]?.optional),
     [],
