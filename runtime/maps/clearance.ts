@@ -26,6 +26,7 @@ export class Clearance {
   /** Of the map's yaw. */
   readonly cos: number;
   readonly sin: number;
+  readonly #perMetre: number;
 
   /** It is all solid until `refresh` has been given the whole map. */
   constructor(
@@ -34,6 +35,7 @@ export class Clearance {
     private readonly tile: DistanceTile,
   ) {
     this.cell = map.resolution / split;
+    this.#perMetre = 1 / this.cell;
     this.columns = map.width * split + 1;
     this.rows = map.height * split + 1;
     this.squares = new Uint16Array(this.columns * this.rows);
@@ -72,8 +74,10 @@ export class Clearance {
 
   measure(probe: ClearanceProbe): void {
     const { cell, columns, squares, cos, sin } = this;
-    const p = (cos * (probe.x - this.originX) + sin * (probe.y - this.originY)) / cell;
-    const q = (cos * (probe.y - this.originY) - sin * (probe.x - this.originX)) / cell;
+    const east = (probe.x - this.originX) * this.#perMetre;
+    const north = (probe.y - this.originY) * this.#perMetre;
+    const p = cos * east + sin * north;
+    const q = cos * north - sin * east;
     if (!(p >= 0 && q >= 0 && p < columns - 1 && q < this.rows - 1)) {
       probe.distance = probe.slopeX = probe.slopeY = 0;
       return;

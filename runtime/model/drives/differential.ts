@@ -1,7 +1,7 @@
 // Two driven wheels. The state is [x, y, heading, v, ω], and the command [v, ω].
 import type { Robot } from "../../../formats/robot.js";
 import type { Drive, DriveKind } from "./drive.js";
-import { type Aim, type BrakingPath, clamp, Command, type Motion, sinc, type Step } from "./motion.js";
+import { type Aim, type BrakingPath, Command, type Motion, type Step } from "./motion.js";
 
 /** The share of its turn acceleration that pursuit counts on to end a turn. */
 const TURN_BRAKING = 0.8;
@@ -67,9 +67,10 @@ class Differential implements Drive {
 
   advance(motion: Motion, command: Command, step: Step): void {
     const half = ((motion.second + command.second) * step.duration) / 4;
-    const chord = (((motion.first + command.first) * step.duration) / 2) * sinc(half);
     const cos = Math.cos(half);
     const sin = Math.sin(half);
+    const run = ((motion.first + command.first) * step.duration) / 2;
+    const chord = Math.abs(half) < 1e-6 ? run : (run * sin) / half;
     const midCos = cos * motion.cos - sin * motion.sin;
     const midSin = sin * motion.cos + cos * motion.sin;
     motion.x += chord * midCos;
@@ -100,7 +101,7 @@ class Differential implements Drive {
 
   slow(motion: Motion, command: Command, step: Step): void {
     const dv = this.topAcceleration.first * step.duration;
-    command.first = clamp(0, motion.first - dv, motion.first + dv);
+    command.first = Math.min(Math.max(0, motion.first - dv), motion.first + dv);
   }
 
   pursue(motion: Motion, aim: Aim, command: Command, step: Step): void {
@@ -110,7 +111,8 @@ class Differential implements Drive {
     const acceleration = this.topAcceleration.second;
     const gain = Math.min((2 * acceleration) / this.topVelocity.second, 0.6 / (step.duration * step.stretch));
     const turn = Math.min(gain * Math.abs(error), Math.sqrt(2 * TURN_BRAKING * acceleration * Math.abs(error)));
-    command.first = along > 0 ? aim.speed * along * along * along : 0;
+    const share = aim.swerves ? 1 : Math.max(along, 0);
+    command.first = aim.speed * share * share * share;
     command.second = Math.sign(error) * turn;
   }
 

@@ -50,11 +50,18 @@ class Holonomic implements Drive {
     const shrink = Math.max(1, length / most, lateral / (this.#lateral * step.duration));
     dx /= shrink;
     dy /= shrink;
-    // Above the limit, as when it has just been lowered, slowing down comes before steering.
-    const over = speed > top * (1 + 1e-9) && (vx + dx) * (vx + dx) + (vy + dy) * (vy + dy) > top * top;
-    const kept = Math.max(top, speed - most) / speed;
-    command.first = over ? kept * vx : vx + dx;
-    command.second = over ? kept * vy : vy + dy;
+    command.first = vx + dx;
+    command.second = vy + dy;
+
+    // Above the limit, as when it has just been lowered, the robot steers only with what braking leaves over.
+    const reached = Math.max(top, speed - most);
+    if (speed <= top || command.first * command.first + command.second * command.second <= reached * reached) return;
+    const meeting = (reached * reached - most * most + speed * speed) / (2 * speed);
+    const widest = meeting > 0 ? Math.sqrt(Math.max(0, reached * reached - meeting * meeting)) : reached;
+    const across = Math.min(Math.max((vx * dy - vy * dx) / speed, -widest), widest);
+    const along = Math.sqrt(Math.max(0, reached * reached - across * across));
+    command.first = (along * vx - across * vy) / speed;
+    command.second = (along * vy + across * vx) / speed;
   }
 
   advance(motion: Motion, command: Command, step: Step): void {

@@ -1,10 +1,5 @@
 // The records that a robot's tick works in. Numbers pass through their fields, since V8 would box them as arguments or
-// results, and a tick must not allocate.
-
-export const clamp = (value: number, low: number, high: number): number => Math.min(Math.max(value, low), high);
-
-/** sin(x) / x. */
-export const sinc = (x: number): number => (Math.abs(x) < 1e-6 ? 1 : Math.sin(x) / x);
+// results, and a tick must not allocate. For the same reason, a tick calls no helper that takes or returns a fraction.
 
 export class Point {
   x = NaN;
@@ -64,6 +59,8 @@ export class Aim {
   y = NaN;
   /** Below zero, a robot that has a front goes that way backwards. */
   speed = NaN;
+  /** Whether such a robot keeps that speed while it turns to face the direction, rather than slowing for the turn. */
+  swerves = false;
 }
 
 /** The arc that a robot follows as it brakes. Its velocities fall in proportion, so its curvature is constant. */

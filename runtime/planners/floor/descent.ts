@@ -12,7 +12,6 @@ export class Descent extends Point {
   /** How much the cost falls to the next node along each axis, signed by the direction of the fall. */
   fallX = NaN;
   fallY = NaN;
-  /** Out, from `read`: the cost to go at the place itself. */
   cost = NaN;
 
   readonly #probe = new ClearanceProbe();
@@ -38,8 +37,13 @@ export class Descent extends Point {
     const down = north[node - columns] === CLOSED ? 0 : here - costs[node - columns];
     this.fallX = right >= left ? Math.max(right, 0) : -Math.max(left, 0);
     this.fallY = up >= down ? Math.max(up, 0) : -Math.max(down, 0);
-    const column = node % columns;
-    this.cost = here - this.fallX * (this.x - column - 0.5) - this.fallY * (this.y - (node - column) / columns - 0.5);
+  }
+
+  /** After `read`: sets `cost` to the cost to go at the place itself. */
+  interpolate({ graph, costs }: CostToGo): void {
+    const row = (this.node / graph.columns) | 0;
+    const column = this.node - row * graph.columns;
+    this.cost = costs[this.node] - this.fallX * (this.x - column - 0.5) - this.fallY * (this.y - row - 0.5);
   }
 
   /**

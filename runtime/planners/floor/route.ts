@@ -1,7 +1,7 @@
 import { Point } from "../../model/drives/motion.js";
 import type { CostToGo } from "./cost-to-go.js";
 import { Descent } from "./descent.js";
-import type { Graph } from "./graph.js";
+import { type Graph, UNIT_SLOWNESS } from "./graph.js";
 import { Stop } from "./targets.js";
 
 /** The most sides of nodes that one trace crosses. */
@@ -51,6 +51,7 @@ export class Route {
       this.#append(descent);
     }
     descent.read(plan);
+    descent.interpolate(plan);
     this.cost = descent.cost;
     this.ends = this.#descend(plan);
     if (this.ends) this.#finish(plan);
@@ -76,11 +77,12 @@ export class Route {
     const { graph, costs, stopCosts } = plan;
     const { columns } = graph;
     const descent = this.#descent;
-    let column = descent.node % columns;
-    let row = (descent.node - column) / columns;
+    let row = (descent.node / columns) | 0;
+    let column = descent.node - row * columns;
     let left = this.ahead[this.ahead.length - 1] / graph.spacing + STRAIGHT_FINISH;
     while (left > 0 && this.#size < 2 * MOST_CROSSINGS) {
       const { node, fallX, fallY, x, y } = descent;
+      const isTight = graph.slowness[node] > UNIT_SLOWNESS;
       if ((fallX === 0 && fallY === 0) || (stopCosts.length > 0 && costs[node] >= stopCosts[node])) return true;
       const east = fallX > 0 ? 1 : 0;
       const north = fallY > 0 ? 1 : 0;
@@ -89,13 +91,13 @@ export class Route {
       if (toX < toY) {
         descent.x = column + east;
         descent.y = y + toX * fallY - row;
-        this.#slide(graph, graph.cornerOf(column + east - 1, row - 1), true, graph.east[node + east - 1]);
+        if (isTight) this.#slide(graph, graph.cornerOf(column + east - 1, row - 1), true, graph.east[node + east - 1]);
         descent.y += row;
         column += 2 * east - 1;
       } else {
         descent.y = row + north;
         descent.x = x + toY * fallX - column;
-        this.#slide(
+        if (isTight) this.#slide(
           graph,
           graph.cornerOf(column - 1, row + north - 1),
           false,
