@@ -5,8 +5,10 @@ export type { BackendChoice } from "./backends/choice.js";
 export { builtInEquations, type Jet, type Rate } from "./problems/equations.js";
 export type { ArmEvaluation } from "./evaluation/arm/evaluate.js";
 export type { ClosedLoop } from "./evaluation/closed-loop.js";
-export { evaluate, type EvaluateOptions } from "./evaluation/evaluate.js";
+export { type AnyEvaluation, evaluate, type EvaluateOptions } from "./evaluation/evaluate.js";
 export type { ControlEvaluation, Evaluation, EvolutionEvaluation } from "./evaluation/evaluation.js";
+export type { FloorFigures } from "./evaluation/floor/closed-loop.js";
+export type { FloorEvaluation } from "./evaluation/floor/evaluate.js";
 export { renderReport } from "./evaluation/report.js";
 export type {
   ArmInput,

@@ -3,20 +3,11 @@ import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { decodeBundle, encodeBundle } from "../../formats/codec.js";
 import { parseDuration } from "../../trainer/cli/commands/train.js";
 import { progressView } from "../../trainer/cli/progress.js";
-import { commands, run } from "../../trainer/cli/run.js";
+import { commands } from "../../trainer/cli/run.js";
 import { loadProblem } from "../../trainer/index.js";
 import { controlEquation, exactBundle } from "../support/bundles.js";
 import { folderWith } from "../support/folder.js";
-
-function capture(traits = {}) {
-  const stream = { text: "", write: (text: string) => (stream.text += text), ...traits };
-  return stream;
-}
-
-async function thetaflow(...args: string[]) {
-  const terminal = { stdout: capture(), stderr: capture() };
-  return { code: await run(args, terminal), stdout: terminal.stdout.text, stderr: terminal.stderr.text };
-}
+import { capture, thetaflow } from "./terminal.js";
 
 test("help and the version go to standard output, and the docs list every flag", async (t) => {
   const { version } = JSON.parse(readFileSync("package.json", "utf8"));
@@ -126,10 +117,15 @@ test("progress is a bar on a terminal, and occasional lines elsewhere", (t) => {
   t.is(screen.text.split("\r")[2], "\x1b[K████████░░░░░░░░ 2/4  0:02 left  loss 0");
 });
 
-test("doctor tries the backends and engines", async (t) => {
-  const { backends, engines, auto } = JSON.parse((await thetaflow("doctor", "--json")).stdout);
+test("doctor tries the backends, engines, readers and robots", async (t) => {
+  const { backends, engines, readers, robots, auto } = JSON.parse((await thetaflow("doctor", "--json")).stdout);
   t.like(backends[2], { name: "wasm", status: "ok" });
   t.truthy(auto);
+  t.deepEqual(
+    [...readers, ...robots].filter(({ status }) => status !== "ok"),
+    [],
+  );
+  t.like(robots, [{ name: "cart" }, { name: "omni" }]);
   t.deepEqual(
     engines.map(({ status }) => status),
     ["ok", "ok", "ok"],

@@ -18,22 +18,19 @@ async function outcome(child: ReturnType<typeof start>) {
 
 const floor = { dynamics: "single-integrator", domain: { low: [-2], high: [2] }, horizon: 1, epsilon: 0.2 };
 
-test.serial("an exact problem in JSON trains with msgpackr alone, and YAML then names what to install", async (t) => {
+test.serial("an exact problem trains, and a robot drives, with no optional peer", async (t) => {
   const at = folderWith(t, {
-    "p.json": JSON.stringify(floor),
     "p.yaml": JSON.stringify(floor),
     "register.mjs": 'import { register } from "node:module"; register("./hide.mjs", import.meta.url);',
     "hide.mjs": `export function resolve(name, context, next) {
-      if (/^(@tensorflow|onnxruntime|yaml|pngjs|webgpu)/.test(name)) throw new Error("Cannot find package '" + name + "'");
+      if (/^(@tensorflow|onnxruntime|fast-xml|pngjs|webgpu)/.test(name)) throw new Error("Cannot find package '" + name + "'");
       return next(name, context);
     }`,
   });
-  const train = (file: string) =>
-    outcome(start(["train", at(file)], [`--import=${pathToFileURL(at("register.mjs"))}`]));
-  t.like(await train("p.json"), { code: 0, json: { field: "exact" } });
-  const { code, json } = await train("p.yaml");
-  t.is(code, 1);
-  t.regex(json.error.message, /npm install yaml/);
+  const thetaflow = (...args: string[]) => outcome(start(args, [`--import=${pathToFileURL(at("register.mjs"))}`]));
+  t.like(await thetaflow("train", at("p.yaml")), { code: 0, json: { field: "exact" } });
+  const trip = ["--from", "5,2", "--to", "8,6", "--out", at("trip.svg")];
+  t.like(await thetaflow("drive", "examples/maps/office.yaml", ...trip), { code: 0, json: { arrived: true } });
 });
 
 test.serial("Ctrl-C and SIGTERM save a checkpoint and leave the old bundle, and --resume goes on", async (t) => {

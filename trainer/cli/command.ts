@@ -21,6 +21,8 @@ export interface Call {
 export interface Result {
   readonly data: object;
   readonly lines: readonly string[];
+  /** Why the work failed, where there is a result to show all the same. */
+  readonly failure?: string;
 }
 
 export interface Command {

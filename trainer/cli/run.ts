@@ -2,6 +2,7 @@ import { ThetaflowError, messageOf } from "../../formats/errors.js";
 import { shown, suggestion } from "../files/validate.js";
 import { helpOf, misuse, parseCall, type Command, type Result } from "./command.js";
 import { doctorCommand } from "./commands/doctor.js";
+import { driveCommand } from "./commands/drive.js";
 import { evaluateCommand } from "./commands/evaluate.js";
 import { initCommand } from "./commands/init.js";
 import { inspectCommand } from "./commands/inspect.js";
@@ -11,6 +12,7 @@ import { aligned, toJson, writeLines, type Terminal } from "./terminal.js";
 import { version } from "./version.js";
 
 export const commands: Readonly<Record<string, Command>> = {
+  drive: driveCommand,
   init: initCommand,
   train: trainCommand,
   evaluate: evaluateCommand,
@@ -59,10 +61,11 @@ export async function run(argv: readonly string[], terminal: Terminal): Promise<
   const args = argv.filter((arg) => arg !== "--json");
   const json = args.length < argv.length;
   try {
-    const { data, lines } = await dispatch(args, terminal);
+    const { data, lines, failure } = await dispatch(args, terminal);
     if (json) terminal.stdout.write(toJson(data));
     else writeLines(terminal.stdout, lines);
-    return 0;
+    if (failure) writeLines(terminal.stderr, [`thetaflow: ${failure}`]);
+    return failure ? FAILURE : 0;
   } catch (error) {
     const known = error instanceof ThetaflowError;
     const exitCode = exitCodeOf(error);

@@ -1,6 +1,4 @@
 import { formatNumber, formatPercent } from "../plots/scale.js";
-import type { ArmEvaluation } from "./arm/evaluate.js";
-import { armTable } from "./arm/report.js";
 import type { ControlEvaluation, Evaluation } from "./evaluation.js";
 import { overall } from "./spread.js";
 
@@ -33,8 +31,7 @@ function controlRows({ closedLoop: figures, grid, baseline }: ControlEvaluation)
 }
 
 /** The headline figures, under a row of headings: what is measured, the bundle's figure, and the baseline's. */
-export function figureTable(evaluation: Evaluation | ArmEvaluation): string[][] {
-  if (evaluation.kind === "arm") return armTable(evaluation);
+export function figureTable(evaluation: Evaluation): string[][] {
   const { name, residual } = evaluation;
   if (evaluation.kind === "control") return [["", name, evaluation.baseline], ...controlRows(evaluation)];
   return [["", name, "never moving"], percentRow("Relative residual, not squared", overall(residual), 1)];

@@ -1,9 +1,10 @@
 import { escapeMarkup } from "../plots/svg.js";
-import type { ArmEvaluation } from "./arm/evaluate.js";
-import { armMethod } from "./arm/report.js";
-import { chartsOf } from "./charts.js";
+import { armMethod, armTable } from "./arm/report.js";
+import { chartsOf, type Figure } from "./charts.js";
+import type { AnyEvaluation } from "./evaluate.js";
 import type { Evaluation } from "./evaluation.js";
 import { figureTable } from "./figures.js";
+import { floorCharts, floorMethod, floorTable } from "./floor/report.js";
 
 const STYLE = `
 body { font: 16px/1.5 system-ui, sans-serif; color: #222; background: #fff; max-width: 1100px; margin: 2rem auto; padding: 0 1rem }
@@ -20,8 +21,7 @@ figcaption { font-size: 14px; color: #555 }
 
 const text = (tag: string, content: string): string => `<${tag}>${escapeMarkup(content)}</${tag}>`;
 
-function method(evaluation: Evaluation | ArmEvaluation): string {
-  if (evaluation.kind === "arm") return armMethod(evaluation);
+function method(evaluation: Evaluation): string {
   const { goals, seed } = evaluation;
   if (evaluation.kind === "evolution") return `Measured on ${goals} unseen initial values, with seed ${seed}.`;
   const cases = `Measured on ${goals} unseen goals, ${evaluation.starts} starts for each and ${evaluation.runs} noisy runs from each start, with seed ${seed}.`;
@@ -29,14 +29,32 @@ function method(evaluation: Evaluation | ArmEvaluation): string {
   return `${cases} Obstacles are soft costs, and no guarantee of safety. A run enters one where the running cost passes half its peak.`;
 }
 
+/** How one kind of evaluation is told. */
+interface Presenter {
+  method(evaluation: AnyEvaluation): string;
+  table(evaluation: AnyEvaluation): string[][];
+  charts(evaluation: AnyEvaluation): Figure[];
+}
+
+const presenters: Record<AnyEvaluation["kind"], Presenter> = {
+  control: { method, table: figureTable, charts: chartsOf },
+  evolution: { method, table: figureTable, charts: chartsOf },
+  arm: { method: armMethod, table: armTable, charts: chartsOf },
+  floor: { method: floorMethod, table: floorTable, charts: floorCharts },
+};
+
+/** The headline figures, under a row of headings. */
+export const tableOf = (evaluation: AnyEvaluation): string[][] => presenters[evaluation.kind].table(evaluation);
+
 /** An evaluation as one HTML page, with no scripts and nothing to fetch. */
-export function renderReport(evaluation: Evaluation | ArmEvaluation): string {
-  const rows = figureTable(evaluation).map(
-    (row, i) => `<tr>${row.map((cell) => text(i ? "td" : "th", cell)).join("")}</tr>`,
-  );
-  const figures = chartsOf(evaluation).map(
-    ({ svg, caption }) => `<figure>${svg}${text("figcaption", caption)}</figure>`,
-  );
+export function renderReport(evaluation: AnyEvaluation): string {
+  const presenter = presenters[evaluation.kind];
+  const rows = presenter
+    .table(evaluation)
+    .map((row, i) => `<tr>${row.map((cell) => text(i ? "td" : "th", cell)).join("")}</tr>`);
+  const figures = presenter
+    .charts(evaluation)
+    .map(({ svg, caption }) => `<figure>${svg}${text("figcaption", caption)}</figure>`);
   return `<!doctype html>
 <html lang="en">
 <head>
@@ -48,7 +66,7 @@ ${text("title", `${evaluation.name}: thetaflow evaluation`)}
 </head>
 <body>
 ${text("h1", evaluation.name)}
-${text("p", method(evaluation))}
+${text("p", presenter.method(evaluation))}
 ${evaluation.warnings.map((warning) => `<p class="warning">${escapeMarkup(warning)}</p>`).join("\n")}
 <table>${rows.join("\n")}</table>
 <div class="figures">${figures.join("\n")}</div>

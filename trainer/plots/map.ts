@@ -11,6 +11,8 @@ export interface MapChart {
   readonly labels?: { readonly x: string; readonly y: string };
   /** Shaded from white at its least to dark at its most. */
   readonly heat?: (x: number, y: number) => number;
+  /** Markup to draw under the paths. */
+  readonly background?: (frame: Frame) => string;
   /** Later groups are drawn over earlier ones. */
   readonly paths?: readonly {
     readonly name: string;
@@ -72,6 +74,7 @@ export function mapChart(chart: MapChart): string {
   const stroke = { fill: "none", "stroke-width": 1.4, "stroke-opacity": "0.85", "stroke-linejoin": "round" };
   return framed(frame, [
     chart.heat ? shading(chart, chart.heat, frame) : "",
+    ...(chart.background ? [chart.background(frame)] : []),
     ...paths.map(({ lines, colour }) =>
       element("path", { d: lines.map(placed).map(trace).join(""), stroke: colour, ...stroke }),
     ),

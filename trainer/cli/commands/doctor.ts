@@ -1,10 +1,15 @@
 import { importPeer, messageOf } from "../../../formats/errors.js";
+import { isRobotBundle } from "../../../formats/kinds.js";
 import { recordModel } from "../../../formats/onnx/record.js";
 import { builtIn } from "../../../runtime/engines/built-in.js";
 import type { Engine } from "../../../runtime/engines/engine.js";
 import { ortNode } from "../../../runtime/engines/ort-node.js";
 import { ortWeb } from "../../../runtime/engines/ort-web.js";
+import { encodeMap, readMap } from "../../../runtime/maps/index.js";
 import { surveyBackends } from "../../backends/select.js";
+import { simulateJourney } from "../../evaluation/floor/journey.js";
+import { readBundle } from "../../files/read-bundle.js";
+import { shippedBundle } from "../bundles.js";
 import type { Command } from "../command.js";
 import { aligned } from "../terminal.js";
 import { version } from "../version.js";
@@ -34,16 +39,27 @@ async function tryEngine(engine: Engine): Promise<void> {
   if (output[0] !== 10) throw new Error(`a trial model gave ${output[0]}, where 10 is right`);
 }
 
+/** Drives a shipped robot across an empty room, which is read as a ROS map. */
+async function tryRobot(name: string): Promise<void> {
+  const { bundle } = await readBundle(shippedBundle(name));
+  if (!isRobotBundle(bundle)) throw new Error("its bundle is not a robot's");
+  const room = { width: 80, height: 40, resolution: 0.05, origin: [0, 0, 0], data: new Int8Array(80 * 40) };
+  const { reason } = await simulateJourney(bundle, await readMap(encodeMap(room)), [1, 1], [3, 1]);
+  if (reason) throw new Error(reason);
+}
+
+const robots = ["cart", "omni"];
+
 const engines = { thetaflow: builtIn, "thetaflow/node": ortNode, "thetaflow/web": ortWeb() };
 
 const readers = {
-  yaml: "problem files in YAML, and ROS maps",
-  pngjs: "maps in PNG",
+  yaml: "problem files and ROS maps. It comes with thetaflow",
+  "fast-xml-parser": "an arm's URDF",
   "@tensorflow/tfjs-converter": "graph models as running costs",
 };
 
 export const doctorCommand: Command = {
-  summary: "Try every training backend, ONNX engine and file reader, and say which work here.",
+  summary: "Try every training backend, ONNX engine, file reader and shipped robot, and say which work here.",
   operands: [],
   flags: {},
   async run() {
@@ -64,6 +80,7 @@ export const doctorCommand: Command = {
           attempt(name, `for ${use}`, () => importPeer(name, () => import(name))),
         ),
       ),
+      robots: await Promise.all(robots.map((name) => attempt(name, "drove across a ROS map", () => tryRobot(name)))),
     };
     const section = (heading: string, findings: readonly Finding[]): string[] => [
       "",
@@ -73,12 +90,15 @@ export const doctorCommand: Command = {
         "  ",
       ),
     ];
-    const choice = data.auto ? `"auto" takes ${data.auto}` : "without one, only exact fields can be made";
+    const choice = data.auto
+      ? `"auto" takes ${data.auto}`
+      : "without one, only exact fields and robots that drive by pursuit can be made";
     const lines = [
       `thetaflow ${version}, Node ${data.node}, ${data.platform}`,
       ...section(`Training backends (${choice})`, backends),
       ...section("ONNX engines", data.engines),
       ...section("File readers", data.readers),
+      ...section("Wheeled robots (they need no backend or engine to drive)", data.robots),
     ];
     return { data, lines };
   },

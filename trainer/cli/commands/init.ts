@@ -3,7 +3,8 @@ import { dirname, extname } from "node:path";
 import { ThetaflowError, messageOf } from "../../../formats/errors.js";
 import { misuse, type Command } from "../command.js";
 
-const yaml = `# A robot on a floor, in metres and seconds. Every key is described in thetaflow's docs/problem-files.md.
+const yaml = `# A linear system among soft obstacles. Every key is described in thetaflow's docs/problem-files.md.
+# For a wheeled robot on a map, begin with "thetaflow init --robot" instead.
 
 # single-integrator is commanded by velocity, double-integrator by acceleration. Or give { A: ..., B: ... }.
 dynamics: single-integrator
@@ -39,28 +40,99 @@ const json = `{
 }
 `;
 
-const script = `// A robot on a floor. An obstacle may also be a plain function, from a position to the cost per second there.
-/** @type {import("thetaflow/trainer").ProblemInput} */
+const robotYaml = `# A wheeled robot, in metres, seconds and radians. It is trained once, and is given its map at run time.
+robot:
+  # differential is commanded by [v, ω]. holonomic is commanded by [vx, vy], and takes no reverse or turn limits.
+  drive: differential
+
+  # Of a circle round the whole robot, centred where it turns.
+  radius: 0.25
+
+  # The top speeds forwards and backwards, in m/s. With a reverse of 0 it never backs up.
+  speed: 1
+  reverse: 0.2
+
+  # In m/s². The robot must always be able to brake this hard, with any load and on any floor.
+  acceleration: 0.8
+
+  # In rad/s and rad/s².
+  turnRate: 1.5
+  turnAcceleration: 3
+
+  # The greatest speed times rate of turn, in m/s², for a tall or loaded robot.
+  # lateralAcceleration: 0.8
+
+  # The seconds between calls of control.
+  period: 0.05
+
+# Add steps: 0 to skip training. The robot then drives as safely by pursuit, but slower and less smoothly.
+training: { seed: 1 }
+`;
+
+const robotJson = `{
+  "robot": {
+    "drive": "differential",
+    "radius": 0.25,
+    "speed": 1,
+    "reverse": 0.2,
+    "acceleration": 0.8,
+    "turnRate": 1.5,
+    "turnAcceleration": 3,
+    "period": 0.05
+  },
+  "training": { "seed": 1 }
+}
+`;
+
+interface Starter {
+  readonly file: string;
+  readonly yaml: string;
+  readonly json: string;
+  /** The comment and the type of a module. */
+  readonly about: string;
+  readonly type: string;
+}
+
+const linearSystem: Starter = {
+  file: "problem.yaml",
+  yaml,
+  json,
+  about: "A linear system. An obstacle may also be a plain function, from a position to the cost per second there.",
+  type: "ProblemInput",
+};
+
+const wheeledRobot: Starter = {
+  file: "robot.yaml",
+  yaml: robotYaml,
+  json: robotJson,
+  about: "A wheeled robot, in metres, seconds and radians. It is trained once, and is given its map at run time.",
+  type: "RobotInput",
+};
+
+const moduleOf = ({ about, type, json }: Starter): string => `// ${about}
+/** @type {import("thetaflow/trainer").${type}} */
 export default ${json.replace(/"(\w+)":/g, "$1:").trimEnd()};
 `;
 
-const starters: Readonly<Record<string, string | undefined>> = {
-  ".yaml": yaml,
-  ".yml": yaml,
-  ".json": json,
-  ".mjs": script,
-};
+const textsOf = (starter: Starter): Record<string, string | undefined> => ({
+  ".yaml": starter.yaml,
+  ".yml": starter.yaml,
+  ".json": starter.json,
+  ".mjs": moduleOf(starter),
+});
 
 export const initCommand: Command = {
   summary: "Write a starter problem file: .yaml, .json or .mjs. By default, problem.yaml. It never overwrites.",
   operands: ["[FILE]"],
-  flags: {},
-  async run({ operands: [out = "problem.yaml"] }) {
-    const starter = starters[extname(out).toLowerCase()];
-    if (!starter) throw misuse(`FILE must end in .yaml, .yml, .json or .mjs, not ${out}`);
+  flags: { robot: { help: "Describe a wheeled robot, not a linear system. FILE is then robot.yaml by default." } },
+  async run({ operands, switches }) {
+    const starter = switches.has("robot") ? wheeledRobot : linearSystem;
+    const [out = starter.file] = operands;
+    const text = textsOf(starter)[extname(out).toLowerCase()];
+    if (!text) throw misuse(`FILE must end in .yaml, .yml, .json or .mjs, not ${out}`);
     try {
       await mkdir(dirname(out), { recursive: true });
-      await writeFile(out, starter, { flag: "wx" });
+      await writeFile(out, text, { flag: "wx" });
     } catch (cause) {
       const { code, syscall } = cause as NodeJS.ErrnoException;
       const reason =

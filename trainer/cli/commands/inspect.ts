@@ -1,12 +1,16 @@
 import { basename, extname } from "node:path";
 import type { AnsatzSpec, Bundle, Equation, Obstacle } from "../../../formats/bundle.js";
+import { ThetaflowError } from "../../../formats/errors.js";
+import { type AnyBundle, isRobotBundle } from "../../../formats/kinds.js";
 import { summariseModel } from "../../../formats/onnx/summary.js";
+import type { Robot, RobotBundle } from "../../../formats/robot.js";
 import { featureCount } from "../../../runtime/planners/soft-min/row.js";
 import { armRows } from "../../evaluation/arm/report.js";
 import { checkOutput } from "../../files/check-output.js";
 import { readBundle } from "../../files/read-bundle.js";
 import { writeAtomic } from "../../files/write-atomic.js";
 import { formatNumber } from "../../plots/scale.js";
+import { bundlePath } from "../bundles.js";
 import { misuse, type Command, type Result } from "../command.js";
 import { aligned, formatBytes, formatDuration } from "../terminal.js";
 
@@ -46,7 +50,7 @@ function ansatzSizes(ansatz: AnsatzSpec): Record<string, number> {
   return ansatz.correction ? { branches: ansatz.correction.branches, features: featureCount(ansatz.correction) } : {};
 }
 
-function trainingRows({ training, metrics }: Bundle): string[][] {
+function trainingRows({ training, metrics }: AnyBundle): string[][] {
   const { steps, backend, seconds, cpuSeconds, settings } = training;
   const clocks = `${formatDuration(seconds)} (${formatDuration(cpuSeconds)} of processor time)`;
   const listed = (heading: string, entries: string[]): string[][] =>
@@ -96,6 +100,58 @@ function describe(bundle: Bundle, bytes: number): Result {
   };
 }
 
+const units: Readonly<Record<Exclude<keyof Robot, "drive">, string>> = {
+  radius: "m",
+  speed: "m/s",
+  reverse: "m/s",
+  acceleration: "m/s²",
+  turnRate: "rad/s",
+  turnAcceleration: "rad/s²",
+  lateralAcceleration: "m/s²",
+  period: "s",
+};
+
+function describeRobot(bundle: RobotBundle, bytes: number): Result {
+  const { name, robot, policy, training, metrics } = bundle;
+  const model = policy && {
+    ahead: policy.ahead,
+    range: policy.range,
+    bytes: policy.onnx.length,
+    ...summariseModel(policy.onnx),
+  };
+  const limits = Object.entries(units).flatMap(([key, unit]) => {
+    const value = robot[key as keyof Robot];
+    return value === undefined ? [] : [[key, `${value} ${unit}`]];
+  });
+  const policyRows = model
+    ? [
+        ["policy", `${model.weights} ${model.precision} weights, ${formatBytes(model.bytes)} of ONNX`],
+        [
+          "sight",
+          `${formatNumber(Math.max(...model.ahead))} m of the route, and walls within ${formatNumber(model.range)} m`,
+        ],
+        ["operators", counted(model.operators)],
+      ]
+    : [["policy", "none: it drives by pursuit"]];
+  return {
+    data: { name, bytes, robot, policy: model ?? null, training, metrics },
+    lines: aligned([
+      ["name", name],
+      ["size", formatBytes(bytes)],
+      ["problem", `a robot with a ${robot.drive} drive, on any floor`],
+      ...limits,
+      ...policyRows,
+      ...trainingRows(bundle),
+    ]),
+  };
+}
+
+function modelOf(bundle: AnyBundle): Uint8Array {
+  const model = isRobotBundle(bundle) ? bundle.policy : bundle.field;
+  if (model) return model.onnx;
+  throw new ThetaflowError("wrong-kind", "This robot drives by pursuit, so its bundle holds no model: train it first");
+}
+
 async function extract(operands: readonly string[]): Promise<Result> {
   const isModel = (path: string): boolean => extname(path).toLowerCase() === ".onnx";
   const [file, extra] = operands.filter((path) => !isModel(path));
@@ -103,7 +159,7 @@ async function extract(operands: readonly string[]): Promise<Result> {
   if (extra) throw misuse(`the model's name must end in .onnx, not ${extra}`);
   const out = operands.find(isModel) ?? `${basename(file, extname(file))}.onnx`;
   await checkOutput(out, { bundle: file });
-  const { onnx } = (await readBundle(file)).bundle.field;
+  const onnx = modelOf((await readBundle(bundlePath(file))).bundle);
   await writeAtomic(out, onnx);
   return { data: { out, bytes: onnx.length }, lines: [`Wrote ${out} (${formatBytes(onnx.length)}).`] };
 }
@@ -111,11 +167,13 @@ async function extract(operands: readonly string[]): Promise<Result> {
 export const inspectCommand: Command = {
   summary: "Check a bundle and say what it holds.",
   operands: ["FILE", "[MODEL.onnx]"],
-  flags: { onnx: { help: "Extract the field to MODEL.onnx. By default, FILE's name, in the working directory." } },
+  flags: {
+    onnx: { help: "Extract the field or the policy to MODEL.onnx. By default, FILE's name, in the working directory." },
+  },
   async run({ operands, switches }) {
     if (switches.has("onnx")) return extract(operands);
     if (operands.length > 1) throw misuse(`inspect reads one bundle. To write ${operands[1]}, add --onnx`);
-    const { bundle, bytes } = await readBundle(operands[0]);
-    return describe(bundle, bytes);
+    const { bundle, bytes } = await readBundle(bundlePath(operands[0]));
+    return isRobotBundle(bundle) ? describeRobot(bundle, bytes) : describe(bundle, bytes);
   },
 };

@@ -3,6 +3,7 @@ import { goal, loadRuntime, type Progress, type Runtime } from "../../../runtime
 import type { Grid } from "../../../runtime/maps/grid.js";
 import { SimulatedRobot } from "../../../runtime/maps/simulated-robot.js";
 import { mean } from "../../../runtime/numerics/matrix.js";
+import type { Point } from "../../plots/svg.js";
 import type { Trips } from "../../scenarios/trips.js";
 
 /** How one robot's drive went. */
@@ -33,7 +34,9 @@ export interface FloorFigures {
   readonly leastGap: number;
 }
 
-const GAP_RANGE = 2;
+export const GAP_RANGE = 2;
+
+export const pathOf = ({ states }: Pick<TripResult, "states">): Point[] => states.map(([x, y]) => ({ x, y }));
 
 /** Drives to the runtime's goal from rest, in simulation, until the robot stops for good, touches, or is out of time. */
 export function driveTrip(
