@@ -11,10 +11,11 @@ import { meanSquare, overRows, runningCost } from "../../trainer/recipes/operato
 import { startSampler } from "../../trainer/recipes/operator/starts.js";
 import { squaredError } from "../../trainer/recipes/operator/validate.js";
 import { tensorOps } from "../../trainer/nn/ops.js";
-import { createVariables, differentiate } from "../../trainer/nn/weights.js";
+import { createVariables } from "../../trainer/nn/weights.js";
 import type { Gradient } from "../../trainer/nn/weights.js";
 import { assertClose } from "../support/assertions.js";
 import { gradientError } from "../support/gradient-check.js";
+import { differentiate } from "../training/differentiate.js";
 import { inputs, kinds, setUp } from "./cases.js";
 
 const marching = { method: rk4, steps: 8 };

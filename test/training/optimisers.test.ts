@@ -1,11 +1,11 @@
 import * as tf from "@tensorflow/tfjs";
 import test from "ava";
 import { selectBackend } from "../../trainer/backends/select.js";
-import { differentiate } from "../../trainer/nn/weights.js";
 import { turnTowardEigenvectors } from "../../trainer/training/eigenbasis.js";
 import { createOptimiser } from "../../trainer/training/optimisers.js";
 import { hasPlateaued } from "../../trainer/training/schedule.js";
 import { assertClose } from "../support/assertions.js";
+import { differentiate } from "./differentiate.js";
 
 test.before(() => selectBackend("wasm"));
 

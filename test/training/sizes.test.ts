@@ -48,7 +48,7 @@ test("a GPU takes larger batches and fewer steps, unless the batch or the method
     const on = (backend, given = {}) => withDefaults(given, { recipe, problem, backend });
     const [cpu, gpu] = [on("wasm"), on("cuda")];
     t.deepEqual(cpu, { seed: 1, ...recipe.defaults(problem) });
-    t.true(gpu.batch >= 4 * cpu.batch && gpu.points > cpu.points && gpu.steps <= cpu.steps / 3);
+    t.true(gpu.batch >= 2 * cpu.batch && gpu.points > cpu.points && gpu.steps <= cpu.steps / 2);
     t.deepEqual(on("webgpu", { steps: 7 }), { ...gpu, steps: 7 });
     // A checkpoint gives every setting, so a run that moves to a GPU goes on as it began.
     for (const given of [{ batch: 5 }, { points: 5 }, { method: "adjoint" }, paperPreset, cpu])

@@ -7,9 +7,9 @@ import { selectBackend } from "../../trainer/backends/select.js";
 import { releaseConstants, scalar } from "../../trainer/nn/constants.js";
 import { tensorOps as ops, type TensorOps } from "../../trainer/nn/ops.js";
 import { valueAndGradients } from "../../trainer/nn/tape.js";
-import { differentiate } from "../../trainer/nn/weights.js";
 import { smallProblems, taskFor } from "../backends/problems.js";
 import { assertClose } from "../support/assertions.js";
+import { differentiate } from "./differentiate.js";
 
 test.before(() => selectBackend("wasm"));
 

@@ -37,7 +37,6 @@ const cases = {
   tile: [perAxis(() => length(3)), (of, [shape, repeats]) => tf.tile(of(shape), repeats)],
   concat: [withAxis, (of, [shape, axis]) => tf.concat([of(shape), of(shape.with(axis, 1)), of(shape)], axis)],
   clone: [shapes, (of, shape) => tf.clone(of(shape))],
-  cast: [fc.tuple(shapes, fc.constantFrom("float32", "int32")), (of, [shape, type]) => tf.cast(of(shape), type)],
   zerosLike: [shapes, (of, shape) => tf.zerosLike(of(shape))],
 };
 

@@ -15,12 +15,6 @@ export async function readWeights(tensors: Named<tf.Tensor>): Promise<Named<Weig
   return Object.fromEntries(await Promise.all(reads));
 }
 
-/** As `backpropagate`, but by TensorFlow.js's own tape, which sees any operation and runs far more kernels. */
-export function differentiate(loss: () => tf.Scalar, weights: Named<tf.Variable>): Gradient {
-  const { value, grads } = tf.variableGrads(loss, Object.values(weights));
-  return { loss: value, gradients: mapNamed(weights, (weight) => grads[weight.name] ?? tf.zerosLike(weight)) };
-}
-
 export interface Gradient {
   readonly loss: tf.Scalar;
   /** Under the names of the weights. */

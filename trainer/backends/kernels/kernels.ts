@@ -109,5 +109,4 @@ export const fastKernels: Readonly<Record<string, FastKernel>> = {
   Concat: concat,
   ZerosLike: zerosLike,
   Identity: (heap, { x }) => heap.share(x),
-  Cast: (heap, { x }, { dtype }: tf.CastAttrs) => (dtype === x.dtype ? heap.share(x) : undefined),
 };

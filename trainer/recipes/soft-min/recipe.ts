@@ -117,6 +117,6 @@ export const obstacleRecipe: Recipe = {
     augment: 0,
     validations: 8,
   }),
-  gpuDefaults: () => ({ steps: 3000, batch: 512, points: 512, rate: 6e-3 }),
+  gpuDefaults: () => ({ steps: 6000, batch: 256, points: 256, rate: 6e-3 }),
   createTask,
 };
