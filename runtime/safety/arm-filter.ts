@@ -21,9 +21,11 @@ const tuning = {
   softness: 1e-5,
 } as const;
 
-/** It allocates nothing, and keeps nothing from one call to the next. */
+/** It allocates nothing, and keeps nothing from one tick to the next. */
 export class ArmFilter {
   readonly contacts: Contacts;
+  /** How far the least gap is beyond the margin, at the pose last observed. */
+  spare = NaN;
 
   readonly #limiter: Limiter;
   readonly #period: number;
@@ -74,11 +76,16 @@ export class ArmFilter {
     for (let j = 0; j < rates.length; j++) rates[j] *= share;
   }
 
-  /** Makes the command safe to hold for one period, in place. Any share of the result is safe too. */
-  apply(angles: Float64Array, rates: Float64Array): void {
-    this.saturate(rates);
+  /** Takes in the pose of a tick. */
+  observe(angles: Float64Array): void {
     this.#boundJoints(angles);
     this.#findNear(angles);
+    this.spare = this.contacts.clearance - this.#margin;
+  }
+
+  /** Makes the command safe to hold for one period from that pose, in place. Any share of the result is safe too. */
+  apply(rates: Float64Array): void {
+    this.saturate(rates);
     this.#project(rates);
     this.saturate(rates);
     this.#shorten(rates);

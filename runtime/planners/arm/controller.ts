@@ -64,7 +64,8 @@ export class ArmController {
     const { angles, rates } = this;
     const last = this.#last;
     const wanted = this.#wanted;
-    plan.steer(angles);
+    this.#filter.observe(angles);
+    plan.steer(angles, this.#filter);
     // The speed from which the arm can brake to its end, which near the end is the servo's gain times the distance.
     const knee = this.#acceleration / this.#gain;
     const ramp = this.#acceleration * Math.max(this.time, 0);
@@ -76,7 +77,7 @@ export class ArmController {
     if (restarted) this.#handOver(plan);
     this.#addCarried();
     for (let j = 0; j < rates.length; j++) rates[j] = wanted[j];
-    this.#filter.apply(angles, rates);
+    this.#filter.apply(rates);
     // The filter moves an arm out of its margin or into its range, which must start from rest too.
     const share = Math.max(ramp, lengthOf(wanted)) / lengthOf(rates);
     for (let j = 0; j < rates.length && share < 1; j++) rates[j] *= share;

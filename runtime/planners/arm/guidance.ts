@@ -1,11 +1,17 @@
 // Which way an arm should go from a pose: the operator's way while the end is far, and along its track once it is near.
+import type { ArmFilter } from "../../safety/arm-filter.js";
 import type { Reader, UnitProbe } from "../soft-min/evaluation/plain.js";
 import type { Operator } from "./operator.js";
-import { CURVATURE, type End } from "./terms.js";
+import { CURVATURE, type End, PACE } from "./terms.js";
 import { Tracks } from "./tracks.js";
 
 /** The operator's heading has unit length, unless its pull is under this share of what an empty cell's would be. */
 const WEAK_PULL = 0.5;
+
+/** An arm is in the open once every gap is this far beyond the margin, in metres. */
+const OPEN = 0.03;
+
+type Room = Pick<ArmFilter, "spare">;
 
 /** One plan. Its answers depend on the pose alone, and allocate nothing. */
 export class Guidance {
@@ -33,7 +39,7 @@ export class Guidance {
   }
 
   /** Locates the pose on the tracks, and writes `heading`. */
-  steer(angles: Float64Array): void {
+  steer(angles: Float64Array, room: Room): void {
     const { heading, tracks } = this;
     tracks.locate(angles);
     tracks.aim(angles, heading);
@@ -41,17 +47,18 @@ export class Guidance {
     for (let j = 0; j < heading.length; j++) squares += heading[j] * heading[j];
     const share = (1 - tracks.best.planned) / Math.sqrt(squares);
     for (let j = 0; j < heading.length; j++) heading[j] = squares > 0 ? share * heading[j] : 0;
-    if (tracks.best.planned > 0) this.#addPlanned(angles);
+    if (tracks.best.planned > 0) this.#addPlanned(angles, room);
   }
 
   /**
-   * The operator is read with as much time left as the distance takes at its own speed, and not by a clock, so an arm
+   * The operator is read with as much time left as the distance takes at its pace, and not by a clock, so an arm
    * that was slowed or pushed aside is never too late to go round an obstacle.
    */
-  #addPlanned(angles: Float64Array): void {
+  #addPlanned(angles: Float64Array, { spare }: Room): void {
     const { planned, toMouth } = this.tracks.best;
     const { y, slope } = this.#probe;
-    const timeLeft = Math.min(toMouth, this.#horizon);
+    const openness = Math.min(Math.max(spare / OPEN, 0), 1);
+    const timeLeft = Math.min(toMouth * (PACE.inContact + openness * (PACE.inTheOpen - PACE.inContact)), this.#horizon);
     for (let j = 0; j < y.length; j++)
       y[j] = Math.min(Math.max((angles[j] - this.#centre[j]) / this.#halfWidth[j], -1), 1);
     this.#probe.s = timeLeft / this.#horizon;

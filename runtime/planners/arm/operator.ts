@@ -28,7 +28,6 @@ export type Solution = { readonly steps: number } & (
 /** What the forks of a runtime share. Its session is freed when the last holder lets go. */
 export class Operator {
   readonly problem: UnitProblem;
-  /** In radians of travel. */
   readonly horizon: number;
   #holders = 0;
 

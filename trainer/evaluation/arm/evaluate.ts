@@ -35,7 +35,7 @@ function warningsOf(comparisons: readonly ArmComparison[]): string[] {
   return [
     touched > 0 && `${touched} of ${moves} moves touched the cell or the arm itself.`,
     arrived < moves &&
-      `${moves - arrived} of ${moves} moves did not arrive. Train for longer, or name a workspace. Some poses may have no route.`,
+      `${moves - arrived} of ${moves} moves did not arrive. Name a workspace where they end, or try another seed. Some poses may have no route.`,
     arrived <= total("baseline", "arrived") && "Learning did not pay on these moves: a straight line arrived as often.",
   ].filter((warning) => warning !== false);
 }

@@ -1,5 +1,5 @@
 // The control problem that stands for an arm's moves: a single integrator over the joints, paying for being near contact.
-// Its speed is 1 rad/s, so its times and costs are both radians of travel.
+// Its time is its own, in which a typical move runs at about 1 rad/s.
 import type { ArmSpec } from "../../../formats/arm.js";
 import type { ControlEquation } from "../../../formats/bundle.js";
 import { Contacts } from "../../../runtime/model/arm/contacts.js";

@@ -37,7 +37,7 @@ function validator(arm: ArmSpec, seed: number): Task["validate"] {
 
 /** The soft-min ansatz's correction for obstacles, learned for the terms that an arm's fit makes. */
 export const armRecipe: Recipe = {
-  defaults: (problem) => ({ ...obstacleRecipe.defaults(problem), steps: 3000, validations: 6 }),
+  defaults: (problem) => ({ ...obstacleRecipe.defaults(problem), steps: 2000, validations: 4 }),
   createTask: async (source, settings) =>
     correctionTask(source, settings, ({ problem, family }, random) => {
       const [arm, { horizon }] = [source.arm as ArmSpec, source.equation];
