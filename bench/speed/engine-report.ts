@@ -4,6 +4,7 @@ import type { Growth } from "./growth.js";
 import { duration, factor, figure, type Row, section, size, table, whole } from "./markdown.js";
 import type { Planning } from "./plans.js";
 import type { EngineRow, GrowthRow, Shipping, TwinRow } from "./schedule.js";
+import type { KindSizes } from "./shipped.js";
 
 /** One row for each bundle and engine. */
 function byEngine(rows: readonly EngineRow[], columns: Readonly<Record<string, (row: EngineRow) => string>>): string {
@@ -75,6 +76,12 @@ export function growthSection(rows: readonly GrowthRow[]): string {
   return section("Ten times the size", table(["Problem", "Growth", "Fit", "Integration", "Control"], body));
 }
 
+export const kindTable = (sizes: KindSizes): string =>
+  table(
+    ["Kind of bundle", "JavaScript that it loads", "Gzipped"],
+    Object.entries(sizes).map(([kind, { raw, gzipped }]) => [kind, size(raw), size(gzipped)]),
+  );
+
 export function shippingSection({ engines, bundles }: Shipping): string {
   const body = engines.map(({ engine, script, binaries }) => [
     engine,
@@ -83,6 +90,8 @@ export function shippingSection({ engines, bundles }: Shipping): string {
   return section(
     "Bytes shipped",
     table(["Engine", "JavaScript", "Gzipped", "The engine's binaries", "Gzipped"], body),
+    "The built-in engine's row is for the largest kind of bundle, and the others are for all kinds together.",
+    ...engines.flatMap(({ kinds }) => (kinds ? [kindTable(kinds)] : [])),
     `A bundle comes on top: ${bundles.map(({ bundle, bytes }) => `${bundle} ${size(bytes)}`).join(", ")}.`,
   );
 }

@@ -2,14 +2,13 @@
 import { readdir, readFile, rm } from "node:fs/promises";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
-import { gzipSync } from "node:zlib";
 import test from "ava";
-import * as esbuild from "esbuild";
 import * as vite from "vite";
+import { weighKinds } from "../../bench/speed/shipped.js";
 import { assertClose } from "../support/assertions.js";
 import { install, pack, projectWith, run, snapshot, tool, scratch } from "./scratch.js";
 
-const PEERS = ["@tensorflow/tfjs", "@tensorflow/tfjs-backend-wasm", "yaml", "onnxruntime-node", "onnxruntime-web"];
+const PEERS = ["@tensorflow/tfjs", "@tensorflow/tfjs-backend-wasm", "onnxruntime-node", "onnxruntime-web"];
 const projects = {};
 let repository;
 let tarball;
@@ -31,24 +30,33 @@ function assertSolved(t, { status, control }) {
 
 const sources = { tarball: () => tarball, git: () => `git+${pathToFileURL(repository)}` };
 for (const [name, source] of Object.entries(sources)) {
-  test.serial(`${name}: installs with msgpackr alone, and runs the main job`, async (t) => {
+  test.serial(`${name}: installs with msgpackr and yaml alone, and runs the main job`, async (t) => {
     const project = (projects[name] = await projectWith(name, source()));
     const { packages } = JSON.parse(await readFile(join(project, "package-lock.json"), "utf8"));
     // msgpackr has an optional native accelerator, which we never load.
     const required = Object.keys(packages).filter((path) => path && !packages[path].optional);
-    t.deepEqual(required, ["node_modules/msgpackr", "node_modules/thetaflow"]);
+    t.deepEqual(required, ["node_modules/msgpackr", "node_modules/thetaflow", "node_modules/yaml"]);
     assertSolved(t, await job(project, "thetaflow"));
+  });
+
+  test.serial(`${name}: with no optional peer, it drives across a ROS map and draws the trip`, async (t) => {
+    const [project, map] = [projects[name], "node_modules/thetaflow/examples/maps/office.yaml"];
+    t.regex(await thetaflow(project, "drive", map, "--from", "1,4.4", "--to", "22.8,14.6"), /^cart arrived/);
+    t.regex(await readFile(join(project, "office.trip.svg"), "utf8"), /^<svg /);
   });
 
   test.serial(`${name}: whatever needs a missing peer gives the command that installs it`, async (t) => {
     const project = projects[name];
     await t.throwsAsync(job(project, "thetaflow/node"), { message: /npm install onnxruntime-node/ });
     await t.throwsAsync(job(project, "thetaflow/web"), { message: /npm install onnxruntime-web/ });
-    await t.throwsAsync(thetaflow(project, "train", "tiny.yaml"), { message: /npm install .*yaml/ });
-    await install(project, ["yaml"]);
     await t.throwsAsync(thetaflow(project, "train", "tiny.yaml"), { message: /npm install @tensorflow\/tfjs/ });
   });
 }
+
+test.serial("the package has every page and picture of the docs", async (t) => {
+  const docsIn = async (folder) => (await readdir(join(folder, "docs"), { recursive: true })).sort();
+  t.deepEqual(await docsIn(join(projects.tarball, "node_modules", "thetaflow")), await docsIn(repository));
+});
 
 test.serial("publint finds nothing", async (t) => {
   t.regex(await run(scratch, [tool("publint"), "run", tarball, "--strict"]), /All good/);
@@ -89,12 +97,14 @@ test.serial("Vite bundles it with no shims, and the result runs", async (t) => {
   assertSolved(t, await page.job((url) => readFile(join(built, url))));
 });
 
-test.serial("the core runtime is at most 60 KB gzipped, with msgpackr and the kernels", async (t) => {
-  const stdin = { contents: 'export * from "thetaflow";', resolveDir: projects.tarball };
-  const { outputFiles } = await esbuild.build({ stdin, bundle: true, minify: true, format: "esm", write: false });
-  const { length } = gzipSync(outputFiles[0].contents, { level: 9 });
-  t.log(`${length} bytes`);
-  t.true(length <= 60_000);
+test.serial("each kind of bundle loads at most 60 KB gzipped, with msgpackr and the kernels", async (t) => {
+  const sizes = Object.entries(await weighKinds(projects.tarball));
+  for (const [kind, { gzipped }] of sizes) t.log(`${kind}: ${gzipped} bytes`);
+  // The lower bound would catch chunks that were loaded but not counted.
+  t.deepEqual(
+    sizes.filter(([, { gzipped }]) => !(gzipped > 20_000 && gzipped <= 60_000)),
+    [],
+  );
 });
 
 for (const name of Object.keys(sources)) {
