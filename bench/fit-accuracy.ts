@@ -1,10 +1,10 @@
-// The soft-min fit on free2, by kind of cost, against quadrature. It prints the table in docs/costs.md.
+// The soft-min fit on free2, by kind of cost, against quadrature. The second table is of kinds that it was never tuned on.
 //
 //     npx tsx bench/fit-accuracy.ts [PLACEMENTS]
 import { readFile } from "node:fs/promises";
 import { type Controller, loadRuntime, seededRandom, simulate } from "../runtime/index.js";
 import { mean } from "../runtime/numerics/matrix.js";
-import { drawPlanarCost, type PlanarCost, planarCosts, type PlanarKind } from "../test/support/planar-costs.js";
+import { heldOutCosts, type Maker, place, type PlanarCost, planarCosts } from "../test/support/planar-costs.js";
 import { planarControlError, planarOptimum } from "../test/support/quadrature.js";
 
 const [STARTS, RUNS, STEPS] = [24, 24, 400];
@@ -35,9 +35,9 @@ function closedLoop(controller: Controller, g: PlanarCost, starts: number[][]): 
 
 type Figure = "ok" | "terms" | "calls" | "ms" | "error" | "control" | "gap" | "idleGap" | "forbidden" | "idleForbidden";
 
-async function measure(kind: PlanarKind, seed: number): Promise<Record<Figure, number>> {
+async function measure(make: Maker, seed: number): Promise<Record<Figure, number>> {
   const random = seededRandom(seed);
-  const g = drawPlanarCost(kind, random);
+  const g = place(make, random);
   const before = process.cpuUsage();
   const report = await runtime.fit(g, { seed });
   const ms = process.cpuUsage(before).user / 1000;
@@ -61,32 +61,34 @@ async function measure(kind: PlanarKind, seed: number): Promise<Record<Figure, n
   };
 }
 
-const kinds = Object.keys(planarCosts) as PlanarKind[];
-// So that the times are those of compiled code.
-for (const kind of kinds) await runtime.fit(drawPlanarCost(kind, seededRandom(0)));
-
-console.log(
-  "| Cost | ok | Terms | Calls of g | CPU, ms | Reported error | Control error | Worst | Gap | Gap with no control |",
-);
-console.log("| --- | --- | --- | --- | --- | --- | --- | --- | --- | --- |");
-const notes: string[] = [];
-for (const kind of kinds) {
-  const rows: Record<Figure, number>[] = [];
-  for (let seed = 1; seed <= placements; seed++) rows.push(await measure(kind, seed));
-  const average = (figure: Figure): number => mean(rows.map((row) => row[figure]));
-  const cells = [
-    kind,
-    `${Math.round(placements * average("ok"))}/${placements}`,
-    average("terms").toFixed(0),
-    (100 * Math.round(average("calls") / 100)).toLocaleString("en"),
-    average("ms").toFixed(0),
-    ...[average("error"), average("control"), Math.max(...rows.map((row) => row.control))].map(percent),
-    ...[average("gap"), average("idleGap")].map(percent),
-  ];
-  console.log(`| ${cells.join(" | ")} |`);
-  if (average("idleForbidden") > 0) {
-    const [planned, idled] = [average("forbidden"), average("idleForbidden")].map(percent);
-    notes.push(`${kind}: ${planned} of runs end in the forbidden region, and ${idled} with no control.`);
+async function printTable(title: string, kinds: Record<string, Maker>): Promise<void> {
+  const figures =
+    "ok | Terms | Calls of g | CPU, ms | Reported error | Control error | Worst | Gap | Gap with no control";
+  console.log(`| ${title} | ${figures} |\n${"| --- ".repeat(10)}|`);
+  const notes: string[] = [];
+  for (const [kind, make] of Object.entries(kinds)) {
+    const rows: Record<Figure, number>[] = [];
+    for (let seed = 1; seed <= placements; seed++) rows.push(await measure(make, seed));
+    const average = (figure: Figure): number => mean(rows.map((row) => row[figure]));
+    const cells = [
+      kind,
+      `${Math.round(placements * average("ok"))}/${placements}`,
+      average("terms").toFixed(0),
+      (100 * Math.round(average("calls") / 100)).toLocaleString("en"),
+      average("ms").toFixed(0),
+      ...[average("error"), average("control"), Math.max(...rows.map((row) => row.control))].map(percent),
+      ...[average("gap"), average("idleGap")].map(percent),
+    ];
+    console.log(`| ${cells.join(" | ")} |`);
+    if (average("idleForbidden") > 0) {
+      const [planned, idled] = [average("forbidden"), average("idleForbidden")].map(percent);
+      notes.push(`${kind}: ${planned} of runs end in the forbidden region, and ${idled} with no control.`);
+    }
   }
+  console.log(["", ...notes, ""].join("\n"));
 }
-console.log(["", ...notes].join("\n"));
+
+// So that the times are those of compiled code.
+for (const make of Object.values(planarCosts)) await runtime.fit(place(make, seededRandom(0)));
+await printTable("Cost", planarCosts);
+await printTable("Held-out cost", heldOutCosts);

@@ -1,5 +1,6 @@
 import type { Matrix } from "../../formats/bundle.js";
-import { identity, matrix } from "./matrix.js";
+import { product } from "./dense.js";
+import { matrix } from "./matrix.js";
 
 export interface Eigen {
   readonly values: number[];
@@ -7,38 +8,49 @@ export interface Eigen {
   readonly vectors: number[][];
 }
 
-function turn(first: number[], second: number[], cos: number, sin: number): void {
-  for (let k = 0; k < first.length; k++) {
-    const kept = first[k];
-    first[k] = cos * kept + sin * second[k];
-    second[k] = cos * second[k] - sin * kept;
-  }
-}
-
-/** Diagonalises a symmetric matrix by Jacobi rotations. */
-export function eigen(symmetric: Matrix): Eigen {
-  const a = symmetric.map((row) => [...row]);
-  const vectors = identity(a.length);
+/**
+ * Diagonalises a flat symmetric matrix in place, by Jacobi rotations, and returns its eigenvectors as columns. An entry
+ * is left once it is below `tolerance` times its two diagonal ones.
+ */
+export function diagonalise(a: Float64Array, size: number, tolerance = 1e-15): Float64Array {
+  const vectors = new Float64Array(size * size);
+  for (let k = 0; k < size; k++) vectors[k * size + k] = 1;
   for (let sweep = 0, turned = true; turned && sweep < 30; sweep++) {
     turned = false;
-    for (let p = 0; p < a.length; p++) {
+    for (let p = 0; p < size; p++) {
       for (let q = 0; q < p; q++) {
-        if (!(Math.abs(a[p][q]) > 1e-15 * (Math.abs(a[p][p]) + Math.abs(a[q][q])))) continue;
+        const first = a[p * size + p];
+        const second = a[q * size + q];
+        if (!(Math.abs(a[p * size + q]) > tolerance * (Math.abs(first) + Math.abs(second)))) continue;
         turned = true;
-        const angle = Math.atan((2 * a[p][q]) / (a[p][p] - a[q][q])) / 2;
+        const angle = Math.atan((2 * a[p * size + q]) / (first - second)) / 2;
         const cos = Math.cos(angle);
         const sin = Math.sin(angle);
-        for (const row of a) {
-          const kept = row[p];
-          row[p] = cos * kept + sin * row[q];
-          row[q] = cos * row[q] - sin * kept;
-        }
-        turn(a[p], a[q], cos, sin);
-        turn(vectors[p], vectors[q], cos, sin);
+        rotate(a, p, q, size, size, cos, sin);
+        rotate(a, p * size, q * size, 1, size, cos, sin);
+        rotate(vectors, p, q, size, size, cos, sin);
       }
     }
   }
-  return { values: a.map((row, k) => row[k]), vectors };
+  return vectors;
+}
+
+/** Rotates two rows or columns, which begin at p and q. */
+function rotate(a: Float64Array, p: number, q: number, stride: number, size: number, cos: number, sin: number): void {
+  for (let k = 0; k < size; k++, p += stride, q += stride) {
+    const kept = a[p];
+    a[p] = cos * kept + sin * a[q];
+    a[q] = cos * a[q] - sin * kept;
+  }
+}
+
+export function eigen(symmetric: Matrix): Eigen {
+  const [size, a] = [symmetric.length, Float64Array.from(symmetric.flat())];
+  const columns = diagonalise(a, size);
+  return {
+    values: symmetric.map((_, k) => a[k * size + k]),
+    vectors: matrix(size, size, (i, j) => columns[j * size + i]),
+  };
 }
 
 /** The matrix with the same eigenvectors, and `change` applied to each eigenvalue. */
@@ -48,4 +60,13 @@ export function mapSpectrum(symmetric: Matrix, change: (value: number) => number
   return matrix(values.length, values.length, (i, j) =>
     changed.reduce((sum, value, k) => sum + value * (vectors[k][i] * vectors[k][j]), 0),
   );
+}
+
+/** A flat symmetric matrix with its negative eigenvalues raised to zero. */
+export function semidefinite(symmetric: Float64Array, size: number): Float64Array {
+  const a = symmetric.slice();
+  const root = diagonalise(a, size);
+  for (let n = 0; n < root.length; n++) root[n] *= Math.sqrt(Math.max(a[(n % size) * (size + 1)], 0));
+  product(a, root, root, size, true);
+  return a;
 }

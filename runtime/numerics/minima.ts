@@ -1,8 +1,7 @@
 // Multi-start minimisation: the distinct local minima of a function in a box, each with a quadratic model.
 import type { Box } from "../../formats/bundle.js";
 import { type BoxedFunction, descend, type Point } from "./descent.js";
-import { mapSpectrum } from "./eigen.js";
-import { matrix } from "./matrix.js";
+import { semidefinite } from "./eigen.js";
 import { pacer, type Sliced } from "./slices.js";
 
 export interface MinimaSearch {
@@ -42,6 +41,8 @@ const MOST_RESTARTS = 4;
 interface Stencil {
   readonly steps: Float64Array;
   readonly rises: Float64Array;
+  /** The rise that the last wider stencil implies, which is all that shows of a well with a flat floor. */
+  readonly implied: Float64Array;
   readonly lowest: Point;
 }
 
@@ -55,9 +56,9 @@ function* riseAt(f: BoxedFunction, from: Point, moved: Float64Array): Sliced<num
 const evenPart = (ahead: number, behind: number): number =>
   ahead + behind < Infinity ? (ahead + behind) / 2 : Math.min(ahead, behind);
 
-/** Narrows each axis until f rises by no more than a few times `rise`. This is also a compass search. */
+/** Narrows each axis until f rises by about `rise` on its gentler side, which a jump leaves. It is a compass search too. */
 function* stencilAt(f: BoxedFunction, centre: Point, rise: number): Sliced<Stencil> {
-  const [steps, rises] = [f.scale.slice(), new Float64Array(f.scale.length)];
+  const [steps, rises, implied] = [f.scale.slice(), f.scale.map(() => 0), f.scale.map(() => 0)];
   let lowest = centre;
   for (let k = 0; k < steps.length; k++) {
     for (;;) {
@@ -69,31 +70,33 @@ function* stencilAt(f: BoxedFunction, centre: Point, rise: number): Sliced<Stenc
         sides.push(change);
       }
       rises[k] = evenPart(sides[0], sides[1]);
-      if (rises[k] <= 3 * rise || steps[k] < FINEST * f.scale[k]) break;
-      steps[k] *= rises[k] < Infinity ? Math.max(Math.sqrt(rise / rises[k]), 0.01) : 0.25;
+      if (Math.min(...sides) <= 2 * rise || steps[k] < FINEST * f.scale[k]) break;
+      const factor = rises[k] < Infinity ? Math.max(Math.sqrt(rise / Math.min(...sides)), 0.1) : 0.25;
+      steps[k] *= factor;
+      implied[k] = rise * factor ** 2;
     }
-    rises[k] = Math.min(rises[k], 3 * rise);
+    rises[k] = Math.min(rises[k], 4 * rise);
   }
-  return { steps, rises, lowest };
+  return { steps, rises, implied, lowest };
 }
 
 /** Central second differences, with any negative eigenvalue raised to zero. */
-function* curvatureAt(f: BoxedFunction, centre: Point, { steps, rises }: Stencil): Sliced<Float64Array> {
+function* curvatureAt(f: BoxedFunction, centre: Point, { steps, rises, implied }: Stencil): Sliced<Float64Array> {
   const size = steps.length;
   // In units of the stencil, where the entries are of one size.
-  const hessian = matrix(size, size, (i, j) => (i === j ? 2 * rises[i] : 0));
+  const hessian = new Float64Array(size * size);
   for (let i = 0; i < size; i++) {
+    hessian[i * size + i] = 2 * Math.max(rises[i], implied[i]);
     for (let j = 0; j < i; j++) {
       const corner = (sign: number): Float64Array =>
         centre.x.map((entry, k) => (k === i || k === j ? entry + sign * steps[k] : entry));
       const both = evenPart(yield* riseAt(f, centre, corner(1)), yield* riseAt(f, centre, corner(-1)));
       const limit = 2 * Math.sqrt(Math.abs(rises[i] * rises[j]));
       const mixed = both < Infinity ? both - rises[i] - rises[j] : 0;
-      hessian[i][j] = hessian[j][i] = Math.min(Math.max(mixed, -limit), limit);
+      hessian[i * size + j] = hessian[j * size + i] = Math.min(Math.max(mixed, -limit), limit);
     }
   }
-  const convex = mapSpectrum(hessian, (value) => Math.max(value, 0));
-  return Float64Array.from(convex.flatMap((row, i) => row.map((entry, j) => entry / (steps[i] * steps[j]))));
+  return semidefinite(hessian, size).map((entry, n) => entry / (steps[Math.floor(n / size)] * steps[n % size]));
 }
 
 function boxed({ f, box, scale, tolerance }: MinimaSearch): BoxedFunction {

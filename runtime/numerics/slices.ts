@@ -19,3 +19,16 @@ export function pacer(): () => boolean {
 
 /** Work that pauses about once a millisecond, so that its driver can give the event loop a turn, or drop it. */
 export type Sliced<Result> = Generator<void, Result, void>;
+
+/** Sliced work that may hand over its best result so far when it pauses. */
+// eslint-disable-next-line @typescript-eslint/no-invalid-void-type -- it delegates to Sliced work, which yields void
+export type Anytime<Result> = Generator<Result | void, Result, void>;
+
+/** Runs work until it ends, or until `stop` holds at a pause. Then the result is the last one handed over, if any. */
+export function* runUntil<Result>(work: Anytime<Result>, stop: () => boolean): Sliced<Result | undefined> {
+  for (let latest: Result | undefined; ; yield) {
+    const slice = work.next();
+    latest = (slice.value as Result | undefined) ?? latest;
+    if (slice.done || stop()) return latest;
+  }
+}

@@ -142,3 +142,9 @@ test("an 8-D cost that is a sum over four planes has each plane's control", asyn
   const error = planarControlError(control, planarOptimum(well, 0.2), seededRandom(2));
   t.true(error < 0.06, `${error}`);
 });
+
+test("a distance over a double integrator's whole state is fitted", async (t) => {
+  const runtime = await loadRuntime(exactBundle(accelerated(3, { horizon: 2 })));
+  const { status, error } = await runtime.fit((x) => 2 * Math.hypot(...x.map((entry, k) => entry - Math.sin(k))));
+  t.true(status === "ok" && error < 0.2, `${error}`);
+});

@@ -2,8 +2,15 @@ import test from "ava";
 import type { Start } from "../../runtime/planners/ansatz.js";
 import { layoutOf } from "../../runtime/planners/soft-min/row.js";
 import { goal, loadRuntime, seededRandom, sum } from "../../runtime/index.js";
+import { diagonal } from "../../runtime/numerics/matrix.js";
 import { assertClose, assertRefuses } from "../support/assertions.js";
-import { controlEquation, correctedBundle, exactBundle, randomCorrection } from "../support/bundles.js";
+import {
+  controlEquation,
+  correctedBundle,
+  doubleIntegrator,
+  exactBundle,
+  randomCorrection,
+} from "../support/bundles.js";
 import { finish, slicedFit } from "../support/fits.js";
 import { distance, planarCosts, squared } from "../support/planar-costs.js";
 import { planarControlError, planarOptimum } from "../support/quadrature.js";
@@ -70,13 +77,13 @@ test("a bad value that only the numerical fit meets still names its point", asyn
 });
 
 /** A cost that takes 2 ms, as far as the fit can tell, for calls in a range. */
-function slowBetween(from: number, to: number) {
+function slowBetween(from: number, to: number, cost = ring) {
   const counted = {
     calls: 0,
     g(x: Float64Array) {
       if (++counted.calls > from && counted.calls <= to)
         for (const end = performance.now() + 2; performance.now() < end;);
-      return ring(x);
+      return cost(x);
     },
   };
   return counted;
@@ -137,4 +144,57 @@ test("with a correction, a goal far past the edge is out of range", (t) => {
     t.true(start.status === "out-of-range" && inside(start));
     t.regex(start.message, /move the goal inside the domain/);
   }
+});
+
+test("a wrapper changes neither the plan nor the status", (t) => {
+  const target = (x: Float64Array) => (distance(x, [1, 1]) < 0.04 ? 0 : 10);
+  for (const g of [target, () => 3]) {
+    const [bare, wrapped] = [g, (...all: [Float64Array]) => g(...all)].map((cost) => finish(fit(cost)));
+    t.is(bare.status, "ok");
+    t.deepEqual(wrapped, bare);
+  }
+});
+
+test("the first plan of a fit that is cut short already heads for a distance's goal", async (t) => {
+  const counted = slowBetween(3580, 3600, cone);
+  const start = finish(fit(counted.g, { outOfTime: () => counted.calls >= 3600 }));
+  t.like(start, { status: "out-of-time", error: 1 });
+  // On [−3, 3]² with 2ε = 0.2.
+  const rows = Array.from({ length: start.terms }, (_, k) => [...start.theta.subarray(7 * k, 7 * k + 7)]);
+  const block = (from: number, to: number, unit: number) =>
+    rows.flatMap((row) => row.slice(from, to).map((entry) => entry * unit));
+  const runtime = await loadRuntime(exactBundle());
+  await runtime.start({ P: block(0, 4, 0.2 / 9), r: block(4, 6, 0.2 / 3), c: block(6, 7, 0.2) });
+  const error = planarControlError((x, time) => runtime.control(x, time), planarOptimum(cone, 0.1), seededRandom(1));
+  t.true(error < 0.25, `${error}`);
+});
+
+test("an absurd goal or scale gets a status and a finite θ", (t) => {
+  const far = [1e3, 1e20, 1e70, 1e160, 1e300].map((x) => goal([x, 0]));
+  for (const g of far) {
+    const { status, theta } = finish(fitTrained(g));
+    t.true(status !== "ok" && theta.every(Number.isFinite));
+  }
+  for (const g of [...far, (x: Float64Array) => 1e300 * cone(x), (x: Float64Array) => distance(x, [1e160, 0])]) {
+    t.true(finish(fit(g)).theta.every(Number.isFinite));
+  }
+});
+
+test("on fast or unstable dynamics the cost is called only at finite points", async (t) => {
+  const finite = (g: (x: Float64Array) => number) => (x: Float64Array) => (x.every(Number.isFinite) ? g(x) : NaN);
+  const Q = diagonal([10, 1]);
+  const fast = doubleIntegrator({
+    B: [[0], [300]],
+    Q,
+    horizon: 60,
+    epsilon: 0.01,
+    domain: { low: [-1, -1], high: [1, 1] },
+  });
+  t.like(await (await loadRuntime(exactBundle(fast))).fit(finite((x) => squared(x, [0, 0]))), {
+    status: "ok",
+    error: 0,
+  });
+  t.like(finish((await slicedFit(exactBundle(fast)))(finite(cone))), { status: "ok" });
+  const unstable = await slicedFit(exactBundle(controlEquation({ A: diagonal([900, 900]) })));
+  t.regex(finish(unstable(finite(cone))).message, /overflows within the horizon/);
 });

@@ -29,6 +29,9 @@ export function recentred(bowl: Bowl, centre: readonly number[]): Bowl {
   return { P: bowl.P, r: plus(bowl.r, bend), c: bowl.c + dot(plus(bowl.r, bend, 0.5), shift), centre };
 }
 
+/** The same function as ½xᵀPx + rᵀx + c. */
+export const aboutZero = (bowl: Bowl): Bowl => recentred(bowl, new Array<number>(bowl.r.length).fill(0));
+
 /** The bowl over `size` axes, where `axes` says which of them each of its own becomes. It is flat along the rest. */
 export function embedded({ P, r, c, centre }: Bowl, size: number, axes = centre.map((_, k) => k)): Bowl {
   const source = Array.from({ length: size }, (_, k) => axes.indexOf(k));

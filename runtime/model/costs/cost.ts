@@ -43,3 +43,23 @@ export function checkedCost(cost: Cost): CheckedCost {
   };
   return checked;
 }
+
+/**
+ * Whether the cost gives `value` without looking at x, as `() => 0` does behind any number of wrappers. No sampling can
+ * tell such a constant from a cost with a hidden target.
+ */
+export function ignoresArgument(cost: Cost, dimension: number, value: number): boolean {
+  let read = false;
+  const watched = new Proxy(new Float64Array(dimension), {
+    get(x, key) {
+      read = true;
+      return Reflect.get(x, key);
+    },
+  });
+  try {
+    return cost(watched) === value && !read;
+  } catch {
+    // It wanted a true typed array, so it looked.
+    return false;
+  }
+}

@@ -1,4 +1,4 @@
-// The SIMD twin of runtime/fit/soft-min/misfit.ts, which defines the layouts and the loss. Lanes run over samples: a
+// The SIMD twin of ../fit/misfit.ts, which defines the layouts and the loss. Lanes run over samples: a
 // tile is 16 of them, so that each coefficient is loaded once for four vectors.
 import { exp4 } from "../../../numerics/assembly/shared/elementary";
 

@@ -1,4 +1,4 @@
-// The soft-min ansatz on WebAssembly SIMD. soft-min-plain.ts is its twin.
+// The soft-min ansatz on WebAssembly SIMD. plain.ts is its twin.
 import { DEGREE, segmentAt, type Trajectory } from "../../../numerics/ode/trajectory.js";
 import { placeNetwork, type SimdNetwork } from "./network.js";
 import { type Packing, packingOf, packSegments } from "./packing.js";

@@ -5,7 +5,10 @@
 // The ceiling is one more term, private to each sample. Where both the cost and the model are well above it no path
 // ends, and their difference costs nothing; a model that dips below it there pays in full.
 import type { Sliced } from "../../../numerics/slices.js";
-import type { Bowl } from "../../../model/costs/bowl.js";
+import { loadKernel } from "../../../numerics/wasm.js";
+import { binary } from "../binaries/misfit.js";
+import type { Samples } from "./samples.js";
+import type { Term } from "./term.js";
 
 /** The error, in units of w, at which the loss turns from square to linear. */
 export const KNEE = 1;
@@ -13,13 +16,6 @@ export const KNEE = 1;
 export const TILE = 16;
 /** A ceiling that no term reaches. */
 const NO_CEILING = 1e30;
-
-export interface Target {
-  readonly y: readonly number[];
-  readonly target: number;
-  readonly ceiling: number;
-  readonly weight: number;
-}
 
 export interface Batch {
   readonly dimension: number;
@@ -53,48 +49,57 @@ export interface MisfitKernel {
 
 export const momentCount = (dimension: number): number => ((dimension + 1) * (dimension + 2)) / 2;
 
-/** Where a sample's first column is. */
-const placeOf = (sample: number, dimension: number): number =>
+/** Where a sample's first column is. Each further column is TILE later. */
+export const placeOf = (sample: number, dimension: number): number =>
   (sample - (sample % TILE)) * (dimension + 4) + (sample % TILE);
 
-/** Points with no ceiling and no weight. The last tile is filled up with more of no weight. */
-function batchAt(points: readonly Pick<Target, "y">[]): Batch {
-  const dimension = points[0].y.length;
-  const tiles = new Float32Array(Math.ceil(points.length / TILE) * TILE * (dimension + 4));
-  for (let sample = 0; sample < points.length; sample++) {
-    const { y } = points[sample];
-    let at = placeOf(sample, dimension);
-    for (let k = 0; k < dimension; k++, at += TILE) tiles[at] = y[k];
+/** Some of the samples, with no ceiling and no weight. The last tile is filled up with more of no weight. */
+export function batchOf({ points, dimension }: Samples, chosen: Int32Array): Batch {
+  const tiles = new Float32Array(Math.ceil(chosen.length / TILE) * TILE * (dimension + 4));
+  for (let i = 0; i < chosen.length; i++) {
+    let at = placeOf(i, dimension);
+    for (let k = 0; k < dimension; k++, at += TILE) tiles[at] = points[chosen[i] * dimension + k];
     tiles[at + TILE] = NO_CEILING;
   }
-  return { dimension, count: points.length, tiles };
+  return { dimension, count: chosen.length, tiles };
 }
 
-export function batchOf(targets: readonly Target[]): Batch {
-  const batch = batchAt(targets);
-  const { dimension, tiles } = batch;
-  targets.forEach(({ target, ceiling, weight }, sample) => {
-    const at = placeOf(sample, dimension) + dimension * TILE;
-    tiles[at] = target;
-    tiles[at + TILE] = ceiling;
-    tiles[at + 2 * TILE] = weight;
-  });
-  return batch;
+/** The samples of both. The first one's filling stays, with no weight. */
+export function joinBatches(first: Batch, second: Batch): Batch {
+  const tiles = new Float32Array(first.tiles.length + second.tiles.length);
+  tiles.set(first.tiles);
+  tiles.set(second.tiles, first.tiles.length);
+  return { dimension: first.dimension, count: Math.ceil(first.count / TILE) * TILE + second.count, tiles };
 }
 
-export function packTerms(terms: readonly Bowl[]): Float64Array {
-  const packed: number[] = [];
-  for (const { P, r, c, centre } of terms) {
-    packed.push(...centre, c);
-    r.forEach((slope, i) => packed.push(slope, ...P[i].slice(0, i), P[i][i] / 2));
+export function column({ dimension, count, tiles }: Batch, index: number): Float64Array {
+  const entries = new Float64Array(count);
+  for (let n = 0; n < count; n++) entries[n] = tiles[placeOf(n, dimension) + index * TILE];
+  return entries;
+}
+
+/** Writes a term in the kernel's layout. */
+export function packTerm({ centre, P, r, c }: Term, packed: Float64Array, at: number): void {
+  const size = centre.length;
+  for (let i = 0; i < size; i++) packed[at++] = centre[i];
+  packed[at++] = c;
+  for (let i = 0; i < size; i++) {
+    packed[at++] = r[i];
+    for (let j = 0; j <= i; j++) packed[at++] = P[i * size + j] * (i === j ? 0.5 : 1);
   }
-  return Float64Array.from(packed);
+}
+
+export function packTerms(terms: readonly Term[], dimension: number): Float64Array {
+  const size = dimension + momentCount(dimension);
+  const packed = new Float64Array(terms.length * size);
+  terms.forEach((term, k) => packTerm(term, packed, k * size));
+  return packed;
 }
 
 /** A whole pass, in slices. */
 export function* runPass(kernel: MisfitKernel, pass: Pass): Sliced<number> {
   const tiles = Math.ceil(pass.batch.count / TILE);
-  const slice = Math.ceil(kernel.pace / (TILE * pass.terms.length));
+  const slice = Math.ceil(kernel.pace / (TILE * (pass.terms.length + 1)));
   let loss = 0;
   for (let from = 0; from < tiles; from += slice) {
     if (from > 0) yield;
@@ -103,19 +108,10 @@ export function* runPass(kernel: MisfitKernel, pass: Pass): Sliced<number> {
   return loss;
 }
 
-/** The soft minimum of the terms at each point, to float32 precision. */
-export function* softMinAt(
-  kernel: MisfitKernel,
-  terms: readonly Bowl[],
-  points: readonly Pick<Target, "y">[],
-): Sliced<Float64Array> {
-  const batch = batchAt(points);
-  yield;
-  yield* runPass(kernel, { batch, terms: packTerms(terms), sums: "none", out: new Float64Array(0) });
-  const { dimension, tiles } = batch;
-  const values = new Float64Array(points.length);
-  for (let n = 0; n < values.length; n++) values[n] = tiles[placeOf(n, dimension) + (dimension + 3) * TILE];
-  return values;
+/** The soft minimum of the terms and the ceiling at each point, to float32 precision. */
+export function* levelsIn(kernel: MisfitKernel, terms: readonly Term[], batch: Batch): Sliced<Float64Array> {
+  yield* runPass(kernel, { batch, terms: packTerms(terms, batch.dimension), sums: "none", out: new Float64Array(0) });
+  return column(batch, batch.dimension + 3);
 }
 
 function runPlain({ batch: { dimension, tiles }, terms, sums, out }: Pass, from: number, to: number): number {
@@ -165,3 +161,50 @@ function runPlain({ batch: { dimension, tiles }, terms, sums, out }: Pass, from:
 }
 
 export const plainMisfit: MisfitKernel = { pace: 150_000, run: runPlain };
+
+interface Exports {
+  /** Addresses are in bytes. ../assembly/misfit.ts names the arguments. */
+  pass(...layout: number[]): number;
+}
+
+const MODES: Record<Sums, number> = { none: 0, gradient: 1, shares: 2 };
+
+/** Undefined where WebAssembly SIMD cannot run. */
+export async function loadSimdMisfit(): Promise<MisfitKernel | undefined> {
+  const kernel = await loadKernel<Exports>(binary);
+  if (!kernel) return undefined;
+  // Fits that overlap share this memory. Only the batch outlives a call, and it is loaded again if another came between.
+  let loaded: Batch | undefined;
+  return {
+    pace: 1_500_000,
+    run({ batch, terms, sums, out }, from, to) {
+      const { dimension, tiles } = batch;
+      const count = terms.length / (dimension + momentCount(dimension));
+      // Offsets in floats: the tiles, each term's scratch columns, four lanes for each sum, the terms.
+      const tile = TILE * (dimension + 4);
+      const sumsAt = tiles.length + count * TILE * (dimension + 1);
+      const termsAt = sumsAt + 4 * out.length;
+      const memory = new Float32Array(kernel.reserve(4 * (termsAt + terms.length)));
+      if (loaded !== batch) memory.set(tiles);
+      loaded = batch;
+      memory.fill(0, sumsAt, termsAt).set(terms, termsAt);
+      const [first, end] = [from * tile, to * tile];
+      const loss = kernel.exports.pass(
+        4 * first,
+        4 * end,
+        dimension,
+        4 * termsAt,
+        count,
+        4 * tiles.length,
+        4 * sumsAt,
+        KNEE,
+        MODES[sums],
+      );
+      if (sums === "none") tiles.set(memory.subarray(first, end), first);
+      for (let k = 0, at = sumsAt; k < out.length; k++, at += 4) {
+        out[k] += memory[at] + memory[at + 1] + memory[at + 2] + memory[at + 3];
+      }
+      return loss;
+    },
+  };
+}

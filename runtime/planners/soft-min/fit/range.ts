@@ -1,64 +1,47 @@
 // With obstacles the field is learned, and only for terms whose descriptor lies in the bundle's range.
 import type { Box, CorrectionSpec } from "../../../../formats/bundle.js";
+import { aboutZero, type Bowl } from "../../../model/costs/bowl.js";
+import { added, solveDefinite, times } from "../../../numerics/dense.js";
+import { diagonal } from "../../../numerics/matrix.js";
 import { describeTerm, layoutOf } from "../row.js";
-import { type Bowl, plus, recentred } from "../../../model/costs/bowl.js";
-import { add, apply, diagonal, dot, inverse } from "../../../numerics/matrix.js";
+import { isConvex } from "./exact.js";
+import { type Term, termAbout } from "./term.js";
 
-/** The range, for terms over some of the axes. */
+/** The range of the descriptor's mean, over some of the axes. */
 export interface TrainedRange {
-  /** What a term pays for a descriptor mean outside the range. Adds the gradient to the term's moments. */
-  penalty(term: Bowl, moments: Float64Array): number;
-  /** The term, tilted just enough to bring its descriptor mean inside. */
-  confine(term: Bowl): Bowl;
-  /** Whether the descriptor mean is at the edge of the range, or past it. */
-  pressed(term: Bowl): boolean;
+  contains(y: Float64Array): boolean;
+  /** The term, plus a spring just stiff enough to bring it inside. That lowers it nowhere, so promises nothing new. */
+  confine(term: Term): Term;
 }
 
-/** Stiff enough to hold a term against a few hundred samples. */
-const STIFFNESS = 2e4;
-/** The penalty begins this far inside the range, so that `confine` is seldom left anything to do. */
-const MARGIN = 0.03;
+/** How far inside the range a spring is anchored, in half-widths. */
+const INSET = 0.06;
 
 export function trainedRange(correction: CorrectionSpec, range: Box, axes: readonly number[]): TrainedRange {
   const { descriptor } = layoutOf(correction.reference.length, correction);
-  const reference = diagonal(axes.map((k) => correction.reference[k]));
   const [low, high] = [range.low, range.high].map((edges) => axes.map((k) => edges[descriptor + k]));
-  const place = (
-    { P, r, centre }: Bowl,
-    margin: number,
-  ): { covariance: number[][]; mean: number[]; beyond: number[] } => {
-    const covariance = inverse(add(P, reference));
-    const mean = apply(covariance, plus(apply(P, centre), r, -1));
-    const beyond = mean.map((entry, k) => Math.max(0, entry - high[k] + margin) + Math.min(0, entry - low[k] - margin));
-    return { covariance, mean, beyond };
-  };
+  const reference = Float64Array.from(diagonal(axes.map((k) => correction.reference[k])).flat());
+  const contains = (y: Float64Array): boolean => y.every((entry, k) => entry >= low[k] && entry <= high[k]);
+  const meanOf = ({ centre, P, r }: Term): Float64Array =>
+    solveDefinite(added(P, reference), added(times(P, centre), r, -1));
   return {
-    penalty(term, moments) {
-      const { covariance, mean, beyond } = place(term, MARGIN);
-      if (beyond.every((entry) => entry === 0)) return 0;
-      const pull = apply(covariance, beyond).map((entry) => STIFFNESS * entry);
-      const arm = plus(term.centre, mean, -1);
-      for (let i = 0, n = 1; i < pull.length; i++) {
-        moments[n++] -= pull[i];
-        for (let j = 0; j <= i; j++) moments[n++] += pull[i] * arm[j] + pull[j] * arm[i];
+    contains,
+    confine(term) {
+      let confined = term;
+      for (let stiffness = 0.25; stiffness < 1e12 && !contains(meanOf(confined)); stiffness *= 2) {
+        const anchor = term.centre.map((entry, k) => Math.min(Math.max(entry, low[k] + INSET), high[k] - INSET));
+        confined = { ...termAbout(term, anchor), P: added(term.P, reference, stiffness) };
       }
-      return (STIFFNESS * dot(beyond, beyond)) / 2;
+      return confined;
     },
-    confine: (term) => ({ ...term, r: plus(term.r, apply(add(term.P, reference), place(term, 1e-6).beyond)) }),
-    pressed: (term) => place(term, MARGIN).beyond.some((entry) => entry !== 0),
   };
 }
 
-/** Whether the whole descriptor of a convex term over every axis is in range. */
+/** Whether the field was trained for a term over every axis. */
 export function inRange(term: Bowl, correction: CorrectionSpec, { low, high }: Box): boolean {
+  if (!isConvex(term)) return false;
   const { descriptor } = layoutOf(term.r.length, correction);
-  const described = describeTerm(
-    recentred(
-      term,
-      term.r.map(() => 0),
-    ),
-    correction.reference,
-  );
+  const described = describeTerm(aboutZero(term), correction.reference);
   // The slack is for bounds that were stored as float32.
   return described.every((entry, k) => entry >= low[descriptor + k] - 1e-6 && entry <= high[descriptor + k] + 1e-6);
 }
