@@ -99,7 +99,7 @@ export async function measure(setting: Setting): Promise<string> {
   const timings = ["Tick: median", "Tick: 99.9 %", "setMovers"];
   return section(
     "Fleets",
-    "Each robot is a fork that is told of all the others at every tick. Time is over that of the same trips alone. Calls are timed for one robot, until it arrives. Memory is what each fork adds to the map that they share.",
+    'Each robot is a fork that is told of all the others at every tick. "Blocked" is what `progress` says at the end. Time is over that of the same trips alone. Calls are timed for one robot, until it arrives. Memory is what each fork adds to the map that they share.',
     table(["", "Arrived", "Blocked", "Touched", "Time", ...timings, "Memory"], rows),
   );
 }
