@@ -5,7 +5,7 @@ import { type Occupancy, Region, WALL } from "./occupancy.js";
 
 /** A point in the map's frame, and what `Clearance.measure` finds there. */
 export class ClearanceProbe extends Point {
-  /** Metres to the nearest solid cell's edge. It is never too large, and at most 0.71 of a cell too small. */
+  /** Metres to the nearest solid cell's edge. It is never too large. Past two cells, it is under a cell too small. */
   distance = NaN;
   /** The gradient of the distance. It is shorter than 1 midway between two walls, and 0 beyond the reach. */
   slopeX = NaN;

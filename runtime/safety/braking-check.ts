@@ -17,9 +17,6 @@ const SLOWING = Float64Array.of(0, 0.25, 0.5, 1, 1);
 const BRAKING = Float64Array.of(0, 0, 0, 0, 0.5);
 
 export class BrakingCheck {
-  /** Whether the last command was changed. */
-  intervened = false;
-
   readonly #wanted = new Command();
   readonly #slowed = new Command();
   readonly #braked = new Command();
@@ -54,10 +51,7 @@ export class BrakingCheck {
     this.#probe.y = motion.y;
     walls.measure(this.#probe);
     this.#gap = this.#probe.distance - drive.robot.radius;
-    if (movers.end > 0) {
-      this.#predict(motion, braked, step);
-      this.#separation.setBaseline(this.#path, movers, step);
-    }
+    if (movers.end > 0) this.#predict(motion, braked, step, this.#separation.braking);
 
     for (let k = 0; k < SLOWING.length && Number.isFinite(wanted.first + wanted.second); k++) {
       const first = wanted.first + SLOWING[k] * (slowed.first - wanted.first);
@@ -65,22 +59,20 @@ export class BrakingCheck {
       command.first = first + BRAKING[k] * (braked.first - first);
       command.second = second + BRAKING[k] * (braked.second - second);
       drive.limit(motion, command, step);
-      this.#predict(motion, command, step);
-      this.intervened = k > 0;
+      this.#predict(motion, command, step, this.#path);
       if (this.#clearsWalls(motion, step, walls) && this.#separation.holds(this.#path, movers, step)) return;
     }
-    this.intervened = true;
     command.first = braked.first;
     command.second = braked.second;
   }
 
   /** Finds the state after the command, and the braking path from there. */
-  #predict(motion: Motion, command: Command, step: Step): void {
+  #predict(motion: Motion, command: Command, step: Step, path: BrakingPath): void {
     this.#next.copy(motion);
     this.drive.advance(this.#next, command, step);
-    this.drive.brakingPath(this.#next, this.#path, step);
+    this.drive.brakingPath(this.#next, path, step);
     // A late tick leaves the command in force for longer.
-    this.#path.duration += 2 * (step.stretch - 1) * step.duration;
+    path.duration += 2 * (step.stretch - 1) * step.duration;
   }
 
   /** Sphere tracing: no stride is longer than the gap at its start, so nothing between two samples can be touched. */

@@ -1,75 +1,122 @@
-// The braking check's rule for movers. Two robots that both keep it can always both brake without meeting.
+// The braking check's rule for movers. It is for robots that all keep it, so that any two can both brake without meeting.
+// Braking for a mover that will not brake would forfeit the chance to dodge it, so the rule is waived for one that has
+// shown itself to be no such robot.
 import type { Drive } from "../model/drives/drive.js";
-import { type BrakingPath, Point, type Step } from "../model/drives/motion.js";
-import { MOVER_WIDTH, type Movers, RADIUS, SPEED, VX, VY, X, Y } from "./movers.js";
+import { BrakingPath, Point, type Step } from "../model/drives/motion.js";
+import { ERRATIC, MOVER_WIDTH, type Movers, RADIUS, SPEED, STEADY, VX, VY, X, Y } from "./movers.js";
 
 /** The straight pieces that stand for a pair of braking paths. */
 const PIECES = 5;
 
-/** A mover's braking path may curve, which its velocity does not show. This share of its length is kept clear beside it. */
-const CURVING = 0.2;
+/** The rate, in 1/s, at which a robot may use up the room that braking would leave. */
+const CONSUMPTION = 4;
 
-/** Compares the robot's braking path with each mover's, taking the mover to brake in a straight line and as hard. */
+/** A mover's braking path may curve, which its velocity does not show. This share of its length is kept beside it. */
+const CURVING = 0.15;
+
+/** What is supposed of a pair, in measuring the room between them. */
+interface Hypothesis {
+  /** The steps for which the mover holds its velocity. It then brakes in a straight line. */
+  readonly steps: number;
+  /** The time that it takes to stop, beside a robot like this one. */
+  readonly slowness: number;
+  /** How many times the robot's own curve toward it counts. Neither sees the other's, so each has half of the room. */
+  readonly veering: number;
+}
+
+const BRAKES: Hypothesis = { steps: 1, slowness: 1, veering: 2 };
+const BRAKES_WEAKLY: Hypothesis = { steps: 1, slowness: 2, veering: 2 };
+/** As the mover itself would see it. */
+const COULD_BRAKE: Hypothesis = { steps: 1, slowness: 1, veering: 0 };
+const GOES_ON: Hypothesis = { steps: 2, slowness: 1, veering: 0 };
+
+/** Compares the robot's braking path with each mover's. */
 export class Separation {
+  /** The path if the robot brakes at once. The caller sets it at each tick. */
+  readonly braking = new BrakingPath();
+
   readonly #point = new Point();
-  /** Out, from `#measure`: the sum of squares of how far each mover comes inside the gap that should be kept. */
-  #intrusion = NaN;
-  /** The same if the robot brakes at once. */
-  #baseline = NaN;
+  /** With as much again for its own braking, how far off a mover can matter. */
+  readonly #reach: number;
+  /** The share of the room that must be left after this step. */
+  #kept = NaN;
+  /** Out, from `#measure`: the least distance between the two as they brake, less what should be kept. */
+  #room = NaN;
 
   constructor(
     private readonly drive: Drive,
     private readonly margin: number,
-  ) {}
-
-  setBaseline(path: BrakingPath, movers: Movers, step: Step): void {
-    this.#measure(path, movers, step);
-    this.#baseline = this.#intrusion;
+  ) {
+    const { speed, acceleration } = drive.robot;
+    this.#reach = speed ** 2 / acceleration + (2 * speed) / CONSUMPTION + 2 * margin;
   }
 
-  /** Whether the path keeps its distance from the movers, or at least does better than braking at once. */
-  holds(path: BrakingPath, movers: Movers, step: Step): boolean {
-    if (movers.end === 0) return true;
-    this.#measure(path, movers, step);
-    return this.#intrusion <= this.#baseline;
+  /** Whether the path, which begins one step from now, leaves enough room to every mover. */
+  holds(path: BrakingPath, { near, end }: Movers, step: Step): boolean {
+    this.#kept = Math.exp(-CONSUMPTION * step.duration * step.stretch);
+    for (let at = 0; at < end; at += MOVER_WIDTH) {
+      const reach =
+        (near[at + RADIUS] + near[at + SPEED] ** 2 / this.drive.robot.acceleration + this.#reach) * step.stretch;
+      if ((near[at + X] - path.x) ** 2 + (near[at + Y] - path.y) ** 2 > reach * reach) continue;
+      if (!this.#leavesRoom(path, near, at, step) && !this.#isHeedless(near, at, step)) return false;
+    }
+    return true;
   }
 
-  /** `path` begins one step from now. */
-  #measure(path: BrakingPath, { near, end }: Movers, step: Step): void {
+  #leavesRoom(path: BrakingPath, near: Float64Array, at: number, step: Step): boolean {
+    this.#measure(path, near, at, step, BRAKES);
+    const room = this.#room;
+    this.#measure(this.braking, near, at, step, BRAKES);
+    if (room >= 0 && room >= this.#kept * this.#room) return true;
+    if (room < this.#room) return false;
+    // Too close already, and better than braking. But two robots must not each press on because the other would stop.
+    this.#measure(path, near, at, step, BRAKES_WEAKLY);
+    const later = this.#room;
+    this.#measure(this.braking, near, at, step, BRAKES_WEAKLY);
+    return later >= this.#room;
+  }
+
+  /** Whether the mover is erratic, or holds its velocity where this rule would plainly have it brake. */
+  #isHeedless(near: Float64Array, at: number, step: Step): boolean {
+    if (near[at + ERRATIC] === 1 || near[at + STEADY] === 0) return near[at + ERRATIC] === 1;
+    this.#measure(this.braking, near, at, step, COULD_BRAKE);
+    const allowed = Math.min(this.#room, this.#kept * this.#kept * this.#room);
+    this.#measure(this.braking, near, at, step, GOES_ON);
+    return this.#room < allowed - 0.2 * near[at + SPEED] * step.duration;
+  }
+
+  #measure(path: BrakingPath, near: Float64Array, at: number, step: Step, supposed: Hypothesis): void {
     const point = this.#point;
     const lead = step.duration * step.stretch;
-    const length = (Math.sqrt(path.vx * path.vx + path.vy * path.vy) * path.duration) / 2;
-    let intrusion = 0;
-    for (let at = 0; at < end; at += MOVER_WIDTH) {
-      const stopping = (near[at + SPEED] / this.drive.robot.acceleration) * step.stretch + 1e-9;
-      const run = (near[at + SPEED] * stopping) / 2;
-      const x = near[at + X] + near[at + VX] * lead;
-      const y = near[at + Y] + near[at + VY] * lead;
-      const kept = near[at + RADIUS] + 2 * this.margin + near[at + SPEED] * lead;
-      let dx = x - path.x;
-      let dy = y - path.y;
-      const reach = kept + length + (1 + CURVING) * run;
-      if (dx * dx + dy * dy > reach * reach) continue;
-
-      let worst = 0;
-      for (let piece = 1; piece <= PIECES; piece++) {
-        const time = (Math.max(stopping, path.duration) * piece) / PIECES;
-        const mine = Math.min(1, time / path.duration);
-        const theirs = Math.min(1, time / stopping);
-        const share = theirs * (2 - theirs);
-        path.share = mine * (2 - mine);
-        path.locate(point);
-        const ex = x + (near[at + VX] * share * stopping) / 2 - point.x - dx;
-        const ey = y + (near[at + VY] * share * stopping) / 2 - point.y - dy;
-        const nearest = Math.min(Math.max(-(dx * ex + dy * ey) / (ex * ex + ey * ey + 1e-12), 0), 1);
-        const cx = dx + nearest * ex;
-        const cy = dy + nearest * ey;
-        worst = Math.max(worst, kept + CURVING * run * share * share - Math.sqrt(cx * cx + cy * cy));
-        dx += ex;
-        dy += ey;
-      }
-      intrusion += worst * worst;
+    const stopping = (near[at + SPEED] / this.drive.robot.acceleration) * supposed.slowness * step.stretch + 1e-9;
+    const run = (near[at + SPEED] * stopping) / 2;
+    const kept = near[at + RADIUS] + 2 * this.margin + near[at + SPEED] * lead;
+    const x = near[at + X] + near[at + VX] * lead * supposed.steps - path.x;
+    const y = near[at + Y] + near[at + VY] * lead * supposed.steps - path.y;
+    let room = Infinity;
+    let dx = x;
+    let dy = y;
+    for (let piece = 1; piece <= PIECES; piece++) {
+      const time = (Math.max(stopping, path.duration) * piece) / PIECES;
+      const mine = Math.min(1, time / path.duration);
+      const theirs = Math.min(1, time / stopping);
+      const share = theirs * (2 - theirs);
+      path.share = mine * (2 - mine);
+      const straight = (path.share * path.duration) / 2;
+      // The closest approach of the two straight paths, which both robots can work out.
+      const ex = x + (near[at + VX] * share * stopping) / 2 - path.vx * straight - dx;
+      const ey = y + (near[at + VY] * share * stopping) / 2 - path.vy * straight - dy;
+      const nearest = Math.min(Math.max(-(dx * ex + dy * ey) / (ex * ex + ey * ey + 1e-12), 0), 1);
+      const cx = dx + nearest * ex;
+      const cy = dy + nearest * ey;
+      const distance = Math.sqrt(cx * cx + cy * cy) + 1e-12;
+      path.locate(point);
+      const veer =
+        ((point.x - path.x - path.vx * straight) * cx + (point.y - path.y - path.vy * straight) * cy) / distance;
+      room = Math.min(room, distance - kept - supposed.veering * Math.max(veer, 0) - CURVING * run * share * share);
+      dx += ex;
+      dy += ey;
     }
-    this.#intrusion = intrusion;
+    this.#room = room;
   }
 }

@@ -44,12 +44,13 @@ export class Controller {
     this.state = new Float64Array(drive.dimension);
     this.timing = new Timing(drive, scales.delay);
     this.step = new Step(drive.robot.period);
-    this.movers = new Movers(scales.radius, drive.robot.speed * horizon, horizon);
+    this.movers = new Movers(drive.robot, horizon);
     this.#drive = drive;
     this.#route = new Route(scales.ahead);
     this.#steering = new Steering(drive, scales, policy);
     this.#stall = new Stall(drive, scales);
-    this.#avoidance = new Avoidance(drive, scales, this.#steering, this.movers, this.#route);
+    const now = { motion: this.#motion, route: this.#route, steering: this.#steering, stall: this.#stall };
+    this.#avoidance = new Avoidance(drive, scales, { ...now, movers: this.movers });
     this.#check = new BrakingCheck(drive, scales.margin);
   }
 
@@ -68,8 +69,8 @@ export class Controller {
     if (timing.restarted) this.beginGoal();
     this.#drive.read(this.state, motion);
     timing.predict(motion, step);
-    movers.age = movers.isFresh ? timing.delay : movers.age + timing.elapsed;
-    movers.isFresh = false;
+    movers.elapsed = timing.elapsed;
+    movers.lead = timing.delay;
     movers.select(motion);
 
     if (plan && step.speed > 0 && this.#route.trace(plan, motion)) {
@@ -108,7 +109,7 @@ export class Controller {
     }
     this.#stall.update(route, steering.isAtRest(motion), this.timing, step);
     steering.pursues = this.#stall.isStalled;
-    if (this.movers.end > 0 && this.#avoidance.steer(motion, step, plan, walls, command)) return;
+    if (this.movers.end > 0 && this.#avoidance.steer(step, plan, walls, command)) return;
     steering.follow(motion, route, step, walls, command);
   }
 }

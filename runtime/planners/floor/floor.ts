@@ -8,7 +8,7 @@ import { Graph } from "./graph.js";
 import type { Scales } from "./scales.js";
 
 /** Coarser cells are split until there are this many to a radius, since clearance is read between their corners. */
-const CELLS_PER_RADIUS = 3;
+const CELLS_PER_RADIUS = 4;
 /** Splitting stops short of this many cells. Gaps are then read as narrower than they are, never as wider. */
 const MOST_SPLIT_CELLS = 2 ** 26;
 
