@@ -1,0 +1,111 @@
+import { callable, checkOptions, flag, positiveFinite, record, type Rule, type Rules } from "../guards.js";
+import { type MapOptions, Occupancy } from "../maps/occupancy.js";
+
+export const defaultTopics = {
+  map: "map",
+  /** By default, the map's topic and "_updates". */
+  mapUpdates: undefined,
+  odometry: "odom",
+  tf: "/tf",
+  tfStatic: "/tf_static",
+  /** By default, where RViz sends its goals. */
+  goal: undefined,
+  cancel: "thetaflow/cancel",
+  /** By default, no scans are used. */
+  scan: undefined,
+  command: "cmd_vel",
+  path: "thetaflow/path",
+  progress: "thetaflow/progress",
+} as const;
+
+export type Topics = { readonly [Name in keyof typeof defaultTopics]?: string };
+
+/** By default, each is as the messages name it. */
+export interface Frames {
+  readonly map?: string;
+  readonly odom?: string;
+  /** The centre of the robot's circle, about which it turns, with x forward. */
+  readonly base?: string;
+}
+
+/** The ages, in seconds, past which the robot is stopped. */
+export const defaultTimeouts = { odometry: 0.25, transform: 1, scan: 1 };
+
+export type Timeouts = Readonly<typeof defaultTimeouts>;
+
+export interface NodeOptions {
+  readonly topics?: Topics;
+  readonly frames?: Frames;
+  readonly timeouts?: Partial<Timeouts>;
+  /** As for `setMap`, but the threshold is 50 by default, since a SLAM map holds probabilities. */
+  readonly map?: MapOptions;
+  /** Publish TwistStamped in place of Twist. */
+  readonly stamped?: boolean;
+  /** Take the time from /clock. By default, as the parameter use_sim_time says. */
+  readonly simTime?: boolean;
+  /** Stop at a goal facing any way. */
+  readonly anyHeading?: boolean;
+  /** Is told of each change in progress, and why. */
+  readonly log?: (line: string) => void;
+}
+
+export interface Settings extends NodeOptions {
+  readonly topics: Required<Omit<Topics, "scan">> & Topics;
+  readonly frames: Frames;
+  readonly timeouts: Timeouts;
+  readonly log: (line: string) => void;
+}
+
+export const textRule = (wants: string, pattern: RegExp): Rule => ({
+  wants,
+  holds: (value) => typeof value === "string" && pattern.test(value),
+});
+
+const graphName = textRule("a ROS name, such as robot1/odom", /^\/?[a-z_]\w*(\/[a-z_]\w*)*$/i);
+const frameName = textRule("a frame's name", /^\S+$/);
+
+export const clientRules = {
+  name: textRule("a name of letters, digits and underscores", /^[a-z]\w*$/i),
+  namespace: { ...graphName, holds: (value: unknown) => value === "" || value === "/" || graphName.holds(value) },
+};
+
+const nodeRules: Rules<NodeOptions> = {
+  topics: record,
+  frames: record,
+  timeouts: record,
+  map: record,
+  stamped: flag,
+  simTime: flag,
+  anyHeading: flag,
+  log: callable,
+};
+
+const given = <Group extends object>(group: Group): Group =>
+  Object.fromEntries(Object.entries(group).filter(([, value]) => value !== undefined)) as Group;
+
+/** Checks a group whose members all keep one rule. */
+function checkGroup(name: string, group: object, keys: readonly string[], rule: Rule): void {
+  const named = Object.fromEntries(Object.entries(group).map(([key, value]) => [`${name}.${key}`, value]));
+  checkOptions("startNode", named, Object.fromEntries(keys.map((key) => [`${name}.${key}`, rule])));
+}
+
+/** Checks the options, and fills in the defaults. */
+export function settingsOf(options: NodeOptions, version: 1 | 2): Settings {
+  checkOptions("startNode", options, nodeRules);
+  const { topics = {}, frames = {}, timeouts = {}, map = {}, log = () => undefined } = options;
+  checkGroup("topics", topics, Object.keys(defaultTopics), graphName);
+  checkGroup("frames", frames, ["map", "odom", "base"], frameName);
+  checkGroup("timeouts", timeouts, Object.keys(defaultTimeouts), positiveFinite);
+  // A map of one cell, so that a bad option is refused now and not when the map comes.
+  new Occupancy({ width: 1, height: 1, resolution: 1, origin: [0, 0, 0], data: [0] }, map);
+  const mapUpdates = `${topics.map ?? defaultTopics.map}_updates`;
+  const goal = version === 1 ? "move_base_simple/goal" : "goal_pose";
+  return {
+    ...options,
+    topics: { ...defaultTopics, mapUpdates, goal, ...given(topics) },
+    frames,
+    timeouts: { ...defaultTimeouts, ...given(timeouts) },
+    map: { threshold: 50, ...given(map) },
+    log,
+  };
+}
