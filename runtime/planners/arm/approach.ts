@@ -11,8 +11,9 @@ import type { End } from "./terms.js";
 const tuning = {
   /** The tool is in a recess between two shapes that are at most this share of the arm's length apart… */
   width: 0.45,
-  /** …and that face it from directions whose cosine is below this. */
-  facing: -0.3,
+  /** …and that face it from directions whose cosine is below this. It is out again above the second figure. */
+  facing: -0.9,
+  opened: -0.3,
   /** The arm backs out down Σ exp(−gap / decay). The decays are in metres, and its own links may pass closer. */
   cellDecay: 0.07,
   selfDecay: 0.02,
@@ -40,7 +41,7 @@ export class Approaches {
   /** The end as it is, if it lies in the open; else with its approach. Undefined if the arm found no way out. */
   find(end: End): End | undefined {
     const { joints, margin } = this.arm;
-    if (!this.#isRecessed(end.angles)) return end;
+    if (!this.#isRecessed(end.angles, tuning.facing)) return end;
     const approach: Float64Array[] = [];
     let [pose, direction] = [end.angles, end.angles.map(() => 0)];
     for (let steps = 1; steps <= tuning.mostSteps; steps++) {
@@ -53,12 +54,12 @@ export class Approaches {
       if (!(length > 0 && this.#contacts.clearanceAt(pose) >= margin)) return undefined;
       if (steps % tuning.stride > 0) continue;
       approach.unshift(pose);
-      if (!this.#isRecessed(pose)) return { ...end, pinned: end.pinned.map(() => 1), approach };
+      if (!this.#isRecessed(pose, tuning.opened)) return { ...end, pinned: end.pinned.map(() => 1), approach };
     }
     return undefined;
   }
 
-  #isRecessed(angles: Float64Array): boolean {
+  #isRecessed(angles: Float64Array, cosine: number): boolean {
     const { chain } = this.#contacts;
     const solids = this.#solids;
     chain.place(angles);
@@ -68,7 +69,7 @@ export class Approaches {
       return { distance: solids.distance, normal: solids.normal.slice() };
     });
     return walls.some((a) =>
-      walls.some((b) => a.distance + b.distance < this.#width && dot(a.normal, b.normal) < tuning.facing),
+      walls.some((b) => a.distance + b.distance < this.#width && dot(a.normal, b.normal) < cosine),
     );
   }
 
