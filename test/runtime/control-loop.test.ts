@@ -149,7 +149,10 @@ test.serial("a poor fit is adopted as the best there is, unless requireOk is set
   const ring = (x: Float64Array) => 5 * (Math.hypot(...x) - 2) ** 2;
   t.like(await runtime.fit(ring, { terms: 1, requireOk: true }), { status: "poor-fit", adopted: false });
   t.is(runtime.plan, plan);
-  t.like(await runtime.fit(ring, { timeBudgetMs: 0 }), { status: "out-of-time", adopted: true });
+  t.like(await runtime.fit(ring, { timeBudgetMs: 0 }), { status: "out-of-time", adopted: false });
+  t.is(runtime.plan, plan);
+  t.like(await runtime.fork().fit(ring, { timeBudgetMs: 0 }), { status: "out-of-time", adopted: true });
+  t.like(await runtime.fit(ring, { terms: 1 }), { status: "poor-fit", adopted: true });
   t.not(runtime.plan, plan);
   t.is(plan && goalOf(plan), 1);
 });

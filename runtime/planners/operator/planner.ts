@@ -180,6 +180,9 @@ export class OperatorPlanner implements Planner, Queries {
     if (!options.signal?.aborted) this.#latest = job;
     const [found] = await holding(this.#loaded, () => job.run(1, async () => job.solve([await find(job)])));
     const solution = job.confirm(found);
+    // An error of 1 is that of no control at all, which is no reason to give up a plan.
+    const { status, error } = solution.report;
+    if (this.#plan && status === "out-of-time" && error >= 1) return { ...solution.report, adopted: false };
     const { report, plan } = this.#outcome(job, solution);
     if (plan) [this.#plan, this.#start] = [plan, solution.start];
     return report;
