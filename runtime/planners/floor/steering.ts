@@ -46,7 +46,9 @@ export class Steering {
     this.#path.locate(point);
     const dx = point.x - route.end.x;
     const dy = point.y - route.end.y;
-    const allowed = this.scales.tolerance * (this.isParked ? HYSTERESIS : this.isAtRest(motion) ? 1 : FINAL_AIM);
+    // While it brakes there is time to correct an error of the prediction, so less is forgiven.
+    const share = this.isAtRest(motion) ? (this.isParked ? HYSTERESIS : 1) : this.isParked ? 1 : FINAL_AIM;
+    const allowed = share * this.scales.tolerance;
     this.isParked = route.ends && dx * dx + dy * dy < allowed * allowed;
   }
 
