@@ -58,6 +58,8 @@ const rules: Record<string, (entry: Import) => boolean> = {
     within(entry, "formats", "runtime") ||
     engineFiles[packageOf(entry)] === entry.file ||
     (packageOf(entry) === "yaml" && entry.file === "runtime/maps/files/text.ts") ||
+    (packageOf(entry) === "@foxglove/ros1" && entry.file === "runtime/ros/ros1.ts") ||
+    (isNode(entry) && entry.file.startsWith("runtime/ros/")) ||
     (isNode(entry) && ["runtime/node.ts", "runtime/maps/node.ts", "runtime/maps/files/disk.ts"].includes(entry.file)),
   trainer: (entry) =>
     within(entry, "formats", "runtime", "trainer") ||

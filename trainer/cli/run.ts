@@ -6,6 +6,7 @@ import { driveCommand } from "./commands/drive.js";
 import { evaluateCommand } from "./commands/evaluate.js";
 import { initCommand } from "./commands/init.js";
 import { inspectCommand } from "./commands/inspect.js";
+import { rosCommand } from "./commands/ros.js";
 import { trainCommand } from "./commands/train.js";
 import { Interruption } from "./signals.js";
 import { aligned, toJson, writeLines, type Terminal } from "./terminal.js";
@@ -17,6 +18,7 @@ export const commands: Readonly<Record<string, Command>> = {
   train: trainCommand,
   evaluate: evaluateCommand,
   inspect: inspectCommand,
+  ros: rosCommand,
   doctor: doctorCommand,
 };
 
