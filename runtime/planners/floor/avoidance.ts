@@ -6,6 +6,7 @@ import { Aim, Command, Motion, Step } from "../../model/drives/motion.js";
 import type { Movers } from "../../safety/movers.js";
 import type { CostToGo } from "./cost-to-go.js";
 import { Descent } from "./descent.js";
+import type { GiveWay } from "./give-way.js";
 import { Draws, Manoeuvre, STEPS } from "./manoeuvre.js";
 import { Risk } from "./risk.js";
 import { Route } from "./route.js";
@@ -26,6 +27,17 @@ export const tuning = {
   policyInterval: 4,
   /** The cost of being stopped by a wall from top speed. */
   wall: 3,
+  /** The weight of the mean time lost along a rollout, beside that at its end. Without it, a robot puts things off. */
+  haste: 0.8,
+  /** The cost of a unit of time at full acceleration of either velocity. */
+  effort: 0.02,
+  /** The cost of aiming a radian off the route throughout, so that a robot that waits faces its way. */
+  aside: 0.05,
+  /** A robot that has stalled stands still, unless moving would gain this much. */
+  fidgeting: 0.15,
+  /** Shares of the top speed: below which a mover stands, and at which a robot that gives way takes it to come on. */
+  standstill: 0.1,
+  approach: 0.5,
 };
 
 /** What the controller keeps up to date at each tick. */
@@ -34,6 +46,7 @@ interface Situation {
   readonly route: Route;
   readonly steering: Steering;
   readonly stall: Stall;
+  readonly giveWay: GiveWay;
   readonly movers: Movers;
 }
 
@@ -53,9 +66,11 @@ export class Avoidance {
   readonly #descent = new Descent();
   readonly #route: Route;
   readonly #risk: Risk;
-  /** What it has paid for walls, and what it has paid in all. */
-  #stopped = NaN;
+  /** What it has paid step by step, apart from its risk, and its whole cost. */
+  #paid = NaN;
   #cost = NaN;
+  /** At least this far from the robot's centre to a wall. */
+  #distance = NaN;
 
   constructor(
     private readonly drive: Drive,
@@ -63,7 +78,7 @@ export class Avoidance {
     private readonly now: Situation,
   ) {
     this.#route = new Route(scales.ahead);
-    this.#risk = new Risk(scales, now.movers);
+    this.#risk = new Risk(scales, now.movers, tuning.standstill * drive.robot.speed);
   }
 
   reset(): void {
@@ -76,6 +91,9 @@ export class Avoidance {
     const impatience = Math.min(1 + this.now.stall.waited / tuning.patience, tuning.longest);
     this.#step.duration = (impatience * tuning.horizon * this.scales.time) / STEPS;
     this.#step.speed = step.speed;
+    const approach = this.now.giveWay.remaining > 0 ? tuning.approach * this.drive.robot.speed : 0;
+    this.#risk.approach.x = -approach * this.now.route.cos;
+    this.#risk.approach.y = -approach * this.now.route.sin;
     best.passed = step.duration / this.#step.duration;
     best.advance();
     best.cost = Infinity;
@@ -88,7 +106,7 @@ export class Avoidance {
     if (byPolicy > -Infinity) this.#search(plan, walls);
     this.#ticks = best.cost < byPolicy ? this.#ticks + 1 : 0;
     if (this.#ticks === 0) return false;
-    this.#begin(plan);
+    this.#begin(plan, walls);
     this.#aimFor(plan, best, 0);
     this.drive.pursue(this.#motion, this.#aim, command, step);
     return true;
@@ -104,20 +122,29 @@ export class Avoidance {
       trial.copy(best);
       if (k * tuning.fresh < tuning.samples) trial.draw(this.#draws);
       else trial.perturb(this.#draws);
-      this.#rollOut(plan, walls, trial);
-      trial.cost = this.#cost;
-      if (trial.cost < best.cost) best.copy(trial);
+      this.#consider(plan, walls);
     }
+    if (!this.now.stall.isStalled) return;
+    best.cost += tuning.fidgeting;
+    trial.halt();
+    this.#consider(plan, walls);
   }
 
-  #begin(plan: CostToGo): void {
+  #consider(plan: CostToGo, walls: Clearance): void {
+    this.#rollOut(plan, walls, this.#trial);
+    this.#trial.cost = this.#cost;
+    if (this.#cost < this.#best.cost) this.#best.copy(this.#trial);
+  }
+
+  #begin(plan: CostToGo, walls: Clearance): void {
     const descent = this.#descent;
     this.#motion.copy(this.now.motion);
-    this.#risk.total = this.#risk.ends = this.#stopped = 0;
-    if (descent.enter(plan, this.#motion) || descent.returnToRoute(plan, this.#motion)) {
-      descent.read(plan);
-      descent.interpolate(plan);
-    }
+    this.#risk.total = this.#risk.ends = this.#paid = 0;
+    this.#probe.x = this.#motion.x;
+    this.#probe.y = this.#motion.y;
+    walls.measure(this.#probe);
+    this.#distance = this.#probe.distance;
+    if (descent.enter(plan, this.#motion) || descent.returnToRoute(plan, this.#motion)) descent.interpolate(plan);
   }
 
   /** Sets `#cost` to the time that a manoeuvre, or else the policy, loses and risks. It gives up once past the best's. */
@@ -126,23 +153,45 @@ export class Avoidance {
     const motion = this.#motion;
     const descent = this.#descent;
     const perMetre = 1 / (Math.min(drive.robot.speed, this.#step.speed) * scales.time);
-    this.#begin(plan);
+    this.#begin(plan, walls);
     const toGo = descent.cost;
     for (let k = 0; k < STEPS; k++) {
       if (manoeuvre) {
         this.#aimFor(plan, manoeuvre, k);
+        this.#paid += (tuning.aside * manoeuvre.turns[k] ** 2) / STEPS;
         drive.pursue(motion, this.#aim, this.#command, this.#step);
       } else if (this.#route.trace(plan, motion)) {
         this.now.steering.follow(motion, this.#route, this.#step, walls, this.#command);
       } else drive.brake(motion, this.#command, this.#step);
       this.#move(plan, walls);
-      this.#cost = this.#risk.ends / scales.time - (toGo - descent.cost) * perMetre + this.#risk.total + this.#stopped;
+      const lost = this.#risk.ends / scales.time - (toGo - descent.cost) * perMetre;
+      this.#paid += (tuning.haste * lost) / STEPS;
+      this.#cost = (1 - tuning.haste / 2) * lost + this.#paid + this.#risk.total;
       if (this.#cost > this.#best.cost) return;
     }
-    // Gathering speed along the route takes time too.
+    this.#chargeForSpeed(plan);
+  }
+
+  /**
+   * Gathering speed along the route takes time too. Speed counts for nothing where a mover stands in the way, or for a
+   * robot that has stalled, which would otherwise keep taking run-ups.
+   */
+  #chargeForSpeed(plan: CostToGo): void {
+    const { speed, acceleration } = this.drive.robot;
+    const { x, y, vx, vy } = this.#motion;
+    const { from, to } = this.#risk;
+    const aim = this.#aim;
     this.#aimDownhill(plan);
-    const shortfall = Math.max(0, this.#aim.speed - motion.vx * this.#aim.x - motion.vy * this.#aim.y);
-    this.#cost += ((shortfall * shortfall) / (2 * drive.robot.acceleration)) * perMetre;
+    from.x = x;
+    from.y = y;
+    to.x = x + (aim.x * aim.speed * aim.speed) / acceleration;
+    to.y = y + (aim.y * aim.speed * aim.speed) / acceleration;
+    const along = vx * aim.x + vy * aim.y;
+    const shortfall = Math.max(
+      0,
+      aim.speed - (this.now.stall.isStalled || (along > 0 && this.#risk.isObstructed()) ? 0 : along),
+    );
+    this.#cost += (shortfall * shortfall) / (2 * acceleration * Math.min(speed, this.#step.speed) * this.scales.time);
   }
 
   /** Aims down the cost to go, at a speed from which the robot can stop at its end. */
@@ -181,19 +230,23 @@ export class Avoidance {
     from.x = motion.x;
     from.y = motion.y;
     drive.limit(motion, this.#command, this.#step);
+    const first = (this.#command.first - motion.first) / drive.topAcceleration.first;
+    const second = (this.#command.second - motion.second) / drive.topAcceleration.second;
+    this.#paid += (tuning.effort * (first * first + second * second)) / (this.#step.duration * scales.time);
     drive.advance(motion, this.#command, this.#step);
     probe.x = motion.x;
     probe.y = motion.y;
     walls.measure(probe);
     const isInward = (motion.x - from.x) * probe.slopeX + (motion.y - from.y) * probe.slopeY <= 0;
-    if (probe.distance < scales.radius + (isInward ? scales.margin : 0)) {
-      this.#stopped += (tuning.wall * (motion.vx * motion.vx + motion.vy * motion.vy)) / drive.robot.speed ** 2;
+    const mayHaveCrossed = (motion.x - from.x) ** 2 + (motion.y - from.y) ** 2 > (this.#distance + probe.distance) ** 2;
+    if (mayHaveCrossed || probe.distance < scales.radius + (isInward ? scales.margin : 0)) {
+      this.#paid += (tuning.wall * (motion.vx * motion.vx + motion.vy * motion.vy)) / drive.robot.speed ** 2;
       motion.x = from.x;
       motion.y = from.y;
       motion.first = motion.second = motion.vx = motion.vy = 0;
-    } else if (this.#descent.enter(plan, motion)) {
-      this.#descent.read(plan);
-      this.#descent.interpolate(plan);
+    } else {
+      this.#distance = probe.distance;
+      if (this.#descent.enter(plan, motion)) this.#descent.interpolate(plan);
     }
     to.x = motion.x;
     to.y = motion.y;

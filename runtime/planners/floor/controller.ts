@@ -7,6 +7,7 @@ import { BrakingCheck } from "../../safety/braking-check.js";
 import { Movers } from "../../safety/movers.js";
 import { Avoidance, tuning as avoidance } from "./avoidance.js";
 import type { CostToGo } from "./cost-to-go.js";
+import { GiveWay } from "./give-way.js";
 import type { Perceptron } from "./perceptron.js";
 import { Route } from "./route.js";
 import type { Scales } from "./scales.js";
@@ -36,6 +37,7 @@ export class Controller {
   readonly #route: Route;
   readonly #steering: Steering;
   readonly #stall: Stall;
+  readonly #giveWay: GiveWay;
   readonly #avoidance: Avoidance;
   readonly #check: BrakingCheck;
 
@@ -49,8 +51,9 @@ export class Controller {
     this.#route = new Route(scales.ahead);
     this.#steering = new Steering(drive, scales, policy);
     this.#stall = new Stall(drive, scales);
+    this.#giveWay = new GiveWay(scales);
     const now = { motion: this.#motion, route: this.#route, steering: this.#steering, stall: this.#stall };
-    this.#avoidance = new Avoidance(drive, scales, { ...now, movers: this.movers });
+    this.#avoidance = new Avoidance(drive, scales, { ...now, giveWay: this.#giveWay, movers: this.movers });
     this.#check = new BrakingCheck(drive, scales.margin);
   }
 
@@ -58,6 +61,7 @@ export class Controller {
   beginGoal(): void {
     this.#steering.isParked = false;
     this.#stall.reset();
+    this.#giveWay.reset();
     this.#avoidance.reset();
   }
 
@@ -109,6 +113,7 @@ export class Controller {
     }
     this.#stall.update(route, steering.isAtRest(motion), this.timing, step);
     steering.pursues = this.#stall.isStalled;
+    this.#giveWay.update(motion, route, this.timing);
     if (this.movers.end > 0 && this.#avoidance.steer(step, plan, walls, command)) return;
     steering.follow(motion, route, step, walls, command);
   }

@@ -39,8 +39,10 @@ export class Descent extends Point {
     this.fallY = up >= down ? Math.max(up, 0) : -Math.max(down, 0);
   }
 
-  /** After `read`: sets `cost` to the cost to go at the place itself. */
-  interpolate({ graph, costs }: CostToGo): void {
+  /** Does `read`, and sets `cost` to the cost to go at the place itself. */
+  interpolate(plan: CostToGo): void {
+    const { graph, costs } = plan;
+    this.read(plan);
     const row = (this.node / graph.columns) | 0;
     const column = this.node - row * graph.columns;
     this.cost = costs[this.node] - this.fallX * (this.x - column - 0.5) - this.fallY * (this.y - row - 0.5);

@@ -34,23 +34,28 @@ export class Manoeuvre {
     this.cost = other.cost;
   }
 
-  /** Brings it forward in time. It ends on the route. */
+  /** Brings it forward in time. It ends facing along the route, at the pace that it had. */
   advance(): void {
     const { turns, paces, passed } = this;
     for (let k = 0; k < STEPS; k++) {
       turns[k] += passed * ((k + 1 < STEPS ? turns[k + 1] : 0) - turns[k]);
-      paces[k] += passed * ((k + 1 < STEPS ? paces[k + 1] : 1) - paces[k]);
+      if (k + 1 < STEPS) paces[k] += passed * (paces[k + 1] - paces[k]);
     }
   }
 
-  /** Becomes a new one: a single turn and pace for some steps, most often a slight turn at speed, and then the route. */
+  /** Becomes a new one: a single turn and pace for some steps, most often a slight turn at speed, and then the route or a stop. */
   draw({ values }: Draws): void {
     const side = 2 * values[0] - 1;
+    const last = values[3] < 0.2 ? 0 : 1;
     const end = 2 + values[2] * (STEPS - 1);
     for (let k = 0; k < STEPS; k++) {
       this.turns[k] = k + 1 < end ? Math.PI * side * Math.abs(side) : 0;
-      this.paces[k] = k + 1 < end ? Math.min(2 * values[1] - 0.25, 1) : 1;
+      this.paces[k] = k + 1 < end ? Math.min(2 * values[1] - 0.25, 1) : last;
     }
+  }
+
+  halt(): void {
+    for (let k = 0; k < STEPS; k++) this.turns[k] = this.paces[k] = 0;
   }
 
   /** Changes its turns or its paces over a stretch of steps. */

@@ -8,7 +8,7 @@ export const tuning = {
   /** The gap to keep from a mover that stands, and what is added for each unit of length that it will have travelled. */
   gap: 0.6,
   spread: 0.03,
-  /** The cost of a unit of time at the edge of a mover. It halves in `contactFading`, as there is time to think again. */
+  /** The cost of a unit of time at a mover's edge. Unless the mover stands, it halves in `contactFading`, as it may be gone. */
   contact: 12,
   contactFading: 0.6,
   /**
@@ -33,13 +33,33 @@ export class Risk {
   readonly to = new Point();
   begins = NaN;
   ends = NaN;
+  /** In: the velocity that a mover which stands is taken to have. It is zero unless the robot is giving way. */
+  readonly approach = new Point();
   /** The sum over the steps so far. */
   total = NaN;
 
   constructor(
     private readonly scales: Scales,
     private readonly movers: Movers,
+    /** The speed below which a mover stands. */
+    private readonly standstill: number,
   ) {}
+
+  /** Whether a mover stands in the way of the step. */
+  isObstructed(): boolean {
+    const { near, end } = this.movers;
+    const { from, to } = this;
+    const ex = to.x - from.x;
+    const ey = to.y - from.y;
+    for (let at = 0; at < end; at += MOVER_WIDTH) {
+      if (near[at + SPEED] >= this.standstill) continue;
+      const dx = near[at + X] - from.x;
+      const dy = near[at + Y] - from.y;
+      const along = Math.min(Math.max((dx * ex + dy * ey) / (ex * ex + ey * ey + 1e-12), 0), 1);
+      if ((dx - along * ex) ** 2 + (dy - along * ey) ** 2 < near[at + RADIUS] ** 2) return true;
+    }
+    return false;
+  }
 
   addStep(): void {
     const { radius, margin, time: unit } = this.scales;
@@ -49,10 +69,12 @@ export class Risk {
     const standing = tuning.gap * radius + margin;
     const side = (tuning.keepRight * unit) / duration;
     let contact = 0;
+    let obstruction = 0;
     let turning = 0;
     for (let at = 0; at < end; at += MOVER_WIDTH) {
-      const vx = near[at + VX];
-      const vy = near[at + VY];
+      const stands = near[at + SPEED] < this.standstill;
+      const vx = near[at + VX] + (stands ? this.approach.x : 0);
+      const vy = near[at + VY] + (stands ? this.approach.y : 0);
       const lagged = ends - tuning.lag * near[at + DODGE];
       const range = near[at + RADIUS] + near[at + SPEED] * tuning.reaction * near[at + DODGE];
       const ax = near[at + X] + vx * lagged - to.x;
@@ -75,10 +97,12 @@ export class Risk {
       const cx = dx + along * ex + across * ey;
       const cy = dy + along * ey - across * ex;
       const depth = Math.max(reach - Math.sqrt(cx * cx + cy * cy), 0) / wanted;
-      contact += depth * depth;
+      if (stands) obstruction += depth * depth;
+      else contact += depth * depth;
     }
     const age = (-Math.LN2 * begins) / unit;
-    if (contact > 0) this.total += (tuning.contact * contact * Math.exp(age / tuning.contactFading) * duration) / unit;
-    if (turning > 0) this.total += (tuning.turning * turning * Math.exp(age / tuning.turningFading) * duration) / unit;
+    if (contact > 0) contact *= Math.exp(age / tuning.contactFading);
+    if (turning > 0) turning *= Math.exp(age / tuning.turningFading);
+    this.total += ((tuning.contact * (contact + obstruction) + tuning.turning * turning) * duration) / unit;
   }
 }

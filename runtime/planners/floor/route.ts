@@ -50,7 +50,6 @@ export class Route {
       if (!descent.returnToRoute(plan, from)) return false;
       this.#append(descent);
     }
-    descent.read(plan);
     descent.interpolate(plan);
     this.cost = descent.cost;
     this.ends = this.#descend(plan);
@@ -97,12 +96,13 @@ export class Route {
       } else {
         descent.y = row + north;
         descent.x = x + toY * fallX - column;
-        if (isTight) this.#slide(
-          graph,
-          graph.cornerOf(column - 1, row + north - 1),
-          false,
-          graph.north[node + (north - 1) * columns],
-        );
+        if (isTight)
+          this.#slide(
+            graph,
+            graph.cornerOf(column - 1, row + north - 1),
+            false,
+            graph.north[node + (north - 1) * columns],
+          );
         descent.x += column;
         row += 2 * north - 1;
       }

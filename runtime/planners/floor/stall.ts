@@ -9,12 +9,12 @@ const tuning = {
   /** The fall in the cost to go that counts as progress, and the fall that ends a stall. */
   progress: 0.25,
   recovery: 1.5,
-  /** A rise of this much is a new route, from which progress is counted afresh. */
-  detour: 12,
+  /** A rise of this much in one tick is a new route, from which progress is counted afresh. */
+  detour: 6,
   /** How long a robot may stand, or move without progress, before it has stalled. */
   standing: 0.3,
   wandering: 2,
-  /** How long without progress before it says so. */
+  /** How long a stall lasts before the robot says that it is blocked. */
   blocked: 4,
 } as const;
 
@@ -28,6 +28,10 @@ export class Stall {
   /** The cost to go at the last progress, and when the stall began. */
   #best = Infinity;
   #stalledAt = NaN;
+  #stalledFor = 0;
+  /** The cost to go at the last tick. */
+  #last = NaN;
+  /** Manoeuvre times at rest. */
   #stood = 0;
 
   constructor(
@@ -37,13 +41,14 @@ export class Stall {
 
   reset(): void {
     this.isStalled = this.isBlocked = false;
-    this.waited = this.#stood = 0;
+    this.waited = this.#stood = this.#stalledFor = 0;
     this.#best = Infinity;
   }
 
   update({ cost }: Route, isAtRest: boolean, { elapsed }: Timing, step: Step): void {
     const { radius, time } = this.scales;
-    if (cost > this.#best + tuning.detour * radius) this.reset();
+    if (cost > this.#last + tuning.detour * radius) this.reset();
+    this.#last = cost;
     if (cost < this.#best - tuning.progress * radius) {
       this.#best = cost;
       this.waited = this.#stood = 0;
@@ -55,6 +60,7 @@ export class Stall {
     if (!this.isStalled) this.#stalledAt = this.#best;
     const stalls = this.#stood > tuning.standing || this.waited > tuning.wandering;
     this.isStalled = stalls || (this.isStalled && cost > this.#stalledAt - tuning.recovery * radius);
-    this.isBlocked = this.waited > tuning.blocked;
+    this.#stalledFor = this.isStalled ? this.#stalledFor + passed : 0;
+    this.isBlocked = this.#stalledFor > tuning.blocked;
   }
 }

@@ -1,0 +1,53 @@
+import { Point } from "../../model/drives/motion.js";
+import type { Route } from "./route.js";
+import type { Scales } from "./scales.js";
+import type { Timing } from "./timing.js";
+
+/** Times are in manoeuvre times, and lengths in radii. */
+const tuning = {
+  /** A robot is held if it stays within `stay` of one place. */
+  stay: 1,
+  /** How long the first of two robots is held before it gives way, and how long the second is, in case the first cannot. */
+  first: 1,
+  second: 3.5,
+  duration: 3,
+  /** It gives way once in a place this wide. A mover that did not take the chance will not take another. */
+  place: 3,
+} as const;
+
+/** Decides when a robot that is held among movers backs off, to let the one in its way come through. */
+export class GiveWay {
+  /** Manoeuvre times for which it will go on giving way. */
+  remaining = 0;
+
+  readonly #anchor = new Point();
+  #held = 0;
+  readonly #lastPlace = new Point();
+
+  constructor(private readonly scales: Scales) {}
+
+  reset(): void {
+    this.remaining = this.#held = 0;
+    this.#lastPlace.x = NaN;
+  }
+
+  update(robot: Point, route: Route, { elapsed }: Timing): void {
+    const { radius, time } = this.scales;
+    const anchor = this.#anchor;
+    const last = this.#lastPlace;
+    this.remaining = Math.max(0, this.remaining - elapsed / time);
+    this.#held += elapsed / time;
+    if (this.remaining > 0 || !((robot.x - anchor.x) ** 2 + (robot.y - anchor.y) ** 2 < (tuning.stay * radius) ** 2)) {
+      anchor.x = robot.x;
+      anchor.y = robot.y;
+      this.#held = 0;
+    }
+    // Two robots that meet are bound in opposite directions, so just one is the first. The axis suits no aisle's grain.
+    const patience = 0.8 * route.cos + 0.6 * route.sin < 0 ? tuning.first : tuning.second;
+    if (this.#held < patience || (robot.x - last.x) ** 2 + (robot.y - last.y) ** 2 < (tuning.place * radius) ** 2)
+      return;
+    this.remaining = tuning.duration;
+    last.x = robot.x;
+    last.y = robot.y;
+  }
+}
