@@ -83,6 +83,8 @@ async function viteBuild(project, input) {
     customLogger: { ...vite.createLogger("silent"), warn: note, warnOnce: note },
     build: {
       assetsInlineLimit: 0,
+      // Vite preloads a planner's chunks through the document, and the result is run in Node.
+      modulePreload: false,
       chunkSizeWarningLimit: Infinity,
       rolldownOptions: { input: join(project, input), preserveEntrySignatures: "strict", output },
     },
