@@ -32,7 +32,7 @@ interface Candidate {
 }
 
 /** θ = middle + reach·sin(angle), so that any angles are in range. `anchor` is the θ that the prior pulls towards. */
-interface Chart {
+interface Reparametrisation {
   readonly middle: Float64Array;
   readonly reach: Float64Array;
   readonly anchor: Float64Array;
@@ -108,7 +108,12 @@ function* measure(work: Work, theta: Float64Array, samples: readonly Sample[]): 
 }
 
 /** Narrows the amplitudes to the size of g, which keeps a small g as well conditioned as a large one. */
-function* chartFor(work: Work, guess: Float64Array, samples: readonly Sample[], terms: number): Sliced<Chart> {
+function* reparametrise(
+  work: Work,
+  guess: Float64Array,
+  samples: readonly Sample[],
+  terms: number,
+): Sliced<Reparametrisation> {
   const { sum, kernel } = work;
   const values: number[] = [];
   yield* sweep(work, guess, samples, () => values.push(kernel.value));
@@ -127,30 +132,30 @@ function* chartFor(work: Work, guess: Float64Array, samples: readonly Sample[], 
 }
 
 /** Stops just short of the edge, where sin has no slope to come back by. */
-const anglesOf = ({ middle, reach }: Chart, theta: Float64Array): Float64Array =>
+const anglesOf = ({ middle, reach }: Reparametrisation, theta: Float64Array): Float64Array =>
   theta.map((entry, n) =>
     reach[n] > 0 ? Math.asin(Math.max(-0.999, Math.min(0.999, (entry - middle[n]) / reach[n]))) : 0,
   );
 
-const thetaAt = ({ middle, reach }: Chart, angles: Float64Array): Float64Array =>
+const thetaAt = ({ middle, reach }: Reparametrisation, angles: Float64Array): Float64Array =>
   middle.map((entry, n) => entry + reach[n] * Math.sin(angles[n]));
 
 /** The squared relative error and the prior, of x = [...angles, a change of `offset` in units of g's spread]. */
 export function misfit(
   work: Reader,
-  chart: Chart,
+  angular: Reparametrisation,
   offset: number,
   samples: readonly Sample[],
 ): (x: Float64Array, gradient: Float64Array) => Sliced<number> {
   const { sum, kernel } = work;
   const { size } = spreadOf(sum, targetsOf(samples));
-  const home = anglesOf(chart, chart.anchor);
+  const home = anglesOf(angular, angular.anchor);
   const width = home.length;
   return function* (x, gradient) {
     const level = offset + size * x[width];
     let [loss, drift] = [0, 0];
     gradient.fill(0);
-    yield* sweep(work, thetaAt(chart, x), samples, (target) => {
+    yield* sweep(work, thetaAt(angular, x), samples, (target) => {
       const error = (kernel.value + (level - target)) / size;
       loss += (error * error) / samples.length;
       drift += (2 * error) / samples.length;
@@ -158,7 +163,7 @@ export function misfit(
     });
     for (let n = 0; n < width; n++) {
       loss += (PRIOR / width) * (x[n] - home[n]) ** 2;
-      gradient[n] = gradient[n] * chart.reach[n] * Math.cos(x[n]) + (2 * PRIOR * (x[n] - home[n])) / width;
+      gradient[n] = gradient[n] * angular.reach[n] * Math.cos(x[n]) + (2 * PRIOR * (x[n] - home[n])) / width;
     }
     gradient[width] = sum.floats ? drift : 0;
     return loss;
@@ -188,10 +193,10 @@ export function* fitTermSum(sum: TermSum, cost: Cost, request: FitRequest): Slic
   const unknowns = sum.range.low.filter((edge, n) => edge < sum.range.high[n]).length;
   const count = Math.max(200, Math.ceil(unknowns / 2));
   const samples = yield* draw(work, guess, count);
-  const chart = yield* chartFor(work, guess, samples, terms);
-  let best = yield* measure(work, chart.anchor, samples);
+  const angular = yield* reparametrise(work, guess, samples, terms);
+  let best = yield* measure(work, angular.anchor, samples);
   if (warm?.theta.length === guess.length) {
-    const last = yield* measure(work, thetaAt(chart, anglesOf(chart, warm.theta)), samples);
+    const last = yield* measure(work, thetaAt(angular, anglesOf(angular, warm.theta)), samples);
     if (last.error < best.error) best = last;
   }
   for (let round = 0; ; round++) {
@@ -203,12 +208,12 @@ export function* fitTermSum(sum: TermSum, cost: Cost, request: FitRequest): Slic
     if (best.error <= enough || best.error === Infinity || round === ROUNDS || request.outOfTime()) break;
     samples.push(...fresh);
     const { x } = yield* minimise({
-      objective: misfit(work, chart, best.offset, samples),
-      start: Float64Array.from([...anglesOf(chart, best.theta), 0]),
+      objective: misfit(work, angular, best.offset, samples),
+      start: Float64Array.from([...anglesOf(angular, best.theta), 0]),
       iterations: ITERATIONS,
       stop: () => request.outOfTime(),
     });
-    best = { ...best, theta: thetaAt(chart, x) };
+    best = { ...best, theta: thetaAt(angular, x) };
   }
   const { theta, error } = best;
   const offset = Number.isFinite(best.offset) ? sum.unit * best.offset : 0;

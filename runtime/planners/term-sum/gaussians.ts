@@ -3,7 +3,7 @@ import type { GaussiansSpec } from "../../../formats/bundle.js";
 import { ThetaflowError } from "../../../formats/errors.js";
 import { unitProblem } from "../../model/unit-problem.js";
 import type { Ansatz, AnsatzSetting } from "../ansatz.js";
-import { auditGaussians } from "./gaussians-audit.js";
+import { checkResidual } from "./residual-check.js";
 import type { Kernel, TermSum } from "./kernel.js";
 import { readBlocks, requireRange, termSumAnsatz } from "./term-sum.js";
 
@@ -125,7 +125,8 @@ export async function createGaussians({ spec, equation, range }: AnsatzSetting<G
       );
     },
     sample: pathEnd(S),
-    strain: ({ gradient }) => S.reduce((sum, entry, k) => sum + (entry * gradient[k]) ** 2, 0) / (d * DRIFT_LIMIT ** 2),
+    severity: ({ gradient }) =>
+      S.reduce((sum, entry, k) => sum + (entry * gradient[k]) ** 2, 0) / (d * DRIFT_LIMIT ** 2),
   });
-  return { ...ansatz, audit: (start, trajectory) => auditGaussians(gaussiansKernel(terms, d), S, start, trajectory) };
+  return { ...ansatz, audit: (start, trajectory) => checkResidual(gaussiansKernel(terms, d), S, start, trajectory) };
 }

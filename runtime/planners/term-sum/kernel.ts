@@ -39,5 +39,5 @@ export interface TermSum extends Frame {
   /** Sets `kernel.y` to a point at which g matters. The kernel holds the fit so far. */
   sample(kernel: Kernel, where: { random: Random; region: Box; span: number }): void;
   /** The kernel's reading squared, as a share of the largest mean square that the field was trained for. */
-  strain(kernel: Kernel): number;
+  severity(kernel: Kernel): number;
 }

@@ -29,22 +29,22 @@ export function readBlocks<Name extends string>(
 }
 
 /** Why the field cannot be trusted with θ, or "". Terms that are each in range can still add up to too much. */
-function objection(sum: TermSum, theta: Float64Array): string {
+function rangeFault(sum: TermSum, theta: Float64Array): string {
   const { low, high } = sum.range;
   const remedy = "scale it down, or train a bundle for it";
   const stray = theta.findIndex((entry, n) => !(entry >= low[n] - 1e-6 && entry <= high[n] + 1e-6));
   if (stray >= 0) return `${sum.nameOf(stray)} is outside the range that the field was trained on: ${remedy}`;
   const [kernel, random, count] = [sum.kernel(), seededRandom(0), 64];
   kernel.load(theta);
-  let strain = 0;
+  let severity = 0;
   for (let n = 0; n < count; n++) {
     kernel.y.forEach((_, k) => (kernel.y[k] = random.uniform(-1, 1)));
     kernel.evaluate();
     kernel.differentiate();
-    strain += sum.strain(kernel) / count;
+    severity += sum.severity(kernel) / count;
   }
-  if (strain <= 1) return "";
-  return `g is ${Math.sqrt(strain).toPrecision(3)} times as steep or as large as the field was trained for: ${remedy}`;
+  if (severity <= 1) return "";
+  return `g is ${Math.sqrt(severity).toPrecision(3)} times as steep or as large as the field was trained for: ${remedy}`;
 }
 
 function evaluator(sum: TermSum, trajectory: Trajectory, offset: number): Evaluator {
@@ -68,17 +68,17 @@ function evaluator(sum: TermSum, trajectory: Trajectory, offset: number): Evalua
 }
 
 export function termSumAnsatz(sum: TermSum): Ansatz {
-  const vetted = (start: Start): Start => {
-    const message = start.status === "ok" ? objection(sum, start.theta) : "";
+  const rangeChecked = (start: Start): Start => {
+    const message = start.status === "ok" ? rangeFault(sum, start.theta) : "";
     return message ? { ...start, status: "out-of-range", message } : start;
   };
   const given = { offset: 0, status: "ok", message: "", error: 0, terms: sum.terms, evaluations: 0 } as const;
   return {
     width: sum.range.low.length,
     *fit(cost, request) {
-      return vetted(yield* fitTermSum(sum, cost, request));
+      return rangeChecked(yield* fitTermSum(sum, cost, request));
     },
-    start: (parameters) => vetted({ ...given, theta: sum.read(parameters) }),
+    start: (parameters) => rangeChecked({ ...given, theta: sum.read(parameters) }),
     evaluator: (trajectory, offset) => evaluator(sum, trajectory, offset),
   };
 }

@@ -120,7 +120,7 @@ function* prepare({ given, cost, request, built, previous }: Call, setting: Sett
 
   const landmarks = [...indices([initial.count, initial.count + named.length])];
   for (const y of named) initial.push(y);
-  yield* initial.fill(Math.max(TUNING.initialSamples, initial.count + TUNING.evenSamples), sequence);
+  yield* initial.fill(TUNING.initialSamples + 2 * named.length, sequence);
   const constant = yield* constantAnswer(given, initial, sequence, setting);
   if (constant) return constant;
   const bounded = transitions[0].covariance.flat().every((entry) => Math.abs(entry) < 1e100);

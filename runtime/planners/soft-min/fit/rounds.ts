@@ -131,8 +131,7 @@ export function* fitInRounds(task: Task): Anytime<Attempt> {
     yield schedule.best;
 
     if (estimate.references.length > 0) references = estimate.references;
-    const kept = begins.at(-TUNING.keptRounds) ?? begins[0];
-    const chosen = indices([begins[0] - TUNING.evenSamples, begins[0]], [kept, samples.count]);
+    const chosen = indices([begins.at(-TUNING.keptRounds) ?? begins[0], samples.count]);
     terms = confined(yield* improve([...terms, ...candidates], { chosen, references, terms: size }, task));
     candidates = yield* search(terms, begins[round]);
     begins.push(samples.count);

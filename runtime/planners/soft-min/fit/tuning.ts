@@ -47,14 +47,11 @@ export const TUNING = {
   /** The most that one ending is charged above its promise. No Gaussian tail stays out of a forbidden region. */
   worstOvercharge: 20,
 
-  /** The terms are fitted to the draws of so many rounds, and to even samples that hold the plan up elsewhere. */
+  /** The terms are fitted to the draws of so many rounds. */
   keptRounds: 3,
-  evenSamples: 256,
   /** How much worse than a typical ending a point may be and still be fitted closely. Obstacles move the endings. */
   margin: 1.2,
   obstacleMargin: 3,
-  /** A stray ending costs more the further the cost is above the ceiling: this much weight for each unit. */
-  strayWeight: 0.2,
   /** Short runs of L-BFGS, since each is preconditioned afresh. One more follows if a term had to be narrowed. */
   runs: 2,
   iterations: { cheap: 16, dear: 10 },

@@ -7,8 +7,8 @@ import type { Kernel } from "./kernel.js";
 const PATHS = 48;
 const STEPS = 8;
 /** The step of the finite differences, in unit scales. */
-const NUDGE = 1e-4;
-/** The control's relative error tends to be between half and one and a half times the audit's figure. */
+const DIFFERENCE = 1e-4;
+/** The control's relative error tends to be between half and one and a half times this check's figure. */
 const LIMIT = 0.25;
 /** In units of 2ε. Against less effort than this, the noise decides where a path goes. */
 const LEAST_EFFORT = 0.1;
@@ -36,7 +36,7 @@ function rateAt(
   gradient.set(slopes(y));
   let [diffusion, effort] = [0, 0];
   S.forEach((variance, k) => {
-    diffusion += (variance * (slopes(y.with(k, y[k] + NUDGE))[k] - gradient[k])) / (2 * NUDGE);
+    diffusion += (variance * (slopes(y.with(k, y[k] + DIFFERENCE))[k] - gradient[k])) / (2 * DIFFERENCE);
     effort += (variance * gradient[k] ** 2) / 2;
   });
   return { rate: diffusion - effort, effort };
@@ -47,7 +47,7 @@ function rateAt(
  * narrow well is. That shows in the residual along the plan's own paths. What all paths share only shifts the value, so
  * the figure is its spread over the paths, against the effort that the plan spends.
  */
-export function* auditGaussians(
+export function* checkResidual(
   kernel: Kernel,
   S: readonly number[],
   start: Start,
@@ -65,11 +65,11 @@ export function* auditGaussians(
   let effort = 0;
   for (let step = STEPS - 1; step >= 0; step--) {
     for (const side of [1, -1]) {
-      load((step + 0.5 + side * NUDGE) * ds);
+      load((step + 0.5 + side * DIFFERENCE) * ds);
       for (const run of runs) {
         kernel.y.set(run.y);
         kernel.evaluate();
-        run.miss += (side * kernel.value) / (2 * NUDGE);
+        run.miss += (side * kernel.value) / (2 * DIFFERENCE);
       }
     }
     load((step + 0.5) * ds);
