@@ -1,6 +1,6 @@
 // Loads a control bundle, fits a cost that it has never seen, and steers noisy agents.
 //
-//     npm start [name of a shipped bundle, or path]
+//     npm run steer -- [name of a shipped bundle, or path]
 import { readFile } from "node:fs/promises";
 import { type Bundle, type ControlEquation, type Controller, type Cost, loadRuntime } from "thetaflow";
 import { seededRandom, simulate } from "thetaflow";
