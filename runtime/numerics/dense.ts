@@ -1,14 +1,23 @@
 // Small square matrices as flat arrays, [row][column], for inner loops. matrix.ts is the handier form for set-up code.
 
-/** out = a·b, or a·bᵀ if b is taken `byRows`. */
-export function product(out: Float64Array, a: Float64Array, b: Float64Array, size: number, byRows = false): void {
-  const down = byRows ? 1 : size;
-  const across = byRows ? size : 1;
+/** out = a·b. */
+export function product(out: Float64Array, a: Float64Array, b: Float64Array, size: number): void {
   for (let i = 0; i < size; i++) {
     for (let j = 0; j < size; j++) {
       let sum = 0;
-      for (let k = 0; k < size; k++) sum += a[i * size + k] * b[k * down + j * across];
+      for (let k = 0; k < size; k++) sum += a[i * size + k] * b[k * size + j];
       out[i * size + j] = sum;
+    }
+  }
+}
+
+/** out = a·aᵀ, in half the work of a product. */
+export function gram(out: Float64Array, a: Float64Array, size: number): void {
+  for (let i = 0; i < size; i++) {
+    for (let j = 0; j <= i; j++) {
+      let sum = 0;
+      for (let k = 0; k < size; k++) sum += a[i * size + k] * a[j * size + k];
+      out[i * size + j] = out[j * size + i] = sum;
     }
   }
 }

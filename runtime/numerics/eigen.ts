@@ -1,5 +1,5 @@
 import type { Matrix } from "../../formats/bundle.js";
-import { product } from "./dense.js";
+import { gram } from "./dense.js";
 import { matrix } from "./matrix.js";
 
 export interface Eigen {
@@ -67,6 +67,6 @@ export function semidefinite(symmetric: Float64Array, size: number): Float64Arra
   const a = symmetric.slice();
   const root = diagonalise(a, size);
   for (let n = 0; n < root.length; n++) root[n] *= Math.sqrt(Math.max(a[(n % size) * (size + 1)], 0));
-  product(a, root, root, size, true);
+  gram(a, root, size);
   return a;
 }

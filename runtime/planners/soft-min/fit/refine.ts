@@ -1,5 +1,14 @@
 // Moves every term at once to lower the misfit, by L-BFGS in coordinates that make the loss about round.
-import { added, inverseDefinite, lowerRoot, product, solveUpper, times, transposed } from "../../../numerics/dense.js";
+import {
+  added,
+  gram,
+  inverseDefinite,
+  lowerRoot,
+  product,
+  solveUpper,
+  times,
+  transposed,
+} from "../../../numerics/dense.js";
 import { diagonalise } from "../../../numerics/eigen.js";
 import { minimise, type Objective } from "../../../numerics/lbfgs.js";
 import type { Sliced } from "../../../numerics/slices.js";
@@ -119,7 +128,7 @@ export class Preconditioner {
       for (let j = 0; j <= i; j++) root[i * size + j] = root[j * size + i] = scales[n] * x[at + n++];
     }
     product(this.#factor, this.#frame, root, size);
-    product(term.P, this.#factor, this.#factor, size, true);
+    gram(term.P, this.#factor, size);
     let level = scales[0] * x[at];
     for (let k = 0; k < root.length; k++) level -= 0.5 * root[k] * root[k];
     term.c = level;

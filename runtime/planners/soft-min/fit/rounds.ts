@@ -106,8 +106,11 @@ export function* fitInRounds(task: Task): Anytime<Attempt> {
   /** Where each round's samples begin. Those before the first are the even ones. */
   const begins = [samples.count];
   let references: readonly Term[] = origins.draw(TUNING.referenceOrigins);
-  const search = (terms: readonly Term[], from: number): Sliced<Term[]> =>
-    termsAtMinima(terms, { landmarks, references, among: indices([0, begins[0]], [from, samples.count]) }, task);
+  const search = (terms: readonly Term[], from: number): Sliced<Term[]> => {
+    // In many dimensions the even samples are so sparse that the first search has had all that they offer.
+    const even = samples.dimension > 3 && from < samples.count ? 0 : begins[0];
+    return termsAtMinima(terms, { landmarks, references, among: indices([0, even], [from, samples.count]) }, task);
+  };
 
   const first = previous ? yield* shifted(previous, task) : yield* search([], samples.count);
   const fallback = [centredTerm(samples.point(samples.lowest()), origins.precisions[0])];

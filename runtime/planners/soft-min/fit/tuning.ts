@@ -33,8 +33,8 @@ export const TUNING = {
   probeSprings: [0.03, 0.5],
 
   /** Draws in a round: for each term of the next plan, for each of their parameters, and at least. */
-  drawsPerTerm: 24,
-  drawsPerParameter: 2,
+  drawsPerTerm: 25,
+  drawsPerParameter: 1.8,
   leastDraws: 384,
   /** An error that, late in a fit, is due to jumps or fine detail, which get twice the draws and one more round. */
   rough: 0.15,
@@ -89,7 +89,7 @@ export const TUNING = {
 
   /** The verdict's own origins, and its draws from each, for the plan and for no control. */
   verdictOrigins: 48,
-  verdictDraws: 12,
+  verdictDraws: 8,
   /** Slices that the verdict may take after the time budget. */
   graceSlices: 4,
 } as const;
