@@ -7,6 +7,19 @@ import { holonomic } from "./holonomic.js";
 
 export const drives: Readonly<Record<string, DriveKind>> = { differential, holonomic };
 
+/** Every robot takes this one shape, since V8 would box the numbers that a tick read from objects of many. */
+class UniformRobot implements Partial<Robot> {
+  drive?: string;
+  radius?: number;
+  speed?: number;
+  acceleration?: number;
+  period?: number;
+  reverse?: number;
+  turnRate?: number;
+  turnAcceleration?: number;
+  lateralAcceleration?: number;
+}
+
 /** The drive of a bundle's robot, once the robot is known to have the limits that its drive needs. */
 export function driveOf(robot: Robot): Drive {
   const refuse = (key: string, rule: string): never => {
@@ -19,5 +32,5 @@ export function driveOf(robot: Robot): Drive {
     const value = robot[key as keyof Robot];
     if (value === undefined ? required : value === 0 && !mayBeZero) refuse(key, "a positive number");
   }
-  return kind.create(robot);
+  return kind.create(Object.assign(new UniformRobot(), robot));
 }

@@ -20,6 +20,7 @@ export interface LoadedRobot {
   readonly drive: Drive;
   readonly scales: Scales;
   readonly policy?: Perceptron;
+  readonly delay: number;
 }
 
 /** All that one robot keeps from tick to tick. A tick allocates nothing. */
@@ -41,10 +42,10 @@ export class Controller {
   readonly #avoidance: Avoidance;
   readonly #check: BrakingCheck;
 
-  constructor({ drive, scales, policy }: LoadedRobot) {
+  constructor({ drive, scales, policy, delay }: LoadedRobot) {
     const horizon = avoidance.horizon * scales.time;
     this.state = new Float64Array(drive.dimension);
-    this.timing = new Timing(drive, scales.delay);
+    this.timing = new Timing(drive, delay);
     this.step = new Step(drive.robot.period);
     this.movers = new Movers(drive.robot, horizon);
     this.#drive = drive;

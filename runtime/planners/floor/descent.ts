@@ -1,7 +1,7 @@
 import { ClearanceProbe } from "../../maps/clearance.js";
 import { Point } from "../../model/drives/motion.js";
 import type { CostToGo } from "./cost-to-go.js";
-import { CLOSED } from "./graph.js";
+import { CLOSED, type Graph, UNIT_SLOWNESS } from "./graph.js";
 
 /** A robot outside every free node looks this many nodes around for one to return to. */
 const RETURN_REACH = 6;
@@ -12,7 +12,12 @@ export class Descent extends Point {
   /** How much the cost falls to the next node along each axis, signed by the direction of the fall. */
   fallX = NaN;
   fallY = NaN;
+  /** Out, from `interpolate`. */
   cost = NaN;
+  /** A distance in nodes, which `cross` takes its way from. */
+  allowance = NaN;
+  #column = 0;
+  #row = 0;
 
   readonly #probe = new ClearanceProbe();
   readonly #place = new Point();
@@ -27,7 +32,7 @@ export class Descent extends Point {
   }
 
   /** Finds the upwind gradient at `node`. Each of its parts points through an open side to a cheaper node. */
-  read({ graph, costs }: CostToGo): void {
+  #read({ graph, costs }: CostToGo): void {
     const { east, north, columns } = graph;
     const { node } = this;
     const here = costs[node];
@@ -39,13 +44,61 @@ export class Descent extends Point {
     this.fallY = up >= down ? Math.max(up, 0) : -Math.max(down, 0);
   }
 
-  /** Does `read`, and sets `cost` to the cost to go at the place itself. */
+  /** Finds the gradient, and the cost to go at the place itself. */
   interpolate(plan: CostToGo): void {
     const { graph, costs } = plan;
-    this.read(plan);
-    const row = (this.node / graph.columns) | 0;
-    const column = this.node - row * graph.columns;
+    this.#read(plan);
+    const row = (this.#row = (this.node / graph.columns) | 0);
+    const column = (this.#column = this.node - row * graph.columns);
     this.cost = costs[this.node] - this.fallX * (this.x - column - 0.5) - this.fallY * (this.y - row - 0.5);
+  }
+
+  /** After `interpolate`: goes downhill to the side of the next node. Returns false if this one is not worth leaving. */
+  cross(plan: CostToGo): boolean {
+    const { graph, costs, stopCosts } = plan;
+    const { node, fallX, fallY, x, y } = this;
+    if ((fallX === 0 && fallY === 0) || (stopCosts.length > 0 && costs[node] >= stopCosts[node])) return false;
+    const column = this.#column;
+    const row = this.#row;
+    const isTight = graph.slowness[node] > UNIT_SLOWNESS;
+    const east = fallX > 0 ? 1 : 0;
+    const north = fallY > 0 ? 1 : 0;
+    const toX = fallX === 0 ? Infinity : (column + east - x) / fallX;
+    const toY = fallY === 0 ? Infinity : (row + north - y) / fallY;
+    if (toX < toY) {
+      this.x = column + east;
+      this.y = y + toX * fallY - row;
+      if (isTight) this.#slide(graph, graph.cornerOf(column + east - 1, row - 1), true, graph.east[node + east - 1]);
+      this.y += row;
+      this.#column += 2 * east - 1;
+    } else {
+      const below = node + (north - 1) * graph.columns;
+      this.y = row + north;
+      this.x = x + toY * fallX - column;
+      if (isTight) this.#slide(graph, graph.cornerOf(column - 1, row + north - 1), false, graph.north[below]);
+      this.x += column;
+      this.#row += 2 * north - 1;
+    }
+    this.allowance -= Math.sqrt((this.x - x) ** 2 + (this.y - y) ** 2);
+    this.node = this.#row * graph.columns + this.#column;
+    this.#read(plan);
+    return true;
+  }
+
+  /**
+   * Where a crossing is short of room, slides it along its side toward the corner that has most. The side begins at the
+   * corner `first`, and the coordinate along it is for now a share of its length.
+   */
+  #slide({ walls, stride, tight, roomy }: Graph, first: number, isUpright: boolean, widest: number): void {
+    const step = isUpright ? walls.columns : 1;
+    const share = Math.min(Math.max(isUpright ? this.y : this.x, 0), 1);
+    const cell = Math.min((share * stride) | 0, stride - 1);
+    const low = walls.squares[first + cell * step];
+    const square = low + (share * stride - cell) * (walls.squares[first + (cell + 1) * step] - low);
+    const pull = Math.min(Math.max((roomy - Math.sqrt(square)) / (roomy - tight), 0), 1);
+    const slid = share + pull * (widest / stride - share);
+    if (isUpright) this.y = slid;
+    else this.x = slid;
   }
 
   /**

@@ -19,7 +19,7 @@ interface PathRequest {
 /** Drives the robot in simulation, with no movers and no delay, until it is no longer "moving". */
 export function predictPath(robot: LoadedRobot, plan: CostToGo, walls: Clearance, request: PathRequest): Path {
   const { drive } = robot;
-  const controller = new Controller({ ...robot, scales: { ...robot.scales, delay: 0 } });
+  const controller = new Controller({ ...robot, delay: 0 });
   const { state, command, step, timing } = controller;
   const motion = new Motion();
   state.set(request.state);

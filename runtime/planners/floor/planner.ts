@@ -22,7 +22,7 @@ import type { Floor } from "./floor.js";
 import { predictPath } from "./path.js";
 import { Perceptron } from "./perceptron.js";
 import { Replanner } from "./replanner.js";
-import { scalesOf, sightOf } from "./scales.js";
+import { Scales, sightOf } from "./scales.js";
 import { noMap, SharedMap } from "./shared-map.js";
 import { targetsOf } from "./targets.js";
 import { MOST_DELAY } from "./timing.js";
@@ -211,7 +211,7 @@ export async function createPlanner({ robot, policy }: RobotBundle, options: Pla
     throw new ThetaflowError("bad-option", `delay must be at most ${most}, not ${delay}`);
   }
   const drive = driveOf({ ...robot, radius });
-  const scales = scalesOf(drive, policy ?? sightOf(drive.robot), options);
+  const scales = new Scales(drive, policy ?? sightOf(drive.robot), options);
   const network = policy && (await Perceptron.create(policyLayers(policy.onnx), simd));
-  return new FloorPlanner({ drive, scales, policy: network }, new SharedMap(scales, simd), limits);
+  return new FloorPlanner({ drive, scales, policy: network, delay }, new SharedMap(scales, simd), limits);
 }

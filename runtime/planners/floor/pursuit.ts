@@ -49,7 +49,7 @@ export class Pursuit {
     const { ahead, points } = route;
     const aim = this.#aim;
     const braking = (tuning.braking * this.drive.robot.acceleration) / step.stretch;
-    let speed = this.drive.robot.speed;
+    let speed = Math.min(this.drive.robot.speed, step.speed);
     if (route.ends) {
       speed = Math.min(speed, Math.sqrt(2 * braking * route.length), route.length / (3 * step.duration * step.stretch));
     }

@@ -1,7 +1,7 @@
 import { Point } from "../../model/drives/motion.js";
 import type { CostToGo } from "./cost-to-go.js";
 import { Descent } from "./descent.js";
-import { type Graph, UNIT_SLOWNESS } from "./graph.js";
+import type { Graph } from "./graph.js";
 import { Stop } from "./targets.js";
 
 /** The most sides of nodes that one trace crosses. */
@@ -73,61 +73,13 @@ export class Route {
 
   /** Crosses from node to cheaper node. Returns whether it came to one that is not worth leaving. */
   #descend(plan: CostToGo): boolean {
-    const { graph, costs, stopCosts } = plan;
-    const { columns } = graph;
     const descent = this.#descent;
-    let row = (descent.node / columns) | 0;
-    let column = descent.node - row * columns;
-    let left = this.ahead[this.ahead.length - 1] / graph.spacing + STRAIGHT_FINISH;
-    while (left > 0 && this.#size < 2 * MOST_CROSSINGS) {
-      const { node, fallX, fallY, x, y } = descent;
-      const isTight = graph.slowness[node] > UNIT_SLOWNESS;
-      if ((fallX === 0 && fallY === 0) || (stopCosts.length > 0 && costs[node] >= stopCosts[node])) return true;
-      const east = fallX > 0 ? 1 : 0;
-      const north = fallY > 0 ? 1 : 0;
-      const toX = fallX === 0 ? Infinity : (column + east - x) / fallX;
-      const toY = fallY === 0 ? Infinity : (row + north - y) / fallY;
-      if (toX < toY) {
-        descent.x = column + east;
-        descent.y = y + toX * fallY - row;
-        if (isTight) this.#slide(graph, graph.cornerOf(column + east - 1, row - 1), true, graph.east[node + east - 1]);
-        descent.y += row;
-        column += 2 * east - 1;
-      } else {
-        descent.y = row + north;
-        descent.x = x + toY * fallX - column;
-        if (isTight)
-          this.#slide(
-            graph,
-            graph.cornerOf(column - 1, row + north - 1),
-            false,
-            graph.north[node + (north - 1) * columns],
-          );
-        descent.x += column;
-        row += 2 * north - 1;
-      }
-      left -= Math.sqrt((descent.x - x) * (descent.x - x) + (descent.y - y) * (descent.y - y));
+    descent.allowance = this.ahead[this.ahead.length - 1] / plan.graph.spacing + STRAIGHT_FINISH;
+    while (descent.allowance > 0 && this.#size < 2 * MOST_CROSSINGS) {
+      if (!descent.cross(plan)) return true;
       this.#append(descent);
-      descent.node = row * columns + column;
-      descent.read(plan);
     }
     return false;
-  }
-
-  /**
-   * Where a crossing is short of room, slides it along its side toward the corner that has most. The side begins at the
-   * corner `first`, and the descent's coordinate along it is for now a share of its length.
-   */
-  #slide({ walls, stride, tight, roomy }: Graph, first: number, isUpright: boolean, widest: number): void {
-    const descent = this.#descent;
-    const step = isUpright ? walls.columns : 1;
-    const share = Math.min(Math.max(isUpright ? descent.y : descent.x, 0), 1);
-    const cell = Math.min((share * stride) | 0, stride - 1);
-    const low = walls.squares[first + cell * step];
-    const square = low + (share * stride - cell) * (walls.squares[first + (cell + 1) * step] - low);
-    const pull = square >= roomy * roomy ? 0 : Math.min((roomy - Math.sqrt(square)) / (roomy - tight), 1);
-    if (isUpright) descent.y = share + pull * (widest / stride - share);
-    else descent.x = share + pull * (widest / stride - share);
   }
 
   /** Finds the stop in the descent's node, and ends the route there. */

@@ -21,7 +21,9 @@ export function sightOf(robot: Robot): Sight {
   return { ahead, range: 3.5 * robot.radius };
 }
 
-export interface Scales extends Sight {
+export class Scales implements Sight {
+  readonly ahead: readonly number[];
+  readonly range: number;
   readonly radius: number;
   /** The gap that the braking check keeps. */
   readonly margin: number;
@@ -29,21 +31,16 @@ export interface Scales extends Sight {
   readonly tolerance: number;
   /** The manoeuvre time. */
   readonly time: number;
-  readonly delay: number;
-}
 
-export function scalesOf({ robot, deviation }: Drive, sight: Sight, options: LoadOptions = {}): Scales {
-  const { delay = 0 } = options;
-  // A pose that is predicted over the delay is taken to err by a tenth of the way travelled meanwhile.
-  const { margin = 0.12 * robot.radius + 0.1 * robot.speed * delay } = options;
-  return {
-    ahead: sight.ahead,
-    range: sight.range,
-    radius: robot.radius,
+  constructor({ robot, deviation }: Drive, sight: Sight, options: Pick<LoadOptions, "delay" | "margin"> = {}) {
+    // A pose that is predicted over the delay is taken to err by a tenth of the way travelled meanwhile.
+    const { delay = 0, margin = 0.12 * robot.radius + 0.1 * robot.speed * delay } = options;
+    this.ahead = sight.ahead;
+    this.range = sight.range;
+    this.radius = robot.radius;
     // The braking check's guarantee needs room for its own approximations, whatever the user asks for.
-    margin: Math.max(margin, 0.02 * robot.radius) + 2 * deviation,
-    tolerance: Math.min(0.25 * robot.radius, 0.05),
-    time: manoeuvreTime(robot),
-    delay,
-  };
+    this.margin = Math.max(margin, 0.02 * robot.radius) + 2 * deviation;
+    this.tolerance = Math.min(0.25 * robot.radius, 0.05);
+    this.time = manoeuvreTime(robot);
+  }
 }

@@ -4,7 +4,7 @@ import { recordModel } from "../../../formats/onnx/record.js";
 import { observationWidth, type Robot, type RobotBundle } from "../../../formats/robot.js";
 import { driveOf } from "../../../runtime/model/drives/table.js";
 import { seededRandom } from "../../../runtime/numerics/random.js";
-import { scalesOf, sightOf } from "../../../runtime/planners/floor/scales.js";
+import { Scales, sightOf } from "../../../runtime/planners/floor/scales.js";
 import { driveTrips, figuresOf } from "../../evaluation/floor/closed-loop.js";
 import { constants } from "../../nn/layers.js";
 import { createVariables, readWeights } from "../../nn/weights.js";
@@ -45,7 +45,7 @@ async function createTask({ robot, policy }: RobotProblem, settings: Settings): 
     throw new ThetaflowError("bad-problem", "training.method and training.augment do not apply to a robot");
   }
   const [drive, sight] = [driveOf(robot), sightOf(robot)];
-  const scales = scalesOf(drive, sight);
+  const scales = new Scales(drive, sight);
   const widths = [observationWidth(sight), ...Array<number>(policy.depth).fill(policy.width), 2];
   const initial = policyWeights(widths, seededRandom(seed, WEIGHT_STREAM));
   const tape = await PolicyTape.create(initial, batch * STEPS);
