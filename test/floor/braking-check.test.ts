@@ -11,7 +11,7 @@ import { Aim, Command, Motion, Step } from "../../runtime/model/drives/motion.js
 import { driveOf } from "../../runtime/model/drives/table.js";
 import { seededRandom } from "../../runtime/numerics/random.js";
 import { Floor } from "../../runtime/planners/floor/floor.js";
-import { scalesOf, sightOf } from "../../runtime/planners/floor/scales.js";
+import { Scales, sightOf } from "../../runtime/planners/floor/scales.js";
 import { atOnce } from "../../runtime/planners/floor/slices.js";
 import { BrakingCheck } from "../../runtime/safety/braking-check.js";
 import { Movers } from "../../runtime/safety/movers.js";
@@ -61,7 +61,7 @@ for (const [name, propose] of Object.entries(proposers)) {
     let [nearest, travelled] = [Infinity, 0];
     const holds = async (robot, cellsPerRadius, seed) => {
       const [drive, random, step] = [driveOf(robot), seededRandom(seed), new Step(robot.period)];
-      const scales = scalesOf(drive, sightOf(robot), { margin: seed % 2 ? 0 : undefined });
+      const scales = new Scales(drive, sightOf(robot), { margin: seed % 2 ? 0 : undefined });
       const { grid, pose } = clutter(robot, cellsPerRadius, random);
       const floor = await Floor.allocate(new Occupancy(grid), scales, true);
       atOnce(floor.refresh());

@@ -11,7 +11,7 @@ import { seededRandom } from "../../runtime/numerics/random.js";
 import { CostSolver } from "../../runtime/planners/floor/cost-to-go.js";
 import { Floor } from "../../runtime/planners/floor/floor.js";
 import { Perceptron } from "../../runtime/planners/floor/perceptron.js";
-import { scalesOf, sightOf } from "../../runtime/planners/floor/scales.js";
+import { Scales, sightOf } from "../../runtime/planners/floor/scales.js";
 import { atOnce } from "../../runtime/planners/floor/slices.js";
 import { selectBackend } from "../../trainer/backends/select.js";
 import { loadProblem, train } from "../../trainer/index.js";
@@ -25,7 +25,7 @@ for (const { name, robot } of [cart, omni]) {
   test.serial(`${name}: a rollout's gradient is that of its loss`, async (t) => {
     await selectBackend("wasm");
     const [drive, sight, random] = [driveOf(robot), sightOf(robot), seededRandom(1)];
-    const scales = scalesOf(drive, sight);
+    const scales = new Scales(drive, sight);
     const floor = await Floor.allocate(new Occupancy(floorOf(12, 1.2)), scales, true);
     atOnce(floor.refresh());
     const solver = new CostSolver({ goals: [{ point: [11, 0.6], offset: 0 }], landmarks: [] }, robot.speed);

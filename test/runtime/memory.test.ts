@@ -1,9 +1,8 @@
 // What is kept and what is allocated, by counting. bench/memory.ts weighs a long run.
-import { getHeapSpaceStatistics, setFlagsFromString } from "node:v8";
-import { runInNewContext } from "node:vm";
 import test from "ava";
 import { goal, loadRuntime } from "../../runtime/index.js";
 import { seededRandom } from "../../runtime/numerics/random.js";
+import { bytesPerCall, collect, turn } from "../support/allocation.js";
 import {
   controlEquation,
   correctedBundle,
@@ -11,12 +10,6 @@ import {
   exactBundle,
   randomCorrection,
 } from "../support/bundles.js";
-
-setFlagsFromString("--expose-gc");
-const collect = runInNewContext("gc") as () => void;
-const turn = () => new Promise((resolve) => setTimeout(resolve, 1));
-const youngBytes = () =>
-  getHeapSpaceStatistics().find((space) => space.space_name === "new_space")?.space_used_size ?? NaN;
 
 const random = seededRandom(2);
 const zRate = Array.from({ length: 2 * 6 }, () => random.normal());
@@ -76,16 +69,8 @@ for (const [name, { bundle, period }] of Object.entries<{ bundle; period? }>(cas
         // Half of the calls are after the horizon.
         for (let n = 0; n < calls; n++) runtime.control(x, (2 * n) / calls, out);
       };
-      let bytesPerCall = Infinity;
-      // Until V8 has optimised a function, every number in it is an allocation.
-      for (let round = 0; round < 200 && bytesPerCall >= 1; round++, await turn()) {
-        collect();
-        const before = youngBytes();
-        loop();
-        bytesPerCall = Math.abs(youngBytes() - before) / calls;
-      }
-      // The least allocation is 12 bytes; what is left is the measurement's own.
-      t.true(bytesPerCall < 1, `${bytesPerCall} bytes a call`);
+      const bytes = await bytesPerCall(loop, calls);
+      t.true(bytes < 1, `${bytes} bytes a call`);
     });
   }
 }
