@@ -1,97 +1,103 @@
-// Opens bundles, wires up the controls and runs the frames. ?scene=, ?engine= and ?race= set the first view.
-import { builtIn, type Bundle, type Engine, loadRuntime, type Runtime } from "thetaflow/web";
-import { hints, type Tool } from "./editor.js";
+// Wires up the controls and runs the frames. ?scene=, ?engine= and ?race= set the first view.
+import { builtIn, isRobotBundle } from "thetaflow";
 import { runFrames } from "./frames.js";
-import { TICKS } from "./model/world.js";
-import { type Scene, sceneOf, scenes } from "./scenes.js";
-import { Show } from "./show.js";
-import { addChoice, clearError, element, field, showError, write } from "./view/page.js";
+import { loadOn, openScene } from "./open.js";
+import type { Scene } from "./scene.js";
+import { examples, type Source, sourceOf } from "./sources.js";
+import { clearError, element, field, setChoices, showError, write } from "./view/page.js";
+import { showPanels, showReadout } from "./view/stage.js";
 
-const FIGURES_MS = 150;
+const READOUT_MS = 150;
 
 const pause = element<HTMLInputElement>("pause");
-let show: Show | undefined;
+let shown: { readonly source: Source; readonly scene: Scene } | undefined;
+/** The last floor that was shown, and the last source that was asked for, which may have been refused. */
+let [lastFloor, requested] = [examples.floor, examples.floor];
 /** Loads overlap, and only the latest of each kind may take effect. */
 const latest = { scene: 0, engine: 0 };
 
-function describe({ scene, world, runtime }: Show): string {
-  const { positions } = world.equation;
-  return [
-    scene.caption,
-    scene.source instanceof File && `"${runtime.bundle.name}" has ${runtime.dimension} axes.`,
-    positions > 2 * world.planes.length && `The first ${2 * world.planes.length} of ${positions} positions are drawn.`,
-    world.hasUnknownCost && "Its running cost is code that no bundle holds, so it is not drawn and MPPI cannot race.",
-  ]
-    .filter(Boolean)
-    .join(" ");
+const showHint = (): void => write("hint", shown?.scene.tools[field("tool").value].hint ?? "");
+
+function applyRace(): void {
+  shown?.scene.race?.(Number(field("race").value));
+  if (shown) showPanels(shown.scene.panels);
 }
 
-/** The period follows from the bundle's horizon. `Show` refuses a bundle with nothing to steer. */
-const loadTicking = (bundle: Bundle, engine?: Engine): Promise<Runtime> =>
-  loadRuntime(bundle, {
-    engine,
-    period: bundle.equation?.kind === "control" ? bundle.equation.horizon / TICKS : undefined,
-  });
-
-function tickScene(): void {
-  for (const input of element("scene").querySelectorAll("input")) input.checked = scenes[input.value] === show?.scene;
-}
-
-/** Moves the show to the chosen engine. If that cannot load, the show goes on and the switch goes back. */
+/** Moves the scene to the chosen engine. If that cannot load, the scene goes on and the switch goes back. */
 async function applyEngine(): Promise<void> {
-  const [current, wanted, turn] = [show, field("engine").value, ++latest.engine];
-  if (!current || current.runtime.engine === wanted) return;
+  const [scene, wanted, turn] = [shown?.scene, field("engine").value, ++latest.engine];
+  if (!scene?.switchTo || isRobotBundle(scene.runtime.bundle) || scene.runtime.engine === wanted) return;
   try {
-    const runtime = await loadTicking(current.runtime.bundle, wanted === builtIn.name ? builtIn : undefined);
-    if (turn === latest.engine && current === show) current.switchTo(runtime);
+    const runtime = await loadOn(scene.runtime.bundle, wanted === builtIn.name ? builtIn : undefined);
+    if (turn === latest.engine) scene.switchTo(runtime);
     else await runtime.dispose();
   } catch (error) {
     if (turn !== latest.engine) return;
-    field("engine").value = current.runtime.engine;
-    showError(error, `${wanted} could not start, so the demo stays on ${current.runtime.engine}.`);
+    field("engine").value = scene.runtime.engine;
+    showError(error, `${wanted} could not start, so the demo stays on ${scene.runtime.engine}.`);
   }
 }
 
-/** A scene begins on the built-in engine, so that the robots move while onnxruntime-web's 15 MB are on their way. */
-async function open(scene: Scene): Promise<void> {
+function show(source: Source, scene: Scene): void {
+  void shown?.scene.dispose();
+  shown = { source, scene };
+  if (isRobotBundle(scene.runtime.bundle)) lastFloor = source;
+  else element("scale").hidden = true;
+  element("races").hidden = !scene.race;
+  element("engines").hidden = !scene.switchTo;
+  element("legend").hidden = !scene.hasHeatMap;
+  write("caption", [source.caption, ...scene.remarks].join(" "));
+  setChoices("tool", "tool", scene.tools);
+  showHint();
+  clearError();
+  applyRace();
+  void applyEngine();
+  refresh();
+}
+
+/** If the source cannot be shown, the last scene goes on. */
+async function open(source: Source): Promise<void> {
   const turn = ++latest.scene;
-  let runtime;
+  requested = source;
+  element("scale").hidden = !source.map?.isPicture;
   try {
-    const source = scene.source instanceof File ? await scene.source.arrayBuffer() : scene.source;
-    const untimed = await loadRuntime(source, { engine: builtIn });
-    await untimed.dispose();
-    runtime = await loadTicking(untimed.bundle, builtIn);
-    if (turn !== latest.scene) return await runtime.dispose();
-    const previous = show;
-    show = new Show(scene, runtime);
-    void previous?.dispose();
-    show.race(Number(field("race").value));
-    write("caption", describe(show));
-    write("status", "");
-    clearError();
-    void applyEngine();
+    const scene = await openScene(source, Number(field("width").value));
+    if (turn !== latest.scene) return await scene.dispose();
+    show(source, scene);
   } catch (error) {
-    await runtime?.dispose();
     if (turn !== latest.scene) return;
-    showError(error, `${scene.label} cannot be shown.`);
+    showError(error, `${source.label} cannot be shown.`);
   }
-  tickScene();
+  for (const input of element("scene").querySelectorAll("input"))
+    input.checked = examples[input.value] === shown?.source;
 }
 
-function openFirst(files: FileList | null | undefined): void {
-  if (files?.length) void open(sceneOf(files[0]));
+function openFiles(list: FileList | null | undefined): void {
+  const files = Array.from(list ?? []);
+  try {
+    if (files.length > 0) void open(sourceOf(files, lastFloor));
+  } catch (error) {
+    showError(error, `${files[0].name} cannot be shown.`);
+  }
 }
 
 const onChange: Readonly<Record<string, (input: HTMLInputElement) => unknown>> = {
-  scene: ({ value }) => open(scenes[value]),
-  tool: ({ value }) => write("hint", hints[value as Tool]),
-  race: ({ value }) => show?.race(Number(value)),
+  scene: ({ value }) => open(examples[value]),
+  tool: showHint,
+  race: applyRace,
   engine: applyEngine,
+  width: () => open(requested),
   file(input) {
-    openFirst(input.files);
+    openFiles(input.files);
     input.value = "";
   },
 };
+
+function refresh(): void {
+  if (!shown) return;
+  showReadout(shown.scene.readout());
+  element("stage").ariaBusy = String(shown.scene.planning);
+}
 
 function wireUp(): void {
   addEventListener("error", (event) => showError(event.error ?? event.message));
@@ -101,35 +107,35 @@ function wireUp(): void {
     const input = event.target as HTMLInputElement;
     onChange[input.name]?.(input);
   });
-  element("clear").addEventListener("click", () => show?.reset());
+  element("reset").addEventListener("click", () => shown?.scene.reset());
   element("dismiss").addEventListener("click", clearError);
+  // Each of these may have begun a plan.
+  for (const type of ["change", "click", "pointerup", "keyup"]) addEventListener(type, refresh);
   for (const type of ["dragover", "dragleave", "drop"] as const) {
     addEventListener(type, (event) => {
       event.preventDefault();
       document.body.classList.toggle("dropping", type === "dragover");
-      if (type === "drop") openFirst(event.dataTransfer?.files);
+      if (type === "drop") openFiles(event.dataTransfer?.files);
     });
   }
 }
 
-function drawFrame(ticks: number): void {
+function drawFrame(seconds: number): void {
   try {
-    show?.frame(pause.checked ? 0 : ticks);
+    shown?.scene.frame(pause.checked ? 0 : seconds);
   } catch (error) {
     pause.checked = true;
-    showError(error, "The robots have been paused.");
+    showError(error, "The scene has been paused.");
   }
 }
 
-for (const [name, { label }] of Object.entries(scenes)) addChoice("scene", name, label);
-field("scene").value = "velocity";
+setChoices("scene", "scene", examples);
 // A group of radio buttons ignores a value that is none of its own.
 for (const [name, value] of new URLSearchParams(location.search)) {
   if (["scene", "engine", "race"].includes(name)) field(name).value = value;
 }
 pause.checked = matchMedia("(prefers-reduced-motion: reduce)").matches;
-write("hint", hints[field("tool").value as Tool]);
 wireUp();
-runFrames({ draw: drawFrame, planning: () => show?.planning ?? false });
-setInterval(() => show?.showFigures(), FIGURES_MS);
-void open(scenes[field("scene").value]);
+runFrames({ draw: drawFrame, planning: () => shown?.scene.planning ?? false });
+setInterval(refresh, READOUT_MS);
+void open(examples[field("scene").value]);

@@ -1,8 +1,11 @@
+import { readFile } from "node:fs/promises";
 import ava from "ava";
 import type { Page } from "playwright-core";
 import { encodeBundle } from "../../formats/codec.js";
+import { encodeMap } from "../../runtime/maps/index.js";
 import { samples } from "../formats/samples.js";
 import { controlEquation, exactBundle } from "../support/bundles.js";
+import { drag, drop, figure, panels, planned, playUntil, pointAt, routeCrosses, shows, text } from "./page.js";
 import { executablePath, openSite, type Visit } from "./site.js";
 
 const test = executablePath ? ava.serial : ava.serial.skip;
@@ -11,39 +14,26 @@ let site: Awaited<ReturnType<typeof openSite>>;
 ava.before(async () => void (site = executablePath && (await openSite())));
 ava.after.always(() => site?.close());
 
-const text = (page: Page, id: string) => page.locator(`#${id}`).textContent();
-const shows = (page: Page, id: string, words: string | RegExp) => page.locator(`#${id}`, { hasText: words }).waitFor();
-const planned = (page: Page) => page.locator('#stage[aria-busy="false"]').waitFor();
-const panels = (page: Page) => page.locator("#ours .panel");
+/** The floor uses no engine, so the page keeps its default. */
+const FLOOR = "";
 
 /** A page that has its plan on this engine. It starts paused, which spares the processor until the robots matter. */
-async function visit(t, engine: string, { query = "", ...options }: Visit = {}) {
+async function visit(t, engine: string, { query = "scene=velocity", ...options }: Visit = {}) {
   const visited = await site.visit({ query: `engine=${engine}&${query}`, reducedMotion: "reduce", ...options });
   t.teardown(visited.close);
-  await shows(visited.page, "replan-note", engine);
+  await shows(visited.page, "note", engine === FLOOR ? "amber robot" : engine);
   await planned(visited.page);
   return visited;
-}
-
-/** The page's coordinates of a spot on the first panel, from (0, 0) at its bottom left. */
-async function pointAt(page: Page, u: number, v: number): Promise<[number, number]> {
-  const { x, y, width, height } = await panels(page).first().boundingBox();
-  return [x + u * width, y + (1 - v) * height];
 }
 
 /** Plays until 100 robots have ended under the new plan, and checks both the page's figure and its pixels. */
 async function assertArrival(t, page: Page, u: number, v: number) {
   await planned(page);
-  await page.getByLabel("Pause").uncheck();
-  // The page pauses itself, so that what is read does not depend on how soon it is read.
-  await page.locator("#finished").evaluate(async (figure) => {
-    while (Number(figure.textContent) < 100) await new Promise(requestAnimationFrame);
-    document.querySelector<HTMLInputElement>("#pause").checked = true;
-  });
+  await playUntil(page, "scene-figures", /Robots finished\d{3}/);
   // Starts are about 4 away. Noise and the goal's finite steepness leave about 0.2 in a plane.
-  t.true(Number(await text(page, "miss")) < 0.5, await text(page, "miss"));
+  t.true(Number(await figure(page, "Mean miss")) < 0.5, await figure(page, "Mean miss"));
   const share = await page
-    .locator("#ours .robots")
+    .locator(".foreground")
     .first()
     .evaluate(
       (canvas: HTMLCanvasElement, spot) => {
@@ -69,7 +59,7 @@ for (const engine of ["onnxruntime-web", "built-in"]) {
     const { page, errors, requests } = await visit(t, engine);
     await page.mouse.click(...(await pointAt(page, 0.2, 0.25)));
     await assertArrival(t, page, 0.2, 0.25);
-    t.regex(await text(page, "replan-note"), new RegExp(engine));
+    t.regex(await text(page, "note"), new RegExp(engine));
     t.is(await text(page, "status"), "");
     t.deepEqual(errors, []);
     t.deepEqual(
@@ -103,7 +93,7 @@ test("on a phone the page fits, a tap adds a dock, and a finger paints", async (
   t.is(await page.evaluate("document.documentElement.scrollWidth"), 360);
   await page.getByLabel("Add dock").tap();
   await panels(page).tap({ position: { x: 60, y: 60 } });
-  await shows(page, "replan-note", "2 terms");
+  await shows(page, "note", "2 terms");
 
   await page.getByLabel("Paint target").tap();
   await panels(page).scrollIntoViewIfNeeded();
@@ -118,22 +108,25 @@ test("on a phone the page fits, a tap adds a dock, and a finger paints", async (
   }
   await touch.send("Input.dispatchTouchEvent", { type: "touchEnd", touchPoints: [] });
   await planned(page);
-  t.true(Number(/(\d+) terms/.exec(await text(page, "replan-note"))[1]) > 3, "a line takes more terms than a point");
+  t.true(Number(/(\d+) terms/.exec(await text(page, "note"))[1]) > 3, "a line takes more terms than a point");
   t.deepEqual(errors, []);
 });
 
 test("the 8-D problem has four planes, and MPPI runs a close race in them", async (t) => {
-  const { page, errors, requests } = await visit(t, "built-in", { query: "race=256" });
+  const { page, errors, requests } = await visit(t, "built-in", { query: "scene=velocity&race=256" });
   await page.getByLabel("Paper 8-D").check();
   await shows(page, "caption", "8-D");
   await planned(page);
-  t.deepEqual([await panels(page).count(), await page.locator("#theirs .panel").count()], [4, 4]);
+  t.deepEqual(await page.locator(".planes").evaluateAll((sides) => sides.map((side) => side.children.length)), [4, 4]);
   await page.getByLabel("Pause").uncheck();
-  await shows(page, "verdict", /After \d+ heat/);
-  const [ours, theirs] = [Number(await text(page, "ours-mean")), Number(await text(page, "theirs-mean"))];
+  await shows(page, "verdict", /After \d+ trial/);
+  const [ours, theirs] = [
+    Number(await figure(page, "Mean cost", "ours")),
+    Number(await figure(page, "Mean cost", "theirs")),
+  ];
   // Both are near the optimum here, and on the same noise: a wide gap would mean a strawman or an unfair score.
   t.true(Math.abs(theirs / ours - 1) < 0.1, `${ours} against ${theirs}`);
-  t.regex(await text(page, "theirs-cpu"), /\d.* m?s/);
+  t.regex(await figure(page, "CPU time", "theirs"), /\d.* m?s/);
   t.deepEqual(errors, []);
   t.deepEqual(
     requests.filter((url) => !url.startsWith(site.url)),
@@ -144,7 +137,7 @@ test("the 8-D problem has four planes, and MPPI runs a close race in them", asyn
 test("frames go on during a long fit", async (t) => {
   const { page } = await visit(t, "built-in", { query: "scene=gaussians" });
   const frames = await page.locator("#stage").evaluate(async (stage) => {
-    document.getElementById("clear").click();
+    document.getElementById("reset").click();
     let count = 0;
     // A fit that held the thread would be over before the first frame.
     for (; stage.ariaBusy === "true"; count++) await new Promise(requestAnimationFrame);
@@ -152,18 +145,6 @@ test("frames go on during a long fit", async (t) => {
   });
   t.true(frames > 2, `${frames} frames`);
 });
-
-async function drop(page: Page, name: string, bytes: Uint8Array) {
-  const dataTransfer = await page.evaluateHandle(
-    (file) => {
-      const transfer = new DataTransfer();
-      transfer.items.add(new File([Uint8Array.from(atob(file.base64), (letter) => letter.charCodeAt(0))], file.name));
-      return transfer;
-    },
-    { name, base64: Buffer.from(bytes).toString("base64") },
-  );
-  await page.dispatchEvent("body", "drop", { dataTransfer });
-}
 
 test("a dropped bundle is shown in its own units, or refused with the reason, and its words stay text", async (t) => {
   const { page, errors } = await visit(t, "built-in", { query: "scene=paper" });
@@ -179,18 +160,115 @@ test("a dropped bundle is shown in its own units, or refused with the reason, an
     ["heat", encodeBundle({ ...samples.periodic, range }), /initial value problem/],
   ];
   for (const [file, bytes, reason] of refusals) {
-    await drop(page, file, bytes);
+    await drop(page, { [file]: bytes });
     await shows(page, "error-text", `${file} cannot be shown`);
     t.regex(await text(page, "error-text"), reason);
     t.is(await panels(page).count(), 4, "the scene goes on");
   }
 
-  await page.locator("[type=file]").setInputFiles({ name: "floor", mimeType: "", buffer: Buffer.from(floor) });
+  await page.locator("[type=file]").setInputFiles({ name, mimeType: "", buffer: Buffer.from(floor) });
   await shows(page, "caption", name);
   await planned(page);
   const { width, height } = await panels(page).boundingBox();
   t.is(Math.round(width / height), 2);
   t.false(await page.locator("#error").isVisible());
   t.is(await page.locator("img, b").count(), 0);
+  t.deepEqual(errors, []);
+});
+
+test("it opens on the floor, where a wall moves the route at once and a click sends the robot", async (t) => {
+  const { page, errors, requests } = await visit(t, FLOOR, { query: "" });
+  await page.mouse.click(...(await pointAt(page, 0.75, 0.66)));
+  await planned(page);
+  const upperCorridor = { u: [0.45, 0.55], v: [0.62, 0.72] };
+  await routeCrosses(page, upperCorridor, true);
+  await page.getByLabel("Draw wall").check();
+  await drag(page, [0.6, 0.74], [0.6, 0.59]);
+  await routeCrosses(page, upperCorridor, false);
+  await page.getByLabel("Erase").check();
+  await drag(page, [0.6, 0.7], [0.6, 0.65]);
+  await routeCrosses(page, upperCorridor, true);
+
+  await page.getByLabel("Add person").check();
+  await page.mouse.click(...(await pointAt(page, 0.55, 0.5)));
+  await shows(page, "status", "no room for a person");
+  await page.getByLabel("Set goal").check();
+  await page.mouse.click(...(await pointAt(page, 0.55, 0.5)));
+  await shows(page, "status", /^unreachable: .*unknown space/);
+  await page.mouse.click(...(await pointAt(page, 0.22, 0.5)));
+  await planned(page);
+  await playUntil(page, "scene-figures", /arrived/);
+  t.is(await text(page, "status"), "");
+
+  await page.getByLabel("256").check();
+  await page.mouse.click(...(await pointAt(page, 0.22, 0.3)));
+  await planned(page);
+  await playUntil(page, "verdict", /On the last trip/);
+  t.regex(await figure(page, "Arrived in", "ours"), /^\d+\.\d s$/);
+  t.regex(await figure(page, "CPU time", "theirs"), /\d.* m?s/);
+  t.deepEqual(errors, []);
+  t.deepEqual(
+    requests.filter((url) => !url.startsWith(site.url) || url.endsWith(".wasm")),
+    [],
+  );
+});
+
+test("a ROS map, a picture and a robot are shown, or refused with the reason, and their words stay text", async (t) => {
+  const { page, errors } = await visit(t, FLOOR, { query: "" });
+  const gridOf = (cell: number) => ({
+    width: 90,
+    height: 30,
+    resolution: 0.1,
+    origin: [5e5, 4e6, 1],
+    data: new Int8Array(2700).fill(cell),
+  });
+  const { yaml, image } = encodeMap(gridOf(0));
+  const refusals: [Parameters<typeof drop>[1], RegExp][] = [
+    [{ "<b>alone.yaml": yaml }, /YAML and its image together/],
+    [{ "two.pgm": image, "other.pgm": image }, /at most one/],
+    [{ "bad.yaml": "resolution: <img src=x>", "a.pgm": image }, /resolution must be.*<img src=x>/],
+    [{ "cut.pgm": image.subarray(0, 99) }, /cut|truncated|ends/],
+    [{ "broken.jpg": "not a picture" }, /cannot decode/],
+    [{ "solid.pgm": encodeMap(gridOf(100)).image }, /fits nowhere/],
+  ];
+  for (const [files, reason] of refusals) {
+    await drop(page, files);
+    await shows(page, "error-text", new RegExp(`^${Object.keys(files)[0]}.* cannot be shown`));
+    t.regex(await text(page, "error-text"), reason);
+    t.regex(await text(page, "caption"), /office/, "the scene goes on");
+  }
+
+  const files = Object.entries({ "<b>hall.yaml": yaml, "hall.pgm": image });
+  await page
+    .locator("[type=file]")
+    .setInputFiles(files.map(([name, data]) => ({ name, mimeType: "", buffer: Buffer.from(data) })));
+  await shows(page, "caption", "From <b>hall.yaml with hall.pgm. It is 9 m by 3 m");
+  t.false(await page.locator("#error").isVisible());
+  await drop(page, { "omni.msgpack": await readFile(new URL("../../examples/bundles/omni.msgpack", import.meta.url)) });
+  await shows(page, "caption", "From omni.msgpack. It is 9 m by 3 m");
+  await playUntil(page, "scene-figures", /arrived/);
+
+  const jpeg = await page.evaluate(() => {
+    const canvas = Object.assign(document.createElement("canvas"), { width: 200, height: 80 });
+    Object.assign(canvas.getContext("2d"), { fillStyle: "white" }).fillRect(5, 5, 190, 70);
+    return canvas.toDataURL("image/jpeg").split(",")[1];
+  });
+  await drop(page, { "plan.jpg": Buffer.from(jpeg, "base64") });
+  await shows(page, "caption", "From plan.jpg. It is 25 m by 10 m");
+  await page.getByLabel("Width of the picture").fill("10");
+  await page.keyboard.press("Enter");
+  await shows(page, "caption", "It is 10 m by 4 m");
+  t.is(await page.locator("img, b").count(), 0);
+  t.deepEqual(errors, []);
+});
+
+test("the arm follows a dragged target on onnxruntime-web, and says when it is out of reach", async (t) => {
+  const { page, errors } = await visit(t, "onnxruntime-web", { query: "scene=arm" });
+  await drag(page, [0.7, 0.5], [0.98, 0.5]);
+  await shows(page, "status", /^unreachable: .*out of reach/);
+  await drag(page, [0.8, 0.5], [0.7, 0.45]);
+  await playUntil(page, "scene-figures", /arrived/);
+  t.is(await text(page, "status"), "");
+  t.true(parseFloat(await figure(page, "Least clearance")) > 0);
   t.deepEqual(errors, []);
 });

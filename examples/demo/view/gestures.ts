@@ -1,19 +1,20 @@
 // Mouse, touch and keyboard on a panel, all turned into strokes.
-import type { Stroke } from "../model/task.js";
-import type { Spot } from "../model/world.js";
+import type { Spot } from "../raster.js";
 import type { Panel } from "./panel.js";
 
-export interface Hand {
+/** A movement of the pointer on one of a scene's planes. */
+export interface Stroke {
+  readonly plane: number;
+  readonly from: Spot;
+  readonly to: Spot;
+}
+
+export interface StrokeHandler {
   press(stroke: Stroke): void;
   drag(stroke: Stroke): void;
   release(): void;
-  /** Where the arrow keys move from, if they carry a dock along. Otherwise they move the cursor. */
+  /** Where the arrow keys move from, if they carry a goal along. Otherwise they move the cursor. */
   carried(plane: number): Spot | undefined;
-}
-
-/** The keyboard's place on a panel, while the keyboard is in use there. */
-export interface Cursor {
-  spot?: Spot;
 }
 
 const KEY_STEP = 0.03;
@@ -26,7 +27,7 @@ const arrows: Readonly<Record<string, Spot | undefined>> = {
 
 const inside = (u: number, v: number): Spot => ({ u: Math.min(Math.max(u, 0), 1), v: Math.min(Math.max(v, 0), 1) });
 
-function followPointer({ element, index: plane }: Panel, hand: Hand): void {
+function followPointer({ element }: Panel, handler: StrokeHandler, plane: number): void {
   let held: { readonly pointer: number; readonly spot: Spot } | undefined;
   const strokeTo = (event: PointerEvent): Stroke => {
     const box = element.getBoundingClientRect();
@@ -38,25 +39,25 @@ function followPointer({ element, index: plane }: Panel, hand: Hand): void {
   element.addEventListener("pointerdown", (event) => {
     if (held || event.button !== 0) return;
     element.setPointerCapture(event.pointerId);
-    hand.press(strokeTo(event));
+    handler.press(strokeTo(event));
   });
   element.addEventListener("pointermove", (event) => {
-    if (held?.pointer === event.pointerId) hand.drag(strokeTo(event));
+    if (held?.pointer === event.pointerId) handler.drag(strokeTo(event));
   });
   const letGo = (event: PointerEvent): void => {
     if (held?.pointer !== event.pointerId) return;
     held = undefined;
-    hand.release();
+    handler.release();
   };
   element.addEventListener("pointerup", letGo);
   element.addEventListener("pointercancel", letGo);
 }
 
-function followKeys({ element, index: plane }: Panel, hand: Hand): Cursor {
-  const cursor: Cursor = {};
+function followKeys(panel: Panel, handler: StrokeHandler, plane: number): void {
+  const { element } = panel;
   let pressed = false;
   const letGo = (): void => {
-    if (pressed) hand.release();
+    if (pressed) handler.release();
     pressed = false;
   };
   element.addEventListener("keydown", (event) => {
@@ -64,13 +65,13 @@ function followKeys({ element, index: plane }: Panel, hand: Hand): Cursor {
     if (event.altKey || event.ctrlKey || event.metaKey || !(arrow || event.key === "Enter" || event.key === " "))
       return;
     event.preventDefault();
-    const carried = hand.carried(plane);
-    const from = carried ?? cursor.spot ?? { u: 0.5, v: 0.5 };
+    const carried = handler.carried(plane);
+    const from = carried ?? panel.cursor ?? { u: 0.5, v: 0.5 };
     const to = arrow ? inside(from.u + KEY_STEP * arrow.u, from.v + KEY_STEP * arrow.v) : from;
-    cursor.spot = carried ? undefined : to;
+    panel.cursor = carried ? undefined : to;
     if (arrow && !carried && !event.shiftKey) return;
-    if (!pressed) hand.press({ plane, from, to: from });
-    hand.drag({ plane, from, to });
+    if (!pressed) handler.press({ plane, from, to: from });
+    handler.drag({ plane, from, to });
     pressed = true;
   });
   // Holding Shift keeps the stroke going between arrows.
@@ -78,14 +79,12 @@ function followKeys({ element, index: plane }: Panel, hand: Hand): Cursor {
   for (const type of ["blur", "pointerdown"]) {
     element.addEventListener(type, () => {
       letGo();
-      cursor.spot = undefined;
+      panel.cursor = undefined;
     });
   }
-  return cursor;
 }
 
-export function listen(panel: Panel, hand: Hand): Cursor {
-  const cursor = followKeys(panel, hand);
-  followPointer(panel, hand);
-  return cursor;
+export function listen(panel: Panel, handler: StrokeHandler, plane = 0): void {
+  followKeys(panel, handler, plane);
+  followPointer(panel, handler, plane);
 }

@@ -1,9 +1,19 @@
-// The page's text and controls. Everything is written with textContent, so a bundle's words are never markup.
+// The page's text and controls. Everything is written with textContent, so a file's words are never markup.
 
 export function element<Kind extends HTMLElement = HTMLElement>(id: string): Kind {
   const found = document.getElementById(id);
   if (!found) throw new Error(`The page has no #${id}.`);
   return found as Kind;
+}
+
+export function create<Tag extends keyof HTMLElementTagNameMap>(
+  tag: Tag,
+  properties: Partial<HTMLElementTagNameMap[Tag]> = {},
+  ...children: (Node | string)[]
+): HTMLElementTagNameMap[Tag] {
+  const made = Object.assign(document.createElement(tag), properties);
+  made.append(...children);
+  return made;
 }
 
 export function write(id: string, text: string): void {
@@ -14,12 +24,13 @@ export function write(id: string, text: string): void {
 export const field = (name: string): { value: string } =>
   element<HTMLFormElement>("controls").elements.namedItem(name) as RadioNodeList;
 
-export function addChoice(group: string, value: string, text: string): void {
-  const label = element(group).appendChild(document.createElement("label"));
-  label.append(
-    Object.assign(document.createElement("input"), { type: "radio", name: group, value }),
-    Object.assign(document.createElement("span"), { textContent: text }),
-  );
+/** Fills a group of radio buttons, and checks the first. `parent` is the id of the element that holds them. */
+export function setChoices(parent: string, name: string, choices: Readonly<Record<string, { label: string }>>): void {
+  const labels = Object.entries(choices).map(([value, { label }], n) => {
+    const input = create("input", { type: "radio", name, value, checked: n === 0 });
+    return create("label", {}, input, create("span", {}, label));
+  });
+  element(parent).replaceChildren(...labels);
 }
 
 /** Shows what was thrown until it is dismissed, or another scene opens. */

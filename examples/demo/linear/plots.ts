@@ -1,25 +1,9 @@
 // The look of each thing that lies under the robots.
 import { obstacleCost } from "thetaflow";
-import { blankRaster, mapRaster, type Raster } from "../model/raster.js";
-import type { Ink } from "../model/task.js";
-import { along, type Plane, type World } from "../model/world.js";
-import { type Relief, reliefOf, type Style } from "./relief.js";
-
-const CONTOURS = 18;
-
-const valueStyle: Style = {
-  ramp: [
-    [72, 214, 190, 255],
-    [26, 148, 160, 255],
-    [24, 96, 140, 255],
-    [30, 56, 110, 255],
-    [26, 30, 72, 255],
-    [15, 16, 40, 255],
-  ],
-  levels: Array.from({ length: CONTOURS }, (_, n) => (n + 1.5) / CONTOURS),
-  line: "rgb(190 235 255 / 0.15)",
-  lineWidth: 1,
-};
+import { blankRaster, mapRaster, type Raster } from "../raster.js";
+import { type ContourPlot, contourPlot, type Style } from "../view/contour-plot.js";
+import type { PaintKind } from "./task.js";
+import { along, type Plane, type World } from "./world.js";
 
 const obstacleStyle: Style = {
   ramp: [
@@ -35,7 +19,7 @@ const obstacleStyle: Style = {
   lineWidth: 1.5,
 };
 
-const paintStyles: Record<Ink, Style> = {
+const paintStyles: Record<PaintKind, Style> = {
   cheap: {
     ramp: [
       [190, 255, 225, 110],
@@ -56,29 +40,21 @@ const paintStyles: Record<Ink, Style> = {
   },
 };
 
-/** By the square root, so that a bowl has evenly spaced contours. The top few per cent share one colour. */
-export function valueRelief(raster: Raster): Relief {
-  const sorted = raster.values.toSorted();
-  const [low, high] = [sorted[0], sorted[Math.floor(0.97 * sorted.length)]];
-  const values = raster.values.map((value) => Math.sqrt((value - low) / (high - low || 1)));
-  return reliefOf({ ...raster, values }, valueStyle);
-}
-
-export const paintRelief = (distances: Raster, ink: Ink): Relief =>
-  reliefOf(
+export const paintPlot = (distances: Raster, kind: PaintKind): ContourPlot =>
+  contourPlot(
     mapRaster(distances, (distance) => 0.5 + 50 * distance),
-    paintStyles[ink],
+    paintStyles[kind],
   );
 
 /** In three dimensions, the obstacles' shadow on the plane. In more, their section through the domain's centre. */
-export function obstacleRelief(world: World, plane: Plane): Relief | undefined {
+export function obstaclePlot(world: World, plane: Plane): ContourPlot | undefined {
   const { obstacles, positions, domain } = world.equation;
   if (obstacles.length === 0) return undefined;
   const q = obstacleCost(obstacles);
   const x = domain.low.map((_, k) => along(world, k, 0.5));
   const depths = positions === 3 ? Array.from({ length: 13 }, (_, n) => n / 12) : [];
   const hidden = 3 - plane.across - plane.up;
-  const raster = mapRaster(blankRaster(plane, positions > 2 ? 72 : 160), (_, { u, v }) => {
+  const raster = mapRaster(blankRaster(plane.aspect, positions > 2 ? 72 : 160), (_, { u, v }) => {
     x[plane.across] = along(world, plane.across, u);
     x[plane.up] = along(world, plane.up, v);
     return depths.reduce((most, depth) => {
@@ -88,7 +64,7 @@ export function obstacleRelief(world: World, plane: Plane): Relief | undefined {
   });
   const peak = raster.values.reduce((a, b) => Math.max(a, b));
   return peak > 0
-    ? reliefOf(
+    ? contourPlot(
         mapRaster(raster, (cost) => cost / peak),
         obstacleStyle,
       )

@@ -1,5 +1,6 @@
 // What the demo needs to know of a bundle, in the bundle's own units. It is plain data, so a worker can be sent it.
 import { type Bundle, type ControlEquation, createStepper, seededRandom } from "thetaflow";
+import type { Spot } from "../raster.js";
 
 /** Two axes of the state, drawn as one panel. */
 export interface Plane {
@@ -7,12 +8,6 @@ export interface Plane {
   readonly up: number;
   /** The panel's width over its height. */
   readonly aspect: number;
-}
-
-/** A place on a panel, from (0, 0) at the bottom left to (1, 1). */
-export interface Spot {
-  readonly u: number;
-  readonly v: number;
 }
 
 export interface World {

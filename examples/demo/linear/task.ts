@@ -1,35 +1,30 @@
 // What the user has asked for. A task never changes, since a fit goes on reading it while the pointer moves.
-import { blankRaster, mapRaster, type Raster } from "./raster.js";
-import { along, type Spot, spotOf, type World } from "./world.js";
+import { blankRaster, mapRaster, type Raster } from "../raster.js";
+import type { Stroke } from "../view/gestures.js";
+import { along, spotOf, type World } from "./world.js";
 
 /** Paint makes a place cheap to end at, or costly. */
-export type Ink = "cheap" | "costly";
+export type PaintKind = "cheap" | "costly";
 
 export interface Task {
   /** Whole states. A robot may end at any of them. */
   readonly docks: readonly (readonly number[])[];
   /** For each plane that has some, the signed distance to the paint, in heights of the panel. */
-  readonly paint: Readonly<Record<Ink, readonly (Raster | undefined)[]>>;
-}
-
-/** A movement of the pointer on one plane. */
-export interface Stroke {
-  readonly plane: number;
-  readonly from: Spot;
-  readonly to: Spot;
+  readonly paint: Readonly<Record<PaintKind, readonly (Raster | undefined)[]>>;
 }
 
 /** Radii, in heights of the panel. */
-export const BRUSH: Record<Ink, number> = { cheap: 0.02, costly: 0.07 };
+export const BRUSH: Record<PaintKind, number> = { cheap: 0.02, costly: 0.07 };
 const PAINT_DETAIL = 96;
+/** As shares of the domain along the first axes. */
 const FIRST_DOCK = [0.87, 0.52, 0.3, 0.72, 0.7, 0.3, 0.28, 0.35];
 
 /** One dock, at rest if the domain allows it. */
-export function firstTask(world: World, shares: readonly number[] = FIRST_DOCK): Task {
+export function firstTask(world: World): Task {
   const { positions, domain } = world.equation;
   const inset = Number.isFinite(world.ceiling) ? 0.7 : 1;
   const dock = domain.low.map((low, k) => {
-    if (k < positions) return along(world, k, 0.5 + inset * ((shares[k] ?? 0.5) - 0.5));
+    if (k < positions) return along(world, k, 0.5 + inset * ((FIRST_DOCK[k] ?? 0.5) - 0.5));
     return low < 0 && domain.high[k] > 0 ? 0 : along(world, k, 0.5);
   });
   return { docks: [dock], paint: { cheap: [], costly: [] } };
@@ -56,15 +51,15 @@ export function withDock(world: World, task: Task, index: number, { plane, to }:
   return { ...task, docks };
 }
 
-export function withPaint(world: World, task: Task, ink: Ink, { plane, from, to }: Stroke): Task {
+export function withPaint(world: World, task: Task, kind: PaintKind, { plane, from, to }: Stroke): Task {
   const { aspect } = world.planes[plane];
   const [run, rise] = [(to.u - from.u) * aspect, to.v - from.v];
-  const layers = [...task.paint[ink]];
-  const before = layers[plane] ?? mapRaster(blankRaster(world.planes[plane], PAINT_DETAIL), () => Infinity);
+  const layers = [...task.paint[kind]];
+  const before = layers[plane] ?? mapRaster(blankRaster(aspect, PAINT_DETAIL), () => Infinity);
   layers[plane] = mapRaster(before, (distance, { u, v }) => {
     const [x, y] = [(u - from.u) * aspect, v - from.v];
     const share = Math.min(Math.max((x * run + y * rise) / (run * run + rise * rise || 1), 0), 1);
-    return Math.min(distance, Math.hypot(x - share * run, y - share * rise) - BRUSH[ink]);
+    return Math.min(distance, Math.hypot(x - share * run, y - share * rise) - BRUSH[kind]);
   });
-  return { ...task, paint: { ...task.paint, [ink]: layers } };
+  return { ...task, paint: { ...task.paint, [kind]: layers } };
 }

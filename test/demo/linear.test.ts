@@ -1,13 +1,13 @@
 import test from "ava";
 import { readFile } from "node:fs/promises";
-import { builtCost, missOf, plainCost } from "../../examples/demo/model/cost.js";
-import { Planner } from "../../examples/demo/model/planner.js";
-import { startsOf } from "../../examples/demo/model/starts.js";
-import { Swarm } from "../../examples/demo/model/swarm.js";
-import { firstTask, withDock, withPaint } from "../../examples/demo/model/task.js";
-import { runTeam } from "../../examples/demo/model/team.js";
-import { spanOf, TICKS, worldOf } from "../../examples/demo/model/world.js";
-import { scenes } from "../../examples/demo/scenes.js";
+import { builtCost, missOf, plainCost } from "../../examples/demo/linear/cost.js";
+import { Planner } from "../../examples/demo/linear/planner.js";
+import { startsOf } from "../../examples/demo/linear/starts.js";
+import { Swarm } from "../../examples/demo/linear/swarm.js";
+import { firstTask, withDock, withPaint } from "../../examples/demo/linear/task.js";
+import { rollOut } from "../../examples/demo/linear/rollout.js";
+import { spanOf, TICKS, worldOf } from "../../examples/demo/linear/world.js";
+import { examples } from "../../examples/demo/sources.js";
 import { loadRuntime, seededRandom, simulate } from "../../runtime/index.js";
 import { assertClose } from "../support/assertions.js";
 import { controlEquation, doubleIntegrator, exactBundle } from "../support/bundles.js";
@@ -25,22 +25,23 @@ const others = {
   "twelve axes": controlEquation({}, 12),
 };
 
+const shipped = Object.entries(examples).filter(([name]) => name !== "floor" && name !== "arm");
 const cases = [
-  ...Object.entries(scenes).map(([name, { source, dock }]) => ({ name, dock, load: () => readFile(source as URL) })),
-  ...Object.entries(others).map(([name, equation]) => ({ name, dock: undefined, load: () => exactBundle(equation) })),
+  ...shipped.map(([name, { bundle }]) => ({ name, load: () => readFile(bundle as URL) })),
+  ...Object.entries(others).map(([name, equation]) => ({ name, load: () => exactBundle(equation) })),
 ];
 
-for (const { name, dock, load } of cases) {
+for (const { name, load } of cases) {
   test(`${name}: the first goal is planned for, and the swarm closes on it`, async (t) => {
     const runtime = await loadRuntime(await load());
     const world = worldOf(runtime.bundle);
-    const task = firstTask(world, dock);
+    const task = firstTask(world);
     t.like(await runtime.fit(builtCost(world, task) ?? plainCost(world, task)), { status: "ok" });
     const swarm = new Swarm(world, { plan: runtime.plan, task });
     for (let tick = 0; tick < TICKS; tick++) swarm.tick();
     const [start, miss, random] = [startsOf(world, task), missOf(world, task), seededRandom(0)];
     const atFirst = Array.from({ length: 50 }, () => miss(start(random))).reduce((a, b) => a + b) / 50;
-    const left = swarm.tally.missed / swarm.tally.finished / atFirst;
+    const left = swarm.totals.missed / swarm.totals.finished / atFirst;
     // Doing nothing leaves about 1. Gaussian wells are shallow.
     t.true(left < (world.ceiling < Infinity ? 0.6 : 0.15), `${left} of the distance is left`);
   });
@@ -84,7 +85,7 @@ test("paint changes the cost where it lies, and leaves the earlier task as it wa
   assertClose(t, missOf(world, cheap)([-1.5, -0.5]), 1 - 0.02 * spanOf(world.equation, 1), 1e-9);
 });
 
-test("a team's score is what simulate gives on the same noise", async (t) => {
+test("a side's score is what simulate gives on the same noise", async (t) => {
   const obstacles = [{ kind: "bump", centre: [0, 0], width: 1, cost: 3 }] as const;
   const runtime = await loadRuntime(
     exactBundle(
@@ -101,7 +102,7 @@ test("a team's score is what simulate gives on the same noise", async (t) => {
   const [task, start] = [firstTask(world), Float64Array.of(-2, 1)];
   const cost = plainCost(world, task);
   await runtime.fit(cost);
-  const last = [...runTeam({ world, task, starts: [start], seed: 3 }, [runtime])].at(-1);
+  const last = [...rollOut({ world, task, starts: [start], seed: 3 }, [runtime])].at(-1);
   const episode = simulate(runtime, {
     equation: world.equation,
     start,
@@ -110,7 +111,7 @@ test("a team's score is what simulate gives on the same noise", async (t) => {
     random: seededRandom(3, 1),
   });
   assertClose(t, last.states[0], episode.end, 1e-9);
-  // The team sums the running cost by rectangles, and simulate by trapezoids.
+  // The race sums the running cost by rectangles, and simulate by trapezoids.
   assertClose(t, last.cost / episode.cost, 1, 1e-3);
 });
 
@@ -119,8 +120,8 @@ test("a fast drag gets its first plan and its last, and skips those between", as
   const world = worldOf(runtime.bundle);
   const tasks = [0.1, 0.2, 0.3, 0.4].map((u) => withDock(world, firstTask(world), 0, tap(u, 0.5)));
   const seen = [];
-  await new Promise((onReport, onError) => {
-    const planner = new Planner(runtime, world, { onPlan: ({ task }) => seen.push(task), onReport, onError });
+  await new Promise((onReport) => {
+    const planner = new Planner(runtime, world, { onPlan: ({ task }) => seen.push(task), onReport });
     tasks.forEach((task, n) => planner.request(task, n < 3 ? "draft" : "final"));
   });
   t.deepEqual(seen, [tasks[0], tasks[3]]);

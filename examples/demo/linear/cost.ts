@@ -1,6 +1,6 @@
 // The terminal cost g of a task.
 import { bestOf, type Cost, fromGrid, goal } from "thetaflow";
-import type { Raster } from "./raster.js";
+import type { Raster } from "../raster.js";
 import { isPainted, type Task } from "./task.js";
 import { type Plane, spanOf, type World } from "./world.js";
 

@@ -1,42 +1,42 @@
 import { seededRandom } from "thetaflow";
-import type { Order, Reply } from "./mppi-worker.js";
+import type { Request, Reply } from "./mppi-worker.js";
 import type { Planned } from "./planner.js";
 import { startsOf } from "./starts.js";
-import { type Moment, runTeam } from "./team.js";
+import { type Snapshot, rollOut } from "./rollout.js";
 import { Trail } from "./trails.js";
 import { TICKS, type World } from "./world.js";
 
 export const RACERS = 16;
-/** The pause between heats. */
+/** The pause between trials. */
 const REST_TICKS = 70;
 
 /** One side's robots, and its score since the goal last changed. */
-export class Lane {
+export class Side {
   trails: Trail[] = [];
-  /** The mean cost of a robot so far in this heat, and the final one of each heat before. */
+  /** The mean cost of a robot so far in this trial, and the final one of each trial before. */
   cost = 0;
   readonly results: number[] = [];
   controlMs = 0;
   calls = 0;
   #states: readonly Float64Array[] = [];
 
-  /** `planMs` is spent once, before any heat. */
+  /** `planMs` is spent once, before any trial. */
   constructor(readonly planMs = 0) {}
 
-  lineUp(starts: readonly Float64Array[]): void {
+  place(starts: readonly Float64Array[]): void {
     this.#states = starts;
     this.trails = starts.map((start) => new Trail(start));
     this.cost = 0;
   }
 
-  record({ states, cost, controlMs }: Moment): void {
+  record({ states, cost, controlMs }: Snapshot): void {
     this.#states = states;
     this.cost = cost;
     this.controlMs += controlMs;
     this.calls += states.length;
   }
 
-  drawOn(): void {
+  extendTrails(): void {
     this.trails.forEach((trail, n) => trail.push(this.#states[n]));
   }
 }
@@ -48,13 +48,13 @@ export interface RaceOptions {
 
 /** Heats of thetaflow against MPPI. The two move in step, so the race slows down if MPPI cannot keep up. */
 export class Race {
-  ours = new Lane();
-  theirs = new Lane();
+  ours = new Side();
+  theirs = new Side();
   readonly #worker = new Worker(new URL("./mppi-worker.ts", import.meta.url), { type: "module" });
   #planned: Planned;
-  #team?: Generator<Moment, void>;
-  /** MPPI's moments in this heat, as far as the worker has got. */
-  #moments: Moment[] = [];
+  #rollout?: Generator<Snapshot, void>;
+  /** MPPI's snapshots in this trial, as far as the worker has got. */
+  #snapshots: Snapshot[] = [];
   #id = 0;
   #tick = 0;
 
@@ -67,7 +67,7 @@ export class Race {
     this.#worker.onerror = (event) => options.onError(new Error(event.message ?? "MPPI's worker could not be loaded."));
     this.#worker.onmessage = ({ data }: MessageEvent<Reply>) => {
       if (data.id !== this.#id) return;
-      if ("moment" in data) this.#moments.push(data.moment);
+      if ("snapshot" in data) this.#snapshots.push(data.snapshot);
       else options.onError(new Error(`MPPI failed: ${data.failure}`));
     };
     this.follow(planned);
@@ -75,22 +75,22 @@ export class Race {
 
   follow(planned: Planned): void {
     this.#planned = planned;
-    this.ours = new Lane(planned.plan.report.timings.totalMs);
-    this.theirs = new Lane();
-    this.#beginHeat();
+    this.ours = new Side(planned.plan.report.timings.totalMs);
+    this.theirs = new Side();
+    this.#beginTrial();
   }
 
   tick(): void {
-    if (this.#tick === TICKS + REST_TICKS) this.#beginHeat();
+    if (this.#tick === TICKS + REST_TICKS) this.#beginTrial();
     if (this.#tick < TICKS) {
-      if (this.#tick === this.#moments.length) return;
-      this.ours.record(this.#team?.next().value as Moment);
-      this.theirs.record(this.#moments[this.#tick]);
+      if (this.#tick === this.#snapshots.length) return;
+      this.ours.record(this.#rollout?.next().value as Snapshot);
+      this.theirs.record(this.#snapshots[this.#tick]);
     }
     this.#tick++;
-    for (const lane of [this.ours, this.theirs]) {
-      lane.drawOn();
-      if (this.#tick === TICKS) lane.results.push(lane.cost);
+    for (const side of [this.ours, this.theirs]) {
+      side.extendTrails();
+      if (this.#tick === TICKS) side.results.push(side.cost);
     }
   }
 
@@ -98,19 +98,19 @@ export class Race {
     this.#worker.terminate();
   }
 
-  #beginHeat(): void {
+  #beginTrial(): void {
     const { plan, task } = this.#planned;
     const seed = this.ours.results.length;
     const [start, random] = [startsOf(this.world, task), seededRandom(seed)];
     const starts = Array.from({ length: RACERS }, () => start(random));
-    const heat = { world: this.world, task, starts, seed };
-    this.#team = runTeam(
-      heat,
+    const trial = { world: this.world, task, starts, seed };
+    this.#rollout = rollOut(
+      trial,
       starts.map(() => plan),
     );
-    this.#moments = [];
+    this.#snapshots = [];
     this.#tick = 0;
-    for (const lane of [this.ours, this.theirs]) lane.lineUp(starts);
-    this.#worker.postMessage({ id: ++this.#id, heat, samples: this.options.samples } satisfies Order);
+    for (const side of [this.ours, this.theirs]) side.place(starts);
+    this.#worker.postMessage({ id: ++this.#id, trial, samples: this.options.samples } satisfies Request);
   }
 }

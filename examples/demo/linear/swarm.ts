@@ -16,7 +16,7 @@ interface Robot {
 }
 
 /** What has happened under the plan in force. */
-export interface Tally {
+export interface Totals {
   finished: number;
   /** The sum, over the finished robots, of the distance from the goal. */
   missed: number;
@@ -28,7 +28,7 @@ const FADE_TICKS = 16;
 
 /** A stream of noisy robots that share one plan. Each has a horizon of its own, and is replaced after it. */
 export class Swarm {
-  tally: Tally = { finished: 0, missed: 0, calls: 0, controlMs: 0 };
+  totals: Totals = { finished: 0, missed: 0, calls: 0, controlMs: 0 };
   readonly #world: World;
   readonly #stepper: Stepper;
   readonly #random = seededRandom(1);
@@ -59,7 +59,7 @@ export class Swarm {
     this.#task = task;
     this.#miss = missOf(this.#world, task);
     this.#start = startsOf(this.#world, task);
-    this.tally = { ...this.tally, finished: 0, missed: 0 };
+    this.totals = { ...this.totals, finished: 0, missed: 0 };
     this.#robots.forEach((robot, n) => (robot.tick = Math.min(robot.tick, n % (TICKS / 3))));
   }
 
@@ -67,14 +67,14 @@ export class Swarm {
     const began = performance.now();
     for (const robot of this.#robots) if (robot.tick < TICKS) this.#steer(robot);
     // Older calls count for less, so that the mean follows the plan in force.
-    this.tally.controlMs = 0.995 * this.tally.controlMs + performance.now() - began;
-    this.tally.calls = 0.995 * this.tally.calls + this.#robots.filter(({ tick }) => tick < TICKS).length;
+    this.totals.controlMs = 0.995 * this.totals.controlMs + performance.now() - began;
+    this.totals.calls = 0.995 * this.totals.calls + this.#robots.filter(({ tick }) => tick < TICKS).length;
 
     this.#robots.forEach((robot, n) => {
       this.#move(robot);
       if (robot.tick === TICKS) {
-        this.tally.finished++;
-        this.tally.missed += this.#miss(robot.x);
+        this.totals.finished++;
+        this.totals.missed += this.#miss(robot.x);
       }
       if (robot.tick >= robot.leaves) this.#robots[n] = this.#newcomer();
     });

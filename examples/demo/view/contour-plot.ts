@@ -1,5 +1,6 @@
-// Rasters as pictures: a wash of colour, and contour lines.
-import type { Raster } from "../model/raster.js";
+// Rasters as pictures: a fill of colour, and contour lines. Nodes that are not finite are left clear.
+import type { Raster } from "../raster.js";
+import type { Surface } from "./panel.js";
 
 /** Red, green, blue and alpha, from 0 to 255. */
 export type Colour = readonly [number, number, number, number];
@@ -13,17 +14,18 @@ export interface Style {
   readonly lineWidth: number;
 }
 
-export interface Relief {
+export interface ContourPlot {
   readonly style: Style;
   /** One pixel a node. */
-  readonly wash: HTMLCanvasElement;
+  readonly fill: HTMLCanvasElement;
   /** In the unit square, with y down. */
   readonly lines: Path2D;
 }
 
-function washOf({ columns, rows, values }: Raster, ramp: readonly Colour[]): HTMLCanvasElement {
+function fillOf({ columns, rows, values }: Raster, ramp: readonly Colour[]): HTMLCanvasElement {
   const image = new ImageData(columns, rows);
   values.forEach((value, node) => {
+    if (!Number.isFinite(value)) return;
     const place = Math.min(Math.max(value, 0), 1) * (ramp.length - 1);
     const stop = Math.min(Math.floor(place) || 0, ramp.length - 2);
     const pixel = 4 * ((rows - 1 - (node % rows)) * columns + Math.floor(node / rows));
@@ -45,6 +47,8 @@ const [ACROSS, UP] = [
 function trace({ columns, rows, values }: Raster, level: number, lines: Path2D): void {
   for (let i = 0; i < columns - 1; i++) {
     for (let j = 0; j < rows - 1; j++) {
+      const node = i * rows + j;
+      if (!Number.isFinite(values[node] + values[node + 1] + values[node + rows] + values[node + rows + 1])) continue;
       for (let side = 0, crossings = 0; side < 4; side++) {
         const from = values[(i + ACROSS[side]) * rows + j + UP[side]] - level;
         const to = values[(i + ACROSS[side + 1]) * rows + j + UP[side + 1]] - level;
@@ -59,20 +63,15 @@ function trace({ columns, rows, values }: Raster, level: number, lines: Path2D):
   }
 }
 
-export function reliefOf(raster: Raster, style: Style): Relief {
+export function contourPlot(raster: Raster, style: Style): ContourPlot {
   const lines = new Path2D();
   for (const level of style.levels) trace(raster, level, lines);
-  return { style, wash: washOf(raster, style.ramp), lines };
+  return { style, fill: fillOf(raster, style.ramp), lines };
 }
 
-export function drawRelief(
-  context: CanvasRenderingContext2D,
-  { style, wash, lines }: Relief,
-  width: number,
-  height: number,
-): void {
-  // Nodes are at the centres of the wash's pixels.
-  context.drawImage(wash, 0.5, 0.5, wash.width - 1, wash.height - 1, 0, 0, width, height);
+export function drawPlot({ context, width, height }: Surface, { style, fill, lines }: ContourPlot): void {
+  // Nodes are at the centres of the fill's pixels.
+  context.drawImage(fill, 0.5, 0.5, fill.width - 1, fill.height - 1, 0, 0, width, height);
   const scaled = new Path2D();
   scaled.addPath(lines, { a: width, d: height });
   context.strokeStyle = style.line;

@@ -4,15 +4,15 @@ import { plainCost } from "./cost.js";
 import type { Task } from "./task.js";
 import { TICKS, type World } from "./world.js";
 
-export interface Heat {
+export interface Trial {
   readonly world: World;
   readonly task: Task;
   readonly starts: readonly Float64Array[];
   readonly seed: number;
 }
 
-/** A team after one tick. */
-export interface Moment {
+/** One side after one tick. */
+export interface Snapshot {
   readonly states: readonly Float64Array[];
   /** The mean that a robot has paid so far. The last tick adds the terminal cost. */
   readonly cost: number;
@@ -20,11 +20,11 @@ export interface Moment {
   readonly controlMs: number;
 }
 
-/** Yields each of the TICKS moments of a heat. There is one controller for each start. */
-export function* runTeam(
-  { world, task, starts, seed }: Heat,
+/** Yields each of the TICKS snapshots of a trial. There is one controller for each start. */
+export function* rollOut(
+  { world, task, starts, seed }: Trial,
   controllers: readonly Controller[],
-): Generator<Moment, void> {
+): Generator<Snapshot, void> {
   const { equation } = world;
   const dt = equation.horizon / TICKS;
   const [stepper, random] = [createStepper(equation, dt), seededRandom(seed, 1)];

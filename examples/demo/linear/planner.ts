@@ -1,4 +1,5 @@
 import type { Plan, Report, Runtime } from "thetaflow";
+import { LatestJob } from "../latest-job.js";
 import { builtCost, plainCost } from "./cost.js";
 import type { Task } from "./task.js";
 import type { World } from "./world.js";
@@ -10,23 +11,21 @@ export interface Planned {
 }
 
 /** A draft is made while the pointer is still down. */
-export type Finish = "draft" | "final";
+export type Quality = "draft" | "final";
 
 export interface PlannerEvents {
   onPlan(planned: Planned): void;
   /** Called for each plan that is not a draft, whether or not it was adopted. */
   onReport(report: Report): void;
-  onError(error: unknown): void;
 }
 
 const DRAFT_BUDGET_MS = 120;
 
-/** Keeps a runtime planning for the latest task. Drafts are awaited in turn, or a fast drag would never get a plan. */
+/** Keeps a runtime planning for the latest task. */
 export class Planner {
-  #next?: { readonly task: Task; readonly finish: Finish };
+  readonly #jobs = new LatestJob();
   /** Stops the final search in progress, which may be long. */
   #search?: AbortController;
-  #busy = false;
 
   constructor(
     readonly runtime: Runtime,
@@ -35,37 +34,27 @@ export class Planner {
   ) {}
 
   get busy(): boolean {
-    return this.#busy;
+    return this.#jobs.busy;
   }
 
-  request(task: Task, finish: Finish): void {
-    this.#next = { task, finish };
+  request(task: Task, quality: Quality): void {
     this.#search?.abort();
-    if (!this.#busy) void this.#work();
+    this.#jobs.run(() => this.#plan(task, quality));
   }
 
   dispose(): Promise<void> {
-    this.#next = undefined;
+    this.#jobs.cancel();
     return this.runtime.dispose();
   }
 
-  async #work(): Promise<void> {
-    this.#busy = true;
-    for (let next = this.#next; next; next = this.#next) {
-      this.#next = undefined;
-      await this.#plan(next.task, next.finish).catch(this.events.onError);
-    }
-    this.#busy = false;
-  }
-
-  async #plan(task: Task, finish: Finish): Promise<void> {
+  async #plan(task: Task, quality: Quality): Promise<void> {
     const built = builtCost(this.world, task);
-    this.#search = !built && finish === "final" ? new AbortController() : undefined;
-    const draft = !built && finish === "draft" ? { warmStart: true, timeBudgetMs: DRAFT_BUDGET_MS } : {};
+    this.#search = !built && quality === "final" ? new AbortController() : undefined;
+    const draft = !built && quality === "draft" ? { warmStart: true, timeBudgetMs: DRAFT_BUDGET_MS } : {};
     const cost = built ?? plainCost(this.world, task);
     const report = await this.runtime.fit(cost, { ...draft, signal: this.#search?.signal });
     if (report.status === "aborted") return;
     if (report.adopted && this.runtime.plan) this.events.onPlan({ plan: this.runtime.plan, task });
-    if (finish === "final") this.events.onReport(report);
+    if (quality === "final") this.events.onReport(report);
   }
 }

@@ -15,8 +15,8 @@ export function startsOf(world: World, task: Task): (random: Random) => Float64A
     Float64Array.from(rest, (entry, k) => (k < positions ? along(world, k, random.uniform(0.03, 0.97)) : entry));
   // From far away, a robot with inertia does best to go fast and straight, through the obstacles.
   const choices = positions < rest.length ? 1 : CHOICES;
-  const survey = seededRandom(0);
-  const costs = Array.from({ length: 128 }, () => q(anywhere(survey)));
+  const sampler = seededRandom(0);
+  const costs = Array.from({ length: 128 }, () => q(anywhere(sampler)));
   const clear = 0.97 * Math.min(...costs) + 0.03 * Math.max(...costs);
 
   return (random) => {

@@ -1,4 +1,8 @@
-import type { Plane, Spot } from "./world.js";
+/** A place on a panel, from (0, 0) at the bottom left to (1, 1). */
+export interface Spot {
+  readonly u: number;
+  readonly v: number;
+}
 
 /** Values at evenly spaced nodes over a panel, edges included. Node (i, j) is at i·rows + j, with i across. */
 export interface Raster {
@@ -8,8 +12,8 @@ export interface Raster {
 }
 
 /** Zeros, on about detail² square cells. */
-export function blankRaster({ aspect }: Plane, detail: number): Raster {
-  const [columns, rows] = [Math.round(detail * Math.sqrt(aspect)), Math.round(detail / Math.sqrt(aspect))];
+export function blankRaster(aspect: number, detail: number): Raster {
+  const [columns, rows] = [aspect, 1 / aspect].map((ratio) => Math.max(Math.round(detail * Math.sqrt(ratio)), 2));
   return { columns, rows, values: new Float64Array(columns * rows) };
 }
 
