@@ -30,10 +30,13 @@ const MPPI_SETTINGS: readonly Required<Pick<MppiOptions, "samples" | "knots" | "
 /** The coarsest that the solver is meant for, and its default. */
 const GRID_SLICES = [20, 80];
 
+/** In an episode, as `rollOut` has it. */
+export const TICKS = 200;
+
 const idle: Controller = { control: (_x, _t, out) => out.fill(0) };
 
 export async function planner(family: Entrant["family"], bundle: Bundle): Promise<Contender> {
-  const runtime = await loadRuntime(bundle);
+  const runtime = await loadRuntime(bundle, { period: bundle.equation.horizon / TICKS });
   return {
     family,
     async prepare(cost) {

@@ -1,4 +1,5 @@
 // The time and the garbage of control(x, t, out), called as a control loop calls it: at a new x and a later t each time.
+// The calls run back to back, so the caches are warm. The tail includes whatever interrupts the process.
 import { getHeapSpaceStatistics } from "node:v8";
 import type { ControlEquation } from "../../formats/bundle.js";
 import { type Runtime, seededRandom } from "../../runtime/index.js";

@@ -49,7 +49,7 @@ export function blackBoxes(equation: ControlEquation): (random: Random) => Cost 
   return (random) => shapes[drawn++ % shapes.length](atRest(random), atRest(random));
 }
 
-/** An errand's cost as one would write it for speed, with nothing for the fit to look up. */
+/** A scenario's cost as one would write it for speed, with nothing for the fit to look up. */
 export function plainCost({ cost, target }: Scenario): Cost {
   if (!target) return cost;
   const halfCurvature = target.map((entry, k) => cost(target.with(k, entry + 1)));

@@ -37,7 +37,7 @@ export function twinSection(rows: readonly TwinRow[]): string {
 export const engineSections = (rows: readonly EngineRow[]): string[] => [
   section(
     "Planning",
-    "Fit + integration, in milliseconds.",
+    "Fit + integration: medians in milliseconds, with no `period`. Only the integration calls the engine. A warm start follows a cost that has moved by 0.05.",
     byEngine(rows, {
       "Goal, helper": ({ planning }) => parts(planning.helper),
       "Goal, plain function": ({ planning }) => parts(planning.plain),

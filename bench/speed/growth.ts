@@ -1,4 +1,4 @@
-// Planning and control as the number of terms, or the dimension, grows.
+// Planning and control as the number of terms, or the dimension, grows, on the built-in engine.
 import type { Bundle, ControlEquation } from "../../formats/bundle.js";
 import { loadRuntime, type Report } from "../../runtime/index.js";
 import { identity, matrix } from "../../runtime/numerics/matrix.js";
@@ -40,14 +40,14 @@ export async function measure({ path, terms, dimension, repeats, seed }: GrowthR
   const shipped = (await readBundle(path)).bundle;
   const bundle = dimension === undefined ? shipped : widened(shipped, dimension);
   const runtime = await loadRuntime(bundle);
-  const course = drawSuite(bundle.equation as ControlEquation, {
+  const suite = drawSuite(bundle.equation as ControlEquation, {
     seed,
     goals: 2 * repeats * terms,
     starts: 0,
     runs: 0,
   });
   const costAt = (n: number): Cost => {
-    const scenarios = course.scenarios.slice(n * terms, (n + 1) * terms);
+    const scenarios = suite.scenarios.slice(n * terms, (n + 1) * terms);
     return terms === 1 ? plainCost(scenarios[0]) : bestOf(...scenarios.map(({ cost }) => cost));
   };
   const reports: Report[] = [];

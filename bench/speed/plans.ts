@@ -51,7 +51,7 @@ export function planningOf(reports: readonly Report[]): Planning {
   };
 }
 
-function errandsOf(
+function scenariosOf(
   runtime: Runtime,
   effort: Effort,
   seed: number,
@@ -63,19 +63,19 @@ function errandsOf(
 }
 
 export async function measurePlans(runtime: Runtime, effort: Effort, seed: number): Promise<PlanFigures> {
-  const practice = errandsOf(runtime, { ...effort, blackBoxes: 1 }, seed + 1);
-  for (const errand of [...practice.blackBoxes, ...practice.goals]) await runtime.fit(plainCost(errand));
+  const practice = scenariosOf(runtime, { ...effort, blackBoxes: 1 }, seed + 1);
+  for (const scenario of [...practice.blackBoxes, ...practice.goals]) await runtime.fit(plainCost(scenario));
 
-  const errands = errandsOf(runtime, effort, seed);
+  const scenarios = scenariosOf(runtime, effort, seed);
   const reports: Record<CostKind, Report[]> = { helper: [], plain: [], blackBox: [], warmStart: [] };
   const calls: Record<"goal" | "blackBox", number[][]> = { goal: [], blackBox: [] };
-  for (const errand of errands.goals) {
-    reports.plain.push(await runtime.fit(plainCost(errand)));
-    reports.helper.push(await runtime.fit(errand.cost));
+  for (const scenario of scenarios.goals) {
+    reports.plain.push(await runtime.fit(plainCost(scenario)));
+    reports.helper.push(await runtime.fit(scenario.cost));
   }
   calls.goal.push(timeControl(runtime, effort.sweeps));
   const allocatedForGoal = bytesPerControl(runtime);
-  for (const { cost } of errands.blackBoxes) {
+  for (const { cost } of scenarios.blackBoxes) {
     reports.blackBox.push(await runtime.fit(cost));
     calls.blackBox.push(timeControl(runtime, Math.ceil(effort.sweeps / effort.blackBoxes)));
     reports.warmStart.push(await runtime.fit(shifted(cost, NUDGE), { warmStart: true }));

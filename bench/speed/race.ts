@@ -1,4 +1,5 @@
-// One problem, driven by us and by each rival from the same starts under the same noise.
+// One problem, driven by us and by each rival from the same starts under the same noise. Costs include their Girsanov
+// terms, which keep the mean and remove most of the variance.
 import type { ControlEquation } from "../../formats/bundle.js";
 import type { Controller } from "../../runtime/index.js";
 import { mean } from "../../runtime/numerics/matrix.js";
@@ -6,15 +7,15 @@ import { type Suite, drawSuite, type Scenario } from "../../trainer/scenarios/su
 import { rollOut, type RolloutStats } from "../../trainer/scenarios/rollout.js";
 import { readBundle } from "../../trainer/files/read-bundle.js";
 import { cpuSeconds, median, timed } from "./clock.js";
-import { type Contender, type Entrant, planner, rivalsOf } from "./contenders.js";
+import { type Contender, type Entrant, planner, rivalsOf, TICKS } from "./contenders.js";
 import { blackBoxes, plainCost } from "./costs.js";
 
 export interface RaceRequest {
   readonly path: string;
   readonly costs: "goals" | "black boxes";
   /** How many terminal costs. Each has one start. */
-  readonly errands: number;
-  /** MPPI's noisy episodes of each errand. With over 1,024 samples it drives only the first. */
+  readonly scenarios: number;
+  /** MPPI's noisy episodes of each scenario. With over 1,024 samples it drives only the first. */
   readonly runs: number;
   /** Leaves out MPPI with more samples than this. */
   readonly mostSamples?: number;
@@ -34,24 +35,22 @@ export interface Result extends Entrant, Effort {
   /** The mean closed-loop cost less ours over the same episodes, and the standard error of that. */
   readonly excess: number;
   readonly error: number;
-  /** Processor seconds in a whole episode. It is a mean over the errands, where `plan` and `tick` are medians. */
+  /** Processor seconds in a whole episode. It is a mean over the scenarios, where `plan` and `tick` are medians. */
   readonly total: number;
 }
 
 export interface Race {
-  /** Our mean closed-loop cost, and the path-integral estimate of the least possible, from LONG_RUNS of each errand. */
+  /** Our mean closed-loop cost, and the path-integral estimate of the least possible, from LONG_RUNS of each scenario. */
   readonly cost: number;
   readonly optimum: number;
   readonly ours: Result;
   readonly rivals: readonly Result[];
 }
 
-/** In an episode, as `drive` has it. */
-export const TICKS = 200;
-/** Episodes of each errand, for a controller whose ticks are cheap. */
+/** Episodes of each scenario, for a controller whose ticks are cheap. */
 const LONG_RUNS = 32;
 
-interface Leg extends Effort, RolloutStats {
+interface Trial extends Effort, RolloutStats {
   readonly controller: Controller;
 }
 
@@ -64,8 +63,8 @@ function replay(controller: Controller, states: readonly Float64Array[], { horiz
 }
 
 /** MPPI's ticks dwarf the simulator's, and are timed as they are driven. The others' would be lost among them. */
-async function runErrand(contender: Contender, course: Suite, errand: Scenario): Promise<Leg> {
-  const cost = plainCost(errand);
+async function runScenario(contender: Contender, suite: Suite, scenario: Scenario): Promise<Trial> {
+  const cost = plainCost(scenario);
   const { result: controller, seconds: preparing } = await timed(cpuSeconds, () => contender.prepare(cost));
   const states: Float64Array[] = [];
   let firstTicks = 0;
@@ -77,40 +76,40 @@ async function runErrand(contender: Contender, course: Suite, errand: Scenario):
     firstTicks += cpuSeconds() - began;
     return answer;
   };
-  const { result: trips, seconds } = await timed(cpuSeconds, () => rollOut({ control }, course, errand));
-  const driven = (seconds - firstTicks) / course.runs / (TICKS - 1);
-  const tick = contender.family === "MPPI" ? driven : replay(controller, states, course.equation);
-  return { ...trips[0], controller, plan: preparing + firstTicks / course.runs, tick };
+  const { result: trips, seconds } = await timed(cpuSeconds, () => rollOut({ control }, suite, scenario));
+  const driven = (seconds - firstTicks) / suite.runs / (TICKS - 1);
+  const tick = contender.family === "MPPI" ? driven : replay(controller, states, suite.equation);
+  return { ...trips[0], controller, plan: preparing + firstTicks / suite.runs, tick };
 }
 
-async function runCourse(contender: Contender, course: Suite): Promise<Leg[]> {
-  const legs: Leg[] = [];
-  for (const errand of course.scenarios) legs.push(await runErrand(contender, course, errand));
-  return legs;
+async function runSuite(contender: Contender, suite: Suite): Promise<Trial[]> {
+  const trials: Trial[] = [];
+  for (const scenario of suite.scenarios) trials.push(await runScenario(contender, suite, scenario));
+  return trials;
 }
 
 /** Our plans drive the rival's own episodes, so that the noise cancels in the difference. */
-function resultOf({ family, size }: Entrant, course: Suite, legs: readonly Leg[], ours?: readonly Leg[]): Result {
-  const differences = legs.map(({ cost }, n) =>
-    ours ? cost - rollOut(ours[n].controller, course, course.scenarios[n])[0].cost : 0,
+function resultOf({ family, size }: Entrant, suite: Suite, trials: readonly Trial[], ours?: readonly Trial[]): Result {
+  const differences = trials.map(({ cost }, n) =>
+    ours ? cost - rollOut(ours[n].controller, suite, suite.scenarios[n])[0].cost : 0,
   );
   const excess = mean(differences);
   return {
     family,
     size,
-    episodes: legs.length * course.runs,
+    episodes: trials.length * suite.runs,
     excess,
-    error: Math.sqrt(mean(differences.map((difference) => (difference - excess) ** 2)) / (legs.length - 1)),
-    plan: median(legs.map(({ plan }) => plan)),
-    tick: median(legs.map(({ tick }) => tick)),
-    total: mean(legs.map(({ plan, tick }) => plan + (TICKS - 1) * tick)),
+    error: Math.sqrt(mean(differences.map((difference) => (difference - excess) ** 2)) / (trials.length - 1)),
+    plan: median(trials.map(({ plan }) => plan)),
+    tick: median(trials.map(({ tick }) => tick)),
+    total: mean(trials.map(({ plan, tick }) => plan + (TICKS - 1) * tick)),
   };
 }
 
 export async function measure({
   path,
   costs,
-  errands,
+  scenarios,
   runs,
   mostSamples = Infinity,
   seed,
@@ -119,20 +118,20 @@ export async function measure({
   const equation = bundle.equation as ControlEquation;
   const draw = (options: { seed: number; goals: number; runs: number }): Suite =>
     drawSuite(equation, { ...options, starts: 1 }, costs === "goals" ? undefined : blackBoxes(equation));
-  const long = draw({ seed, goals: errands, runs: LONG_RUNS });
+  const long = draw({ seed, goals: scenarios, runs: LONG_RUNS });
 
-  // Untimed errands let V8 compile each family's code. Ours runs the least in an errand, and so needs the most.
+  // Untimed scenarios let V8 compile each family's code. Ours runs the least in a scenario, and so needs the most.
   const us = await planner("thetaflow", bundle);
-  await runCourse(us, draw({ seed: seed + 1, goals: costs === "goals" ? 40 : 3, runs: 2 }));
+  await runSuite(us, draw({ seed: seed + 1, goals: costs === "goals" ? 40 : 3, runs: 2 }));
   const practice = draw({ seed: seed + 1, goals: 2, runs: 1 });
-  const ours = await runCourse(us, long);
+  const ours = await runSuite(us, long);
 
   const rivals: Result[] = [];
   for (const rival of await rivalsOf(bundle, equation, mostSamples)) {
-    if (rivals.at(-1)?.family !== rival.family) await runCourse(rival, practice);
+    if (rivals.at(-1)?.family !== rival.family) await runSuite(rival, practice);
     const own = rival.family === "MPPI" ? { ...long, runs: Number(rival.size) > 1024 ? 1 : runs } : long;
-    rivals.push(resultOf(rival, own, await runCourse(rival, own), ours));
+    rivals.push(resultOf(rival, own, await runSuite(rival, own), ours));
   }
-  const [cost, optimum] = [mean(ours.map((leg) => leg.cost)), mean(ours.map((leg) => leg.optimum))];
+  const [cost, optimum] = [mean(ours.map((trial) => trial.cost)), mean(ours.map((trial) => trial.optimum))];
   return { cost, optimum, ours: resultOf(us, long, ours), rivals };
 }

@@ -38,13 +38,13 @@ export interface Shipping {
 }
 
 /** As many episodes as there is time for: nearly all of it goes to MPPI at 8,192 samples. */
-const races: readonly (OfBundle & Pick<RaceRequest, "costs" | "errands" | "runs">)[] = [
-  { bundle: "free8", costs: "goals", errands: 16, runs: 4 },
-  { bundle: "free8", costs: "black boxes", errands: 4, runs: 1 },
-  { bundle: "obstacles2", costs: "goals", errands: 20, runs: 4 },
-  { bundle: "obstacles2", costs: "black boxes", errands: 8, runs: 4 },
-  { bundle: "obstacles4", costs: "goals", errands: 16, runs: 4 },
-  { bundle: "drone6", costs: "goals", errands: 16, runs: 4 },
+const races: readonly (OfBundle & Pick<RaceRequest, "costs" | "scenarios" | "runs">)[] = [
+  { bundle: "free8", costs: "goals", scenarios: 16, runs: 4 },
+  { bundle: "free8", costs: "black boxes", scenarios: 4, runs: 1 },
+  { bundle: "obstacles2", costs: "goals", scenarios: 20, runs: 4 },
+  { bundle: "obstacles2", costs: "black boxes", scenarios: 8, runs: 4 },
+  { bundle: "obstacles4", costs: "goals", scenarios: 16, runs: 4 },
+  { bundle: "drone6", costs: "goals", scenarios: 16, runs: 4 },
 ];
 
 type Size = Pick<GrowthRequest, "terms" | "dimension">;
@@ -63,7 +63,7 @@ export function runRaces({ bundles, quick, seed, workbench, announce }: Run): Ra
     .filter(({ bundle }) => bundles.includes(bundle))
     .map(({ bundle, costs, ...full }) => {
       announce(`${bundle}, ${costs}, beside the peers`);
-      const effort = quick ? { errands: 2, runs: 1, mostSamples: 1024 } : full;
+      const effort = quick ? { scenarios: 2, runs: 1, mostSamples: 1024 } : full;
       return { bundle, costs, ...workbench.measure("race", { path: pathOf(bundle), costs, ...effort, seed }) };
     });
 }
