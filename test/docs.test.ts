@@ -1,26 +1,55 @@
-// The documentation's whole programs run against the built package, and its links lead somewhere.
+// The README's programs run against the built package, and every page's links lead somewhere.
 import { execFile } from "node:child_process";
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { promisify } from "node:util";
 import test from "ava";
+import { assertClose } from "./support/assertions.js";
 
 const read = (path) => readFileSync(path, "utf8");
-const programIn = (page) => /```js\n(.*?)```/s.exec(read(page))[1];
+const [floor, arm, paper] = Array.from(read("README.md").matchAll(/```js\n(.*?)```/gs), ([, program]) => program);
 
-async function distanceLeftBy(program) {
-  const { stdout } = await promisify(execFile)(process.execPath, ["--input-type=module", "--eval", program]);
-  return Number(/ended (\S+) /.exec(stdout)[1]);
+/** Each program prints a word, and then numbers. */
+async function run(program) {
+  const command = ["--input-type=module", "--eval", program];
+  const { stdout } = await promisify(execFile)(process.execPath, command, {
+    env: { ...process.env, FORCE_COLOR: "0" },
+  });
+  const [word, ...numbers] = stdout.trim().split(" ");
+  return { word, numbers: numbers.map(Number) };
 }
 
-test("the README's robot, from 4 away, reaches its goal", async (t) => {
-  t.true((await distanceLeftBy(programIn("README.md"))) < 0.5);
+test("the README's cart arrives at its goal", async (t) => {
+  const { word, numbers } = await run(floor);
+  t.is(word, "arrived");
+  t.true(Math.hypot(numbers[0] - 22.8, numbers[1] - 14.6) < 0.06, String(numbers));
 });
 
-test("the tutorial's robot, from 15 m away, reaches its goal", async (t) => {
-  const program = programIn("docs/tutorial.md").replace("hall.msgpack", "examples/bundles/warehouse.msgpack");
-  t.true((await distanceLeftBy(program)) < 1);
+test("the README's arm puts its tool at the point", async (t) => {
+  const { word, numbers } = await run(arm);
+  t.is(word, "arrived");
+  // An arm arrives within a milliradian, and is about a metre long.
+  assertClose(t, numbers, [0.4, -0.3, 0.3], 2e-3);
 });
+
+test("the README's 8-D controller costs much less than staying", async (t) => {
+  const { word, numbers } = await run(paper);
+  const [steering, staying] = numbers;
+  t.is(word, "ok");
+  t.true(steering < staying - 1, String(numbers));
+});
+
+const files = readdirSync("docs", { recursive: true })
+  .map((name) => join("docs", name))
+  .filter((path) => /\.\w+$/.test(path));
+
+const links = ["README.md", ...files.filter((path) => path.endsWith(".md"))].flatMap((page) =>
+  Array.from(read(page).matchAll(/\]\((?!https?:)([^)#\s]*)(?:#([^)\s]+))?\)/g), ([text, file, anchor]) => ({
+    name: `${page}: ${text}`,
+    target: file ? join(dirname(page), file) : page,
+    anchor,
+  })),
+);
 
 const anchorsOf = (page) =>
   Array.from(read(page).matchAll(/^#+ (.*)$/gm), ([, heading]) =>
@@ -31,16 +60,16 @@ const anchorsOf = (page) =>
   );
 
 test("every link leads to a file, and to a heading in it", (t) => {
-  const pages = ["README.md", ...readdirSync("docs").map((name) => `docs/${name}`)].filter((path) =>
-    path.endsWith(".md"),
+  const leads = ({ target, anchor }) => existsSync(target) && (!anchor || anchorsOf(target).includes(anchor));
+  t.deepEqual(
+    links.filter((link) => !leads(link)).map(({ name }) => name),
+    [],
   );
-  const broken = pages.flatMap((page) =>
-    Array.from(read(page).matchAll(/\]\((?!https?:)([^)#\s]*)(?:#([^)\s]+))?\)/g))
-      .filter(([, file, anchor]) => {
-        const target = file ? join(dirname(page), file) : page;
-        return !existsSync(target) || (anchor && !anchorsOf(target).includes(anchor));
-      })
-      .map(([link]) => `${page}: ${link}`),
+});
+
+test("every page and picture is linked to", (t) => {
+  t.deepEqual(
+    files.filter((file) => !links.some(({ target }) => target === file)),
+    [],
   );
-  t.deepEqual(broken, []);
 });
