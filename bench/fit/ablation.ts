@@ -20,6 +20,7 @@ const ablations: Record<string, Partial<Record<keyof typeof TUNING, unknown>>> =
   "repair of underestimates": { underestimate: Infinity, probeSprings: [] },
   "tempered draws": { temperedShare: 0 },
   "draws with no control": { idleShare: 0 },
+  "weight on stray endings": { strayWeight: 0 },
   "choice among new terms": { pursuitTries: 1 },
   "rescaling a faint cost": { faintRange: 0 },
   "scaling down a steep cost": { steepRise: Infinity },

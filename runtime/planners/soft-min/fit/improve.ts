@@ -25,7 +25,7 @@ function setTargets(
     const at = placeOf(i, dimension) + dimension * TILE;
     tiles[at] = Math.min(values[chosen[i]], ceiling) - Math.log(1 + Math.exp(-Math.abs(above)));
     tiles[at + TILE] = ceiling;
-    tiles[at + 2 * TILE] = 1;
+    tiles[at + 2 * TILE] = 1 + TUNING.strayWeight * Math.min(30, Math.max(0, above));
   }
 }
 

@@ -52,6 +52,8 @@ export const TUNING = {
   /** How much worse than a typical ending a point may be and still be fitted closely. Obstacles move the endings. */
   margin: 1.2,
   obstacleMargin: 3,
+  /** Weight for each unit that the cost is above the ceiling. It keeps endings out of forbidden regions. */
+  strayWeight: 0.2,
   /** Short runs of L-BFGS, since each is preconditioned afresh. One more follows if a term had to be narrowed. */
   runs: 2,
   iterations: { cheap: 16, dear: 10 },
