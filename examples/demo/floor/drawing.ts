@@ -133,7 +133,11 @@ export class FloorView {
       pen.ring(own.goal, 13, goalColour, 2.5);
       pen.ring(own.goal, 1.5, goalColour, 3);
       for (const { vehicle } of others) pen.robot(vehicle, OTHER_ROBOT);
-      if (race) pen.robot(race.theirs.vehicle, tints.theirs.trail);
+      if (race) {
+        // The ring shows where MPPI's robot is when ours hides it.
+        pen.ring(race.theirs.vehicle.position, own.vehicle.radius / pen.pixel + 5, tints.theirs.trail, 1.5);
+        pen.robot(race.theirs.vehicle, tints.theirs.trail);
+      }
       pen.robot(own.vehicle, tints.ours.trail);
       for (const person of people) pen.person(person);
     });
