@@ -92,7 +92,9 @@ async function moveRows(bundle: ArmBundle, suite: readonly ArmScenario[]): Promi
   );
   await add("to a point", "learned", driver(bundle, suite, "tool"));
   await add("to a point", "straight line", driver(straight, suite, "tool"));
-  const hard = singles.filter((_, n) => !lines[n].arrived).slice(0, few);
+  const blocked = singles.filter((_, n) => !lines[n].arrived);
+  // Spread over the suite, since neighbours share a goal.
+  const hard = blocked.filter((_, n) => (n * few) % blocked.length < few);
   await add("where a line is blocked", "learned", driver(bundle, hard, "joints"));
   await add("where a line is blocked", `MPPI, ${SAMPLES} samples`, () => driveMppi(bundle, hard));
   return rows;

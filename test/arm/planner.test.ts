@@ -117,6 +117,23 @@ test("an arm is blocked while a wall or a hand holds it", async (t) => {
   t.true(fenced.posture(angles).tool.position[0] < -0.07);
 });
 
+test("a goal that is walled in is not ok", async (t) => {
+  const [x, y, z] = toolAt(HOME).position;
+  const cell = [0, 1, 2].flatMap((k) =>
+    [-1, 1].map((side) => ({
+      kind: "plane" as const,
+      point: [x, y, z].map((at) => at + 0.1 * side),
+      normal: [0, 0, 0].with(k, -side),
+    })),
+  );
+  const runtime = await loadRuntime({
+    ...arm6,
+    arm: { ...arm6.arm, cell, cellPairs: cell.map((_, n) => [7, n] as const) },
+  });
+  const { status, message } = await runtime.fit(goal(HOME));
+  t.regex(`${status}: ${message}`, /^poor-fit: .*no way into it/);
+});
+
 test("a new plan in mid-move begins from the last command, and arrives", async (t) => {
   const runtime = await planned(goal(AWAY));
   const { angles, commands } = move(runtime, HOME, 0.6);

@@ -15,11 +15,12 @@ const tuning = {
   facing: -0.9,
   opened: -0.3,
   /** The arm backs out down Σ exp(−gap / decay). The decays are in metres, and its own links may pass closer. */
-  cellDecay: 0.07,
+  /** Each of the cell's is tried in turn, since one may have a hollow where another has none. */
+  cellDecays: [0.07, 0.2, 0.03],
   selfDecay: 0.02,
   /** Pairs that are this many decays further apart than the nearest have no say. */
   cutOff: 4,
-  /** The length of a step in radians, and the share of the last direction that it keeps. */
+  /** The longest step in radians, which shrinks with the clearance, and the share of the last direction that it keeps. */
   step: 0.025,
   momentum: 0.7,
   mostSteps: 120,
@@ -40,21 +41,30 @@ export class Approaches {
 
   /** The end as it is, if it lies in the open; else with its approach. Undefined if the arm found no way out. */
   find(end: End): End | undefined {
-    const { joints, margin } = this.arm;
     if (!this.#isRecessed(end.angles, tuning.facing)) return end;
+    for (const decay of tuning.cellDecays) {
+      const approach = this.#backOut(end.angles, decay);
+      if (approach) return { ...end, pinned: end.pinned.map(() => 1), approach };
+    }
+    return undefined;
+  }
+
+  #backOut(angles: Float64Array, cellDecay: number): Float64Array[] | undefined {
+    const { joints, margin } = this.arm;
     const approach: Float64Array[] = [];
-    let [pose, direction] = [end.angles, end.angles.map(() => 0)];
+    let [pose, direction] = [angles, angles.map(() => 0)];
     for (let steps = 1; steps <= tuning.mostSteps; steps++) {
-      const away = this.#awayFrom(pose);
+      const away = this.#awayFrom(pose, cellDecay);
       direction = direction.map((entry, j) => tuning.momentum * entry + away[j]);
       const length = Math.hypot(...direction);
+      const step = Math.min(tuning.step, this.#contacts.clearance / 2);
       pose = pose.map((angle, j) =>
-        Math.min(Math.max(angle + (tuning.step * direction[j]) / length, joints[j].low), joints[j].high),
+        Math.min(Math.max(angle + (step * direction[j]) / length, joints[j].low), joints[j].high),
       );
-      if (!(length > 0 && this.#contacts.clearanceAt(pose) >= margin)) return undefined;
+      if (!(length > 0 && this.#contacts.clearanceAt(pose) >= margin / 2)) return undefined;
       if (steps % tuning.stride > 0) continue;
       approach.unshift(pose);
-      if (!this.#isRecessed(pose, tuning.opened)) return { ...end, pinned: end.pinned.map(() => 1), approach };
+      if (!this.#isRecessed(pose, tuning.opened)) return approach;
     }
     return undefined;
   }
@@ -74,14 +84,14 @@ export class Approaches {
   }
 
   /** The unit direction in which the potential falls fastest, within the joints' ranges; or zero. */
-  #awayFrom(angles: Float64Array): Float64Array {
+  #awayFrom(angles: Float64Array, cellDecay: number): Float64Array {
     const { joints, cellPairs } = this.arm;
     const contacts = this.#contacts;
     const [sum, slope] = [new Float64Array(angles.length), new Float64Array(angles.length)];
     contacts.measure(angles);
     contacts.chain.placeTwists();
     contacts.gaps.forEach((gap, pair) => {
-      const decay = pair < cellPairs.length ? tuning.cellDecay : tuning.selfDecay;
+      const decay = pair < cellPairs.length ? cellDecay : tuning.selfDecay;
       if (gap - contacts.clearance > tuning.cutOff * decay) return;
       contacts.gradient(pair, slope, 0);
       const push = Math.exp(-gap / decay) / decay;

@@ -112,14 +112,15 @@ function* fitAlternative(cost: Cost, setting: FitSetting): Sliced<Outcome> {
 }
 
 /** Ends from which the arm finds no way out are kept only if there are no others. */
-function* approached(ends: readonly End[], approaches: Approaches): Sliced<readonly End[]> {
-  const found: End[] = [];
-  for (const end of ends) {
+function* approached(outcome: Outcome, approaches: Approaches): Sliced<Outcome> {
+  const ends: End[] = [];
+  for (const end of outcome.ends) {
     yield;
     const open = end.pinned.includes(1) ? approaches.find(end) : end;
-    if (open) found.push(open);
+    if (open) ends.push(open);
   }
-  return found.length > 0 ? found : ends;
+  if (ends.length > 0 || outcome.ends.length === 0) return { ...outcome, ends };
+  return { ...outcome, fault: "the goal lies in a recess, and no way into it was found: the arm may be blocked" };
 }
 
 /** Throws if the cost was built for another number of joints. */
@@ -139,8 +140,7 @@ export function* fitEnds(cost: Cost, setting: FitSetting): Sliced<Fit> {
   const share = { ...setting, terms: Math.max(Math.floor(setting.terms / alternatives.length), 1) };
   const [outcomes, approaches] = [[] as Outcome[], new Approaches(setting.arm)];
   for (const each of alternatives) {
-    const outcome = yield* fitAlternative(each, share);
-    outcomes.push({ ...outcome, ends: yield* approached(outcome.ends, approaches) });
+    outcomes.push(yield* approached(yield* fitAlternative(each, share), approaches));
   }
   const ends = outcomes.flatMap((outcome) => outcome.ends);
   const found = { ends, evaluations: outcomes.reduce((sum, { evaluations = 0 }) => sum + evaluations, 0) };
