@@ -155,19 +155,21 @@ test("a wrapper changes neither the plan nor the status", (t) => {
   }
 });
 
-test("the first plan of a fit that is cut short already heads for a distance's goal", async (t) => {
-  const counted = slowBetween(3580, 3600, cone);
-  const start = finish(fit(counted.g, { outOfTime: () => counted.calls >= 3600 }));
-  t.like(start, { status: "out-of-time", error: 1 });
-  // On [−3, 3]² with 2ε = 0.2.
-  const rows = Array.from({ length: start.terms }, (_, k) => [...start.theta.subarray(7 * k, 7 * k + 7)]);
-  const block = (from: number, to: number, unit: number) =>
-    rows.flatMap((row) => row.slice(from, to).map((entry) => entry * unit));
-  const runtime = await loadRuntime(exactBundle());
-  await runtime.start({ P: block(0, 4, 0.2 / 9), r: block(4, 6, 0.2 / 3), c: block(6, 7, 0.2) });
-  const error = planarControlError((x, time) => runtime.control(x, time), planarOptimum(cone, 0.1), seededRandom(1));
-  t.true(error < 0.25, `${error}`);
-});
+for (const calls of [400, 3600]) {
+  test(`a fit that is cut short after ${calls} calls already heads for a distance's goal`, async (t) => {
+    const counted = slowBetween(calls - 20, calls, cone);
+    const start = finish(fit(counted.g, { outOfTime: () => counted.calls >= calls }));
+    t.like(start, { status: "out-of-time", error: 1 });
+    // On [−3, 3]² with 2ε = 0.2.
+    const rows = Array.from({ length: start.terms }, (_, k) => [...start.theta.subarray(7 * k, 7 * k + 7)]);
+    const block = (from: number, to: number, unit: number) =>
+      rows.flatMap((row) => row.slice(from, to).map((entry) => entry * unit));
+    const runtime = await loadRuntime(exactBundle());
+    await runtime.start({ P: block(0, 4, 0.2 / 9), r: block(4, 6, 0.2 / 3), c: block(6, 7, 0.2) });
+    const error = planarControlError((x, time) => runtime.control(x, time), planarOptimum(cone, 0.1), seededRandom(1));
+    t.true(error < 0.25, `${error}`);
+  });
+}
 
 test("an absurd goal or scale gets a status and a finite θ", (t) => {
   const far = [1e3, 1e20, 1e70, 1e160, 1e300].map((x) => goal([x, 0]));

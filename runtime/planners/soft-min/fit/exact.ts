@@ -1,4 +1,4 @@
-// Costs that need no fit: the least of some quadratics that helpers built, or a plain function that is a quadratic.
+// Plans that need no fit: the quadratics that helpers built, a plain function that is one, or a guess for want of time.
 import { ThetaflowError } from "../../../../formats/errors.js";
 import { type Bowl, embedded, recentred, scaleBowl } from "../../../model/costs/bowl.js";
 import type { Structure } from "../../../model/costs/structure.js";
@@ -129,4 +129,19 @@ export function* recognise(
   yield* samples.evaluate();
   const curved = isConvex(bowl) && bowl.P.some((row, k) => row[k] > 0);
   return agrees(from) ? mixtureOf([curved ? recentred(bowl, bottom) : bowl], costUnit) : undefined;
+}
+
+/** A round bowl at the lowest of the samples so far, with their mean curvature about it. */
+export function guessFrom({ points, values, evaluated, dimension }: Samples, costUnit: number): Mixture {
+  const best = values.indexOf(values.subarray(0, evaluated).reduce((a, b) => Math.min(a, b)));
+  const centre = Array.from(points.subarray(best * dimension, (best + 1) * dimension));
+  let curvature = 0;
+  for (let n = 0; n < evaluated; n++) {
+    // The lowest sample is only near the minimum, so its neighbours must not count for too much.
+    let square = 0.01;
+    for (let k = 0; k < dimension; k++) square += (points[n * dimension + k] - centre[k]) ** 2;
+    if (values[n] < Infinity) curvature += (2 * (values[n] - values[best])) / (square * evaluated);
+  }
+  const bowl = { P: scaled(identity(dimension), curvature), r: centre.map(() => 0), c: values[best], centre };
+  return mixtureOf([bowl], costUnit);
 }

@@ -7,7 +7,7 @@ import { type UnitProblem, unitProblem } from "../../../model/unit-problem.js";
 import { runUntil, type Sliced } from "../../../numerics/slices.js";
 import type { AnsatzSetting, FitRequest, Start } from "../../ansatz.js";
 import { startRows } from "../row.js";
-import { builtMixture, isBounded, isConvex, type Mixture, recognise, unitPoint } from "./exact.js";
+import { builtMixture, guessFrom, isBounded, isConvex, type Mixture, recognise, unitPoint } from "./exact.js";
 import { loadSimdMisfit, type MisfitKernel, plainMisfit } from "./misfit.js";
 import { activeAxes, initialPoints, normalise, type NormalisedCost } from "./normalise.js";
 import { inRange, trainedRange } from "./range.js";
@@ -79,7 +79,8 @@ function inUnitCoordinates(cost: CheckedCost, problem: UnitProblem): PointCost {
 /** One call of `fit`. */
 interface Call {
   readonly given: Cost;
-  readonly cost: CheckedCost;
+  /** Of the user's cost, over every axis. Empty at first. */
+  readonly initial: Samples;
   readonly request: FitRequest;
   /** The cost's quadratics, if helpers built it from them. */
   readonly built?: Mixture;
@@ -105,14 +106,13 @@ function* constantAnswer(
 }
 
 /** Takes the initial samples. They either settle the matter, or begin a numerical fit. */
-function* prepare({ given, cost, request, built, previous }: Call, setting: Setting): Sliced<Answer | Prepared> {
+function* prepare({ given, initial, request, built, previous }: Call, setting: Setting): Sliced<Answer | Prepared> {
   const { problem, kernel } = setting;
   const { correction } = setting.spec;
   const { random } = request;
   const region = { low: unitPoint(request.region.low, problem), high: unitPoint(request.region.high, problem) };
   const transitions = setting.transitions(request.span);
   const sequence = initialPoints(region, transitions[0], random);
-  const initial = new Samples(problem.dimension, inUnitCoordinates(cost, problem));
   const named = structureOf(given).landmarks.map((x) => unitPoint(x, problem));
   const recognised = built ? undefined : yield* recognise(initial, sequence, named, problem);
   const exact = recognised && exactAnswer(recognised, setting, request);
@@ -172,12 +172,19 @@ function* approximate(task: Prepared, setting: Setting, { outOfTime }: FitReques
   };
 }
 
+/** The answer if time runs out before any term is placed. */
+function unfinished(initial: Samples, setting: Setting): Answer {
+  const mixture = initial.evaluated >= TUNING.guessSamples && guessFrom(initial, setting.problem.costUnit);
+  const usable = mixture && !overflows(mixture) && isTrained(mixture, setting);
+  return usable ? { mixture, verdict: verdicts.UNFINISHED } : noControl(setting, verdicts.UNFINISHED);
+}
+
 function* answer(call: Call, setting: Setting): Sliced<Answer> {
   const { built, request, previous } = call;
   const found =
     (built && exactAnswer(built, setting, request)) ?? (yield* runUntil(prepare(call, setting), request.outOfTime));
   const result = found && ("mixture" in found ? found : yield* approximate(found, setting, request));
-  if (!result) return { ...noControl(setting, verdicts.UNFINISHED), previous };
+  if (!result) return { ...unfinished(call.initial, setting), previous };
   return overflows(result.mixture) ? noControl(setting, verdicts.OVERFLOWING) : result;
 }
 
@@ -195,16 +202,17 @@ export async function createSoftMinFit(given: AnsatzSetting<SoftMinSpec>): Promi
   const previousFits = new WeakMap<Start, PreviousFit | undefined>();
 
   return function* (cost, request) {
+    const checked = checkedCost(cost);
     const call = {
       given: cost,
-      cost: checkedCost(cost),
+      initial: new Samples(problem.dimension, inUnitCoordinates(checked, problem)),
       request,
       built: builtMixture(structureOf(cost), problem, equation.positions),
       previous: request.warm && previousFits.get(request.warm),
     };
     const { mixture, verdict, previous } = yield* answer(call, setting);
     const theta = startRows(mixture.terms.map(aboutZero), given.spec.correction);
-    const counts = { terms: mixture.terms.length, evaluations: call.cost.calls };
+    const counts = { terms: mixture.terms.length, evaluations: checked.calls };
     const start = { theta, offset: mixture.offset, ...verdict, ...counts };
     previousFits.set(start, previous);
     return start;

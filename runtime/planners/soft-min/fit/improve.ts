@@ -149,6 +149,13 @@ function* repairUnderestimates(
   return { terms: repaired, probes };
 }
 
+/** Without needles, which answer for a sample or two and cost the solver many steps; unless there is nothing else. */
+function resolvable(terms: readonly Term[], precision: Float64Array): readonly Term[] {
+  const limit = TUNING.sharpest * Math.max(...precision);
+  const kept = terms.filter(({ P }) => Math.max(...P) < limit);
+  return kept.length > 0 ? kept : terms;
+}
+
 /** What one round fits, and with how many terms at most. */
 export interface Round {
   readonly chosen: Int32Array;
@@ -179,7 +186,7 @@ export function* improve(given: readonly Term[], round: Round, context: Context)
     const fitted = yield* refine(terms, supports, { kernel, batch }, effort.iterations);
     const repair = yield* repairUnderestimates(fitted, round.references, context);
     const changed = repair.terms.some((term, k) => term !== fitted[k]);
-    if (run >= TUNING.runs + Number(changed)) return repair.terms;
+    if (run >= TUNING.runs + Number(changed)) return resolvable(repair.terms, origins.precisions[0]);
     if (changed) batch = joinBatches(batch, repair.probes);
     ({ terms, supports } = yield* strongest(repair.terms));
   }

@@ -17,7 +17,8 @@ export class Samples {
   values = new Float64Array(0);
   /** For a drawn ending, the cost at which it would be a typical one from its origin. Otherwise −Infinity. */
   typical = new Float64Array(0);
-  #evaluated = 0;
+  /** How many of the points have their value. */
+  evaluated = 0;
 
   constructor(
     readonly dimension: number,
@@ -51,12 +52,12 @@ export class Samples {
 
   /** Calls the cost at each point that has been added since the last time. However slow it is, this keeps its pace. */
   *evaluate(): Sliced<void> {
-    for (const due = pacer(); this.#evaluated < this.count; yield) this.#evaluateUntil(due);
+    for (const due = pacer(); this.evaluated < this.count; yield) this.#evaluateUntil(due);
   }
 
   #evaluateUntil(due: () => boolean): void {
-    do this.values[this.#evaluated] = this.cost(this.points, this.#evaluated * this.dimension);
-    while (++this.#evaluated < this.count && !due());
+    do this.values[this.evaluated] = this.cost(this.points, this.evaluated * this.dimension);
+    while (++this.evaluated < this.count && !due());
   }
 
   /** A copy of one point. */
@@ -79,7 +80,7 @@ export class Samples {
       for (let k = 0; k < axes.length; k++) view.points[at + k] = this.points[n * this.dimension + axes[k]];
       view.values[n] = change(this.values[n]);
     }
-    view.#evaluated = this.count;
+    view.evaluated = this.count;
     return view;
   }
 }

@@ -7,6 +7,8 @@ export const TUNING = {
   quadraticChecks: 2048,
   initialSamples: 3072,
   constantChecks: 40_000,
+  /** If time runs out before the first term is placed, so many samples are enough for a guess. */
+  guessSamples: 256,
   /** Samples that close in on a quadratic's least point, and moves along an axis before it counts as ignored. */
   closeChecks: 96,
   axisChecks: 192,
@@ -57,6 +59,8 @@ export const TUNING = {
   /** Short runs of L-BFGS, since each is preconditioned afresh. One more follows if a term had to be narrowed. */
   runs: 2,
   iterations: { cheap: 16, dear: 10 },
+  /** A term is dropped if it is this many times sharper than the noise, since float32 samples cannot resolve it. */
+  sharpest: 1e9,
   /** A term is dropped if it answers for fewer samples than this. */
   idleMass: 0.001,
 
