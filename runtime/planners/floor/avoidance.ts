@@ -17,7 +17,7 @@ import type { Steering } from "./steering.js";
 /** Times and costs are in manoeuvre times. */
 export const tuning = {
   /** How far a rollout looks ahead. For a robot that makes no progress it grows, by itself in `patience`, up to `longest` times. */
-  horizon: 1.55,
+  horizon: 1.9,
   patience: 1,
   longest: 2.5,
   /** Manoeuvres tried at each tick. One in `fresh` is new, and the others are changes to the best so far. */
@@ -27,16 +27,18 @@ export const tuning = {
   policyInterval: 4,
   /** The cost of being stopped by a wall from top speed. */
   wall: 3,
+  /** The share of its acceleration that it plans to brake with for its goal. */
+  braking: 0.8,
   /** The weight of the mean time lost along a rollout, beside that at its end. Without it, a robot puts things off. */
-  haste: 0.8,
+  haste: 1.3,
   /** The cost of a unit of time at full acceleration of either velocity. */
-  effort: 0.02,
+  effort: 0.008,
   /** The cost of aiming a radian off the route throughout, so that a robot that waits faces its way. */
-  aside: 0.05,
+  aside: 0.03,
   /** A robot that has stalled stands still, unless moving would gain this much. */
   fidgeting: 0.15,
   /** Shares of the top speed: below which a mover stands, and at which a robot that gives way takes it to come on. */
-  standstill: 0.1,
+  standstill: 0.05,
   approach: 0.5,
 };
 
@@ -56,6 +58,8 @@ export class Avoidance {
   readonly #trial = new Manoeuvre();
   readonly #draws = new Draws();
   #ticks = 0;
+  /** The cost to go where the route ends, or at most that. */
+  #endCost = NaN;
 
   // The rollout under way.
   readonly #step = new Step(NaN);
@@ -91,6 +95,8 @@ export class Avoidance {
     const impatience = Math.min(1 + this.now.stall.waited / tuning.patience, tuning.longest);
     this.#step.duration = (impatience * tuning.horizon * this.scales.time) / STEPS;
     this.#step.speed = step.speed;
+    const { ends, end } = this.now.route;
+    this.#endCost = Math.max(plan.least, ends && !Number.isNaN(end.cost) ? end.cost : -Infinity);
     const approach = this.now.giveWay.remaining > 0 ? tuning.approach * this.drive.robot.speed : 0;
     this.#risk.approach.x = -approach * this.now.route.cos;
     this.#risk.approach.y = -approach * this.now.route.sin;
@@ -198,13 +204,12 @@ export class Avoidance {
   #aimDownhill(plan: CostToGo): void {
     const { fallX, fallY, cost } = this.#descent;
     const { cos, sin } = plan.graph.walls;
-    const { ends, end } = this.now.route;
     const aim = this.#aim;
     const fall = Math.sqrt(fallX * fallX + fallY * fallY);
     aim.x = fall > 0 ? (cos * fallX - sin * fallY) / fall : this.now.route.cos;
     aim.y = fall > 0 ? (sin * fallX + cos * fallY) / fall : this.now.route.sin;
-    const left = Math.max(0, cost - Math.max(plan.least, ends && !Number.isNaN(end.cost) ? end.cost : -Infinity));
-    aim.speed = Math.min(this.drive.robot.speed, this.#step.speed, Math.sqrt(this.drive.robot.acceleration * left));
+    const left = Math.max(0, cost - this.#endCost);
+    aim.speed = Math.min(this.drive.robot.speed, this.#step.speed, Math.sqrt(2 * tuning.braking * this.drive.robot.acceleration * left));
   }
 
   #aimFor(plan: CostToGo, { turns, paces }: Manoeuvre, k: number): void {
@@ -252,6 +257,8 @@ export class Avoidance {
     to.y = motion.y;
     risk.begins = risk.ends;
     risk.ends += this.#step.duration;
+    // At its goal a robot runs that risk whenever it comes, so putting off its arrival gains nothing.
+    risk.wariness = Math.min(Math.max((this.#descent.cost - this.#endCost) / (drive.robot.speed * scales.time), 0), 1);
     risk.addStep();
   }
 }

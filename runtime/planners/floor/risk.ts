@@ -6,25 +6,25 @@ import type { Scales } from "./scales.js";
 /** Times and costs are in manoeuvre times, and lengths in radii. */
 export const tuning = {
   /** The gap to keep from a mover that stands, and what is added for each unit of length that it will have travelled. */
-  gap: 0.6,
+  gap: 0.5,
   spread: 0.03,
   /** The cost of a unit of time at a mover's edge. Unless the mover stands, it halves in `contactFading`, as it may be gone. */
-  contact: 12,
-  contactFading: 0.6,
+  contact: 24,
+  contactFading: 0.45,
   /**
    * A mover that turns toward the robot from close by cannot be dodged. So there is a lesser cost, `turning`, wherever
    * a mover could get to in `reaction` from where it was `lag` ago. Both are in the time that the robot takes to
    * step aside by the two radii, since a small mover is soon dodged.
    */
-  turning: 12,
-  turningFading: 1.5,
+  turning: 20,
+  turningFading: 0.9,
   reaction: 0.7,
-  lag: 0.45,
+  lag: 0.55,
   /**
    * A mover that would pass on the robot's right is given more room: the way that the two close in this time. Both see
    * the same side, so two robots agree to keep right.
    */
-  keepRight: 0.04,
+  keepRight: 0.12,
 };
 
 export class Risk {
@@ -35,6 +35,8 @@ export class Risk {
   ends = NaN;
   /** In: the velocity that a mover which stands is taken to have. It is zero unless the robot is giving way. */
   readonly approach = new Point();
+  /** In: the share of the `turning` cost that counts. */
+  wariness = 1;
   /** The sum over the steps so far. */
   total = NaN;
 
@@ -102,7 +104,7 @@ export class Risk {
     }
     const age = (-Math.LN2 * begins) / unit;
     if (contact > 0) contact *= Math.exp(age / tuning.contactFading);
-    if (turning > 0) turning *= Math.exp(age / tuning.turningFading);
+    if (turning > 0) turning *= this.wariness * Math.exp(age / tuning.turningFading);
     this.total += ((tuning.contact * (contact + obstruction) + tuning.turning * turning) * duration) / unit;
   }
 }
