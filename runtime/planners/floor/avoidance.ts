@@ -17,11 +17,11 @@ import type { Steering } from "./steering.js";
 /** Times and costs are in manoeuvre times. */
 export const tuning = {
   /** How far a rollout looks ahead. For a robot that makes no progress it grows, by itself in `patience`, up to `longest` times. */
-  horizon: 1.9,
+  horizon: 1.7,
   patience: 1,
   longest: 2.5,
   /** Manoeuvres tried at each tick. One in `fresh` is new, and the others are changes to the best so far. */
-  samples: 45,
+  samples: 16,
   fresh: 2,
   /** During a manoeuvre, the policy is tried again after this many ticks. */
   policyInterval: 4,
@@ -29,16 +29,13 @@ export const tuning = {
   wall: 3,
   /** The share of its acceleration that it plans to brake with for its goal. */
   braking: 0.8,
-  /** The weight of the mean time lost along a rollout, beside that at its end. Without it, a robot puts things off. */
-  haste: 1.3,
   /** The cost of a unit of time at full acceleration of either velocity. */
-  effort: 0.008,
+  effort: 0.004,
   /** The cost of aiming a radian off the route throughout, so that a robot that waits faces its way. */
-  aside: 0.03,
+  aside: 0.02,
   /** A robot that has stalled stands still, unless moving would gain this much. */
   fidgeting: 0.15,
-  /** Shares of the top speed: below which a mover stands, and at which a robot that gives way takes it to come on. */
-  standstill: 0.05,
+  /** The share of its top speed at which a robot that gives way takes a standing mover to come on. */
   approach: 0.5,
 };
 
@@ -82,7 +79,7 @@ export class Avoidance {
     private readonly now: Situation,
   ) {
     this.#route = new Route(scales.ahead);
-    this.#risk = new Risk(scales, now.movers, tuning.standstill * drive.robot.speed);
+    this.#risk = new Risk(scales, drive.robot.speed, now.movers);
   }
 
   reset(): void {
@@ -92,7 +89,9 @@ export class Avoidance {
   /** Sets `command` if a manoeuvre is better than following the route. Returns whether one is. */
   steer(step: Step, plan: CostToGo, walls: Clearance, command: Command): boolean {
     const best = this.#best;
-    const impatience = Math.min(1 + this.now.stall.waited / tuning.patience, tuning.longest);
+    const impatience = this.now.stall.isStalled
+      ? Math.min(1 + this.now.stall.waited / tuning.patience, tuning.longest)
+      : 1;
     this.#step.duration = (impatience * tuning.horizon * this.scales.time) / STEPS;
     this.#step.speed = step.speed;
     const { ends, end } = this.now.route;
@@ -100,6 +99,7 @@ export class Avoidance {
     const approach = this.now.giveWay.remaining > 0 ? tuning.approach * this.drive.robot.speed : 0;
     this.#risk.approach.x = -approach * this.now.route.cos;
     this.#risk.approach.y = -approach * this.now.route.sin;
+    this.#risk.prepare(this.now.motion, this.#step);
     best.passed = step.duration / this.#step.duration;
     best.advance();
     best.cost = Infinity;
@@ -145,7 +145,7 @@ export class Avoidance {
   #begin(plan: CostToGo, walls: Clearance): void {
     const descent = this.#descent;
     this.#motion.copy(this.now.motion);
-    this.#risk.total = this.#risk.ends = this.#paid = 0;
+    this.#risk.total = this.#risk.step = this.#paid = 0;
     this.#probe.x = this.#motion.x;
     this.#probe.y = this.#motion.y;
     walls.measure(this.#probe);
@@ -170,9 +170,10 @@ export class Avoidance {
         this.now.steering.follow(motion, this.#route, this.#step, walls, this.#command);
       } else drive.brake(motion, this.#command, this.#step);
       this.#move(plan, walls);
-      const lost = this.#risk.ends / scales.time - (toGo - descent.cost) * perMetre;
-      this.#paid += (tuning.haste * lost) / STEPS;
-      this.#cost = (1 - tuning.haste / 2) * lost + this.#paid + this.#risk.total;
+      // The mean time lost along the way counts, and not only that at the end, or the robot would put things off.
+      const lost = ((k + 1) * this.#step.duration) / scales.time - (toGo - descent.cost) * perMetre;
+      this.#paid += (2 * lost) / STEPS;
+      this.#cost = this.#paid + this.#risk.total;
       if (this.#cost > this.#best.cost) return;
     }
     this.#chargeForSpeed(plan);
@@ -209,7 +210,11 @@ export class Avoidance {
     aim.x = fall > 0 ? (cos * fallX - sin * fallY) / fall : this.now.route.cos;
     aim.y = fall > 0 ? (sin * fallX + cos * fallY) / fall : this.now.route.sin;
     const left = Math.max(0, cost - this.#endCost);
-    aim.speed = Math.min(this.drive.robot.speed, this.#step.speed, Math.sqrt(2 * tuning.braking * this.drive.robot.acceleration * left));
+    aim.speed = Math.min(
+      this.drive.robot.speed,
+      this.#step.speed,
+      Math.sqrt(2 * tuning.braking * this.drive.robot.acceleration * left),
+    );
   }
 
   #aimFor(plan: CostToGo, { turns, paces }: Manoeuvre, k: number): void {
@@ -255,10 +260,9 @@ export class Avoidance {
     }
     to.x = motion.x;
     to.y = motion.y;
-    risk.begins = risk.ends;
-    risk.ends += this.#step.duration;
     // At its goal a robot runs that risk whenever it comes, so putting off its arrival gains nothing.
     risk.wariness = Math.min(Math.max((this.#descent.cost - this.#endCost) / (drive.robot.speed * scales.time), 0), 1);
     risk.addStep();
+    risk.step++;
   }
 }

@@ -1,5 +1,5 @@
 /** The steps of a manoeuvre, and of every rollout among movers. */
-export const STEPS = 10;
+export const STEPS = 16;
 
 /** The increments of Roberts's low-discrepancy sequence in four dimensions: the powers of 1/φ, where φ⁵ = φ + 1. */
 const INCREMENTS = Float64Array.from([1, 2, 3, 4], (power) => 1.1673039782614187 ** -power);

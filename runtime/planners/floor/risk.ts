@@ -1,60 +1,141 @@
 // What it costs to pass near movers. Each is taken to hold its course, but may turn at any moment.
-import { Point } from "../../model/drives/motion.js";
-import { DODGE, MOVER_WIDTH, type Movers, RADIUS, SPEED, VX, VY, X, Y } from "../../safety/movers.js";
+import { Point, type Step } from "../../model/drives/motion.js";
+import { DODGE, ERRATIC, MOVER_WIDTH, type Movers, RADIUS, SPEED, VX, VY, X, Y } from "../../safety/movers.js";
+import { STEPS } from "./manoeuvre.js";
 import type { Scales } from "./scales.js";
 
 /** Times and costs are in manoeuvre times, and lengths in radii. */
 export const tuning = {
   /** The gap to keep from a mover that stands, and what is added for each unit of length that it will have travelled. */
-  gap: 0.5,
-  spread: 0.03,
+  gap: 1,
+  spread: 0.11,
   /** The cost of a unit of time at a mover's edge. Unless the mover stands, it halves in `contactFading`, as it may be gone. */
   contact: 24,
-  contactFading: 0.45,
+  contactFading: 0.6,
   /**
    * A mover that turns toward the robot from close by cannot be dodged. So there is a lesser cost, `turning`, wherever
    * a mover could get to in `reaction` from where it was `lag` ago. Both are in the time that the robot takes to
    * step aside by the two radii, since a small mover is soon dodged.
    */
-  turning: 20,
-  turningFading: 0.9,
-  reaction: 0.7,
-  lag: 0.55,
+  turning: 9,
+  turningFading: 0.8,
+  reaction: 0.62,
+  lag: 0.6,
   /**
    * A mover that would pass on the robot's right is given more room: the way that the two close in this time. Both see
    * the same side, so two robots agree to keep right.
    */
-  keepRight: 0.12,
+  keepRight: 0.14,
+  /** A mover stands if it is slower than this share of the robot's top speed. */
+  standstill: 0.04,
 };
 
+/** The most movers that are weighed at one tick. The braking check sees all. */
+const MOST_WEIGHED = 16;
+
+// The entries for one mover at one step. Where it is, and how far it moves:
+const [AT_X, AT_Y, BY_X, BY_Y] = [0, 1, 2, 3];
+// For contact: the distance to keep, the steps' worth of room to the right, and the weight of a squared metre of depth.
+const [REACH, SIDE, CONTACT] = [4, 5, 6];
+// For turning: the centre of the disc that it could reach, one over that disc's squared radius, and its weight.
+const [FROM_X, FROM_Y, PER_AREA, TURNING, WIDTH] = [7, 8, 9, 10, 11];
+
 export class Risk {
-  /** In: one straight step of the robot, and when it begins and ends. */
+  /** In: one straight step of the robot, and its number. */
   readonly from = new Point();
   readonly to = new Point();
-  begins = NaN;
-  ends = NaN;
-  /** In: the velocity that a mover which stands is taken to have. It is zero unless the robot is giving way. */
-  readonly approach = new Point();
+  step = 0;
   /** In: the share of the `turning` cost that counts. */
   wariness = 1;
+  /** In, for `prepare`: the velocity that a mover which stands is taken to have. It is zero unless the robot gives way. */
+  readonly approach = new Point();
   /** The sum over the steps so far. */
   total = NaN;
 
+  /** [step][mover][WIDTH]. */
+  readonly #table = new Float64Array(STEPS * MOST_WEIGHED * WIDTH);
+  /** The places in `movers.near` of those that are weighed, nearest first, and their squared distances. */
+  readonly #weighed = new Int32Array(MOST_WEIGHED + 1);
+  readonly #squares = new Float64Array(MOST_WEIGHED + 1);
+  #count = 0;
+
   constructor(
     private readonly scales: Scales,
+    private readonly topSpeed: number,
     private readonly movers: Movers,
-    /** The speed below which a mover stands. */
-    private readonly standstill: number,
   ) {}
 
-  /** Whether a mover stands in the way of the step. */
+  /** Works out, once for a tick, all that its rollouts share. */
+  prepare(robot: Point, { duration }: Step): void {
+    const { radius, margin, time: unit } = this.scales;
+    const { near } = this.movers;
+    const table = this.#table;
+    this.#chooseNearest(robot);
+    for (let step = 0, to = 0; step < STEPS; step++) {
+      const begins = step * duration;
+      const contactWeight = (tuning.contact * duration) / unit;
+      const fadedWeight = contactWeight * Math.exp((-Math.LN2 * begins) / (tuning.contactFading * unit));
+      const turningWeight =
+        ((tuning.turning * duration) / unit) * Math.exp((-Math.LN2 * begins) / (tuning.turningFading * unit));
+      for (let k = 0; k < this.#count; k++, to += WIDTH) {
+        const at = this.#weighed[k];
+        const stands = near[at + SPEED] < tuning.standstill * this.topSpeed;
+        const vx = near[at + VX] + (stands ? this.approach.x : 0);
+        const vy = near[at + VY] + (stands ? this.approach.y : 0);
+        const wanted = tuning.gap * radius + margin + tuning.spread * (begins + duration) * near[at + SPEED];
+        const lagged = begins + duration - tuning.lag * near[at + DODGE];
+        const range = near[at + RADIUS] + near[at + SPEED] * tuning.reaction * near[at + DODGE];
+        table[to + AT_X] = near[at + X] + vx * begins;
+        table[to + AT_Y] = near[at + Y] + vy * begins;
+        table[to + BY_X] = vx * duration;
+        table[to + BY_Y] = vy * duration;
+        table[to + REACH] = near[at + RADIUS] + wanted;
+        table[to + SIDE] = near[at + ERRATIC] === 1 ? 0 : (tuning.keepRight * unit) / duration;
+        table[to + CONTACT] = (stands ? contactWeight : fadedWeight) / (wanted * wanted);
+        table[to + FROM_X] = near[at + X] + vx * lagged;
+        table[to + FROM_Y] = near[at + Y] + vy * lagged;
+        table[to + PER_AREA] = 1 / (range * range);
+        // A turn that would have had to begin before now has not happened.
+        table[to + TURNING] = lagged > -duration / 2 ? turningWeight * (1 - near[at + RADIUS] / range) : 0;
+      }
+    }
+  }
+
+  addStep(): void {
+    const table = this.#table;
+    const { x: fromX, y: fromY } = this.from;
+    const { x: toX, y: toY } = this.to;
+    let contact = 0;
+    let turning = 0;
+    for (let at = this.step * this.#count * WIDTH, end = at + this.#count * WIDTH; at < end; at += WIDTH) {
+      const inside = 1 - ((table[at + FROM_X] - toX) ** 2 + (table[at + FROM_Y] - toY) ** 2) * table[at + PER_AREA];
+      if (inside > 0) turning += inside * table[at + TURNING];
+
+      // From the robot to the mover at the step's beginning, and how that changes over the step.
+      const dx = table[at + AT_X] - fromX;
+      const dy = table[at + AT_Y] - fromY;
+      const ex = table[at + BY_X] - (toX - fromX);
+      const ey = table[at + BY_Y] - (toY - fromY);
+      const reach = table[at + REACH];
+      const side = table[at + SIDE];
+      if (dx * dx + dy * dy > (reach + (1 + side) * (Math.abs(ex) + Math.abs(ey))) ** 2) continue;
+      const perClosing = 1 / (ex * ex + ey * ey + 1e-12);
+      const along = Math.min(Math.max(-(dx * ex + dy * ey) * perClosing, 0), 1);
+      const across = Math.min(Math.max((dy * ex - dx * ey) * perClosing, 0), side);
+      const square = (dx + along * ex + across * ey) ** 2 + (dy + along * ey - across * ex) ** 2;
+      if (square < reach * reach) contact += table[at + CONTACT] * (reach - Math.sqrt(square)) ** 2;
+    }
+    this.total += contact + this.wariness * turning;
+  }
+
+  /** Whether a mover stands in the way from `from` to `to`. */
   isObstructed(): boolean {
     const { near, end } = this.movers;
     const { from, to } = this;
     const ex = to.x - from.x;
     const ey = to.y - from.y;
     for (let at = 0; at < end; at += MOVER_WIDTH) {
-      if (near[at + SPEED] >= this.standstill) continue;
+      if (near[at + SPEED] >= tuning.standstill * this.topSpeed) continue;
       const dx = near[at + X] - from.x;
       const dy = near[at + Y] - from.y;
       const along = Math.min(Math.max((dx * ex + dy * ey) / (ex * ex + ey * ey + 1e-12), 0), 1);
@@ -63,48 +144,22 @@ export class Risk {
     return false;
   }
 
-  addStep(): void {
-    const { radius, margin, time: unit } = this.scales;
+  /** By insertion. The last entry of each list takes what falls off its end. */
+  #chooseNearest(robot: Point): void {
     const { near, end } = this.movers;
-    const { from, to, begins, ends } = this;
-    const duration = ends - begins;
-    const standing = tuning.gap * radius + margin;
-    const side = (tuning.keepRight * unit) / duration;
-    let contact = 0;
-    let obstruction = 0;
-    let turning = 0;
+    const weighed = this.#weighed;
+    const squares = this.#squares;
+    this.#count = 0;
     for (let at = 0; at < end; at += MOVER_WIDTH) {
-      const stands = near[at + SPEED] < this.standstill;
-      const vx = near[at + VX] + (stands ? this.approach.x : 0);
-      const vy = near[at + VY] + (stands ? this.approach.y : 0);
-      const lagged = ends - tuning.lag * near[at + DODGE];
-      const range = near[at + RADIUS] + near[at + SPEED] * tuning.reaction * near[at + DODGE];
-      const ax = near[at + X] + vx * lagged - to.x;
-      const ay = near[at + Y] + vy * lagged - to.y;
-      const square = ax * ax + ay * ay;
-      if (square < range * range) turning += (1 - square / (range * range)) ** 2 * (1 - near[at + RADIUS] / range);
-
-      // From the robot to the mover at the step's beginning, and how that changes over the step.
-      const dx = near[at + X] + vx * begins - from.x;
-      const dy = near[at + Y] + vy * begins - from.y;
-      const ex = vx * duration - (to.x - from.x);
-      const ey = vy * duration - (to.y - from.y);
-      const wanted = standing + tuning.spread * ends * near[at + SPEED];
-      const reach = near[at + RADIUS] + wanted;
-      const far = reach + (1 + side) * (Math.abs(ex) + Math.abs(ey));
-      if (dx * dx + dy * dy > far * far) continue;
-      const closing = ex * ex + ey * ey + 1e-12;
-      const along = Math.min(Math.max(-(dx * ex + dy * ey) / closing, 0), 1);
-      const across = Math.min(Math.max((dy * ex - dx * ey) / closing, 0), side);
-      const cx = dx + along * ex + across * ey;
-      const cy = dy + along * ey - across * ex;
-      const depth = Math.max(reach - Math.sqrt(cx * cx + cy * cy), 0) / wanted;
-      if (stands) obstruction += depth * depth;
-      else contact += depth * depth;
+      const square = (near[at + X] - robot.x) ** 2 + (near[at + Y] - robot.y) ** 2;
+      let k = this.#count;
+      for (; k > 0 && squares[k - 1] > square; k--) {
+        squares[k] = squares[k - 1];
+        weighed[k] = weighed[k - 1];
+      }
+      squares[k] = square;
+      weighed[k] = at;
+      this.#count = Math.min(this.#count + 1, MOST_WEIGHED);
     }
-    const age = (-Math.LN2 * begins) / unit;
-    if (contact > 0) contact *= Math.exp(age / tuning.contactFading);
-    if (turning > 0) turning *= this.wariness * Math.exp(age / tuning.turningFading);
-    this.total += ((tuning.contact * (contact + obstruction) + tuning.turning * turning) * duration) / unit;
   }
 }
