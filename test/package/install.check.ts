@@ -99,12 +99,15 @@ test.serial("Vite bundles it with no shims, and the result runs", async (t) => {
   assertSolved(t, await page.job((url) => readFile(join(built, url))));
 });
 
-test.serial("each kind of bundle loads at most 60 KB gzipped, with msgpackr and the kernels", async (t) => {
+/** Gzipped bytes. A soft-min bundle also loads the fit of any function, which takes it past what the others keep to. */
+const mostBytes = (kind) => ({ "soft-min": 70_000, "soft-min, with a period": 75_000 })[kind] ?? 60_000;
+
+test.serial("each kind of bundle loads no more than its share of code, with msgpackr and the kernels", async (t) => {
   const sizes = Object.entries(await weighKinds(projects.tarball));
   for (const [kind, { gzipped }] of sizes) t.log(`${kind}: ${gzipped} bytes`);
   // The lower bound would catch chunks that were loaded but not counted.
   t.deepEqual(
-    sizes.filter(([, { gzipped }]) => !(gzipped > 20_000 && gzipped <= 60_000)),
+    sizes.filter(([kind, { gzipped }]) => !(gzipped > 20_000 && gzipped <= mostBytes(kind))),
     [],
   );
 });

@@ -1,6 +1,6 @@
 import type { AnsatzKind, AnsatzSpec, Bundle } from "../../../formats/bundle.js";
 import type { Accuracy, Ansatz, AnsatzSetting } from "../ansatz.js";
-import { createSoftMin, softMinAccuracy } from "../soft-min/soft-min.js";
+import { softMinAccuracy } from "../soft-min/accuracy.js";
 
 interface Family<Spec extends AnsatzSpec> {
   create(setting: AnsatzSetting<Spec>): Promise<Ansatz>;
@@ -10,9 +10,12 @@ interface Family<Spec extends AnsatzSpec> {
 /** A learned field errs by a percent or so. Following it much more closely than that buys nothing. */
 const learned = (): Accuracy => ({ tolerance: 1e-3, scale: () => 0.1, maxSteps: 500 });
 
+/** Each ansatz is imported on demand, so that a bundle loads only its own. */
 const families: { readonly [Kind in AnsatzKind]: Family<Extract<AnsatzSpec, { kind: Kind }>> } = {
-  "soft-min": { create: createSoftMin, accuracy: softMinAccuracy },
-  // Imported on demand, so that a robot with a soft-min bundle never loads them.
+  "soft-min": {
+    create: async (setting) => (await import("../soft-min/soft-min.js")).createSoftMin(setting),
+    accuracy: softMinAccuracy,
+  },
   gaussians: {
     create: async (setting) => (await import("../term-sum/gaussians.js")).createGaussians(setting),
     accuracy: learned,
