@@ -55,6 +55,8 @@ export class Movers {
   /** In: the seconds since the last tick, and from this one until its command takes effect. */
   elapsed = NaN;
   lead = NaN;
+  /** Seconds since an erratic mover was last near. */
+  sinceErratic = Infinity;
 
   #all: Float64Array = new Float64Array(0);
   /** Seconds since the list was given, or NaN if no tick has seen it yet. */
@@ -88,6 +90,7 @@ export class Movers {
     this.near = near;
     this.end = 0;
     this.#lastAge += this.elapsed;
+    this.sinceErratic += this.elapsed;
     this.#age = Number.isNaN(this.#age) ? 0 : this.#lastAge;
     for (let at = 0; at < all.length; at += MOVER_WIDTH) {
       const vx = all[at + VX];
@@ -132,6 +135,7 @@ export class Movers {
     const change = (near[at + VX] - last[found + VX]) ** 2 + (near[at + VY] - last[found + VY]) ** 2;
     const most = JUMP * speed + (acceleration + speed * (turnRate ?? 0)) * this.#lastAge;
     near[at + ERRATIC] = change > most * most ? 1 : last[found + ERRATIC];
+    if (near[at + ERRATIC] === 1) this.sinceErratic = 0;
     if (this.#age > 0) near[at + STEADY] = last[found + STEADY];
     else if (change < (DRIFT * acceleration * this.#lastAge) ** 2) near[at + STEADY] = 1;
   }

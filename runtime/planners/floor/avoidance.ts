@@ -8,7 +8,7 @@ import type { CostToGo } from "./cost-to-go.js";
 import { Descent } from "./descent.js";
 import type { GiveWay } from "./give-way.js";
 import { Draws, Manoeuvre, STEPS } from "./manoeuvre.js";
-import { Risk } from "./risk.js";
+import { cautionAmong, Risk } from "./risk.js";
 import { Route } from "./route.js";
 import type { Scales } from "./scales.js";
 import type { Stall } from "./stall.js";
@@ -16,15 +16,16 @@ import type { Steering } from "./steering.js";
 
 /** Times and costs are in manoeuvre times. */
 export const tuning = {
-  /** How far a rollout looks ahead. For a robot that makes no progress it grows, by itself in `patience`, up to `longest` times. */
-  horizon: 1.7,
+  /** For a robot that has stalled, the horizon grows by itself in each `patience`, up to `longest` times. */
   patience: 1,
-  longest: 2.5,
+  longest: 2,
   /** Manoeuvres tried at each tick. One in `fresh` is new, and the others are changes to the best so far. */
   samples: 16,
   fresh: 2,
   /** During a manoeuvre, the policy is tried again after this many ticks. */
   policyInterval: 4,
+  /** A manoeuvre must be this much cheaper than the policy, which drives better than a rollout shows. */
+  preference: 0.06,
   /** The cost of being stopped by a wall from top speed. */
   wall: 3,
   /** The share of its acceleration that it plans to brake with for its goal. */
@@ -92,7 +93,7 @@ export class Avoidance {
     const impatience = this.now.stall.isStalled
       ? Math.min(1 + this.now.stall.waited / tuning.patience, tuning.longest)
       : 1;
-    this.#step.duration = (impatience * tuning.horizon * this.scales.time) / STEPS;
+    this.#step.duration = (impatience * cautionAmong(this.now.movers, this.scales).horizon * this.scales.time) / STEPS;
     this.#step.speed = step.speed;
     const { ends, end } = this.now.route;
     this.#endCost = Math.max(plan.least, ends && !Number.isNaN(end.cost) ? end.cost : -Infinity);
@@ -107,7 +108,7 @@ export class Avoidance {
     let byPolicy = Infinity;
     if (this.#ticks % tuning.policyInterval === 0) {
       this.#rollOut(plan, walls, undefined);
-      byPolicy = this.#risk.total > 0 ? this.#cost : -Infinity;
+      byPolicy = this.#risk.total > tuning.preference ? this.#cost - tuning.preference : -Infinity;
     }
     if (byPolicy > -Infinity) this.#search(plan, walls);
     this.#ticks = best.cost < byPolicy ? this.#ticks + 1 : 0;
@@ -123,6 +124,7 @@ export class Avoidance {
     const trial = this.#trial;
     this.#rollOut(plan, walls, best);
     best.cost = this.#cost;
+    this.#draws.shift(this.now.motion);
     for (let k = 0; k < tuning.samples; k++) {
       this.#draws.next();
       trial.copy(best);
@@ -225,9 +227,10 @@ export class Avoidance {
     const sin = Math.sin(turns[k]);
     aim.x = cos * x - sin * y;
     aim.y = sin * x + cos * y;
-    // Only a robot that heads for its goal needs to slow for it.
-    aim.speed = Math.min(paces[k] * this.drive.robot.speed, aim.speed / Math.max(cos, 1e-9));
-    aim.swerves = true;
+    // A robot that swerved as it slowed for its goal would circle it. One that turns away need not slow.
+    const { speed } = this.drive.robot;
+    aim.swerves = aim.speed >= Math.min(speed, this.#step.speed) * cos;
+    aim.speed = Math.min(paces[k] * speed, aim.speed / Math.max(cos, 1e-9));
   }
 
   /** Takes one step, and pays for what it meets. A wall stops the robot, as the braking check would. */

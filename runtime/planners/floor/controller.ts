@@ -5,10 +5,11 @@ import { Command, Motion, Step } from "../../model/drives/motion.js";
 import type { Progress } from "../../report.js";
 import { BrakingCheck } from "../../safety/braking-check.js";
 import { Movers } from "../../safety/movers.js";
-import { Avoidance, tuning as avoidance } from "./avoidance.js";
+import { Avoidance } from "./avoidance.js";
 import type { CostToGo } from "./cost-to-go.js";
 import { GiveWay } from "./give-way.js";
 import type { Perceptron } from "./perceptron.js";
+import { AMONG_SMOOTH } from "./risk.js";
 import { Route } from "./route.js";
 import type { Scales } from "./scales.js";
 import { Stall } from "./stall.js";
@@ -43,7 +44,7 @@ export class Controller {
   readonly #check: BrakingCheck;
 
   constructor({ drive, scales, policy, delay }: LoadedRobot) {
-    const horizon = avoidance.horizon * scales.time;
+    const horizon = AMONG_SMOOTH.horizon * scales.time;
     this.state = new Float64Array(drive.dimension);
     this.timing = new Timing(drive, delay);
     this.step = new Step(drive.robot.period);
@@ -52,7 +53,7 @@ export class Controller {
     this.#route = new Route(scales.ahead);
     this.#steering = new Steering(drive, scales, policy);
     this.#stall = new Stall(drive, scales);
-    this.#giveWay = new GiveWay(scales);
+    this.#giveWay = new GiveWay(scales, this.movers);
     const now = { motion: this.#motion, route: this.#route, steering: this.#steering, stall: this.#stall };
     this.#avoidance = new Avoidance(drive, scales, { ...now, giveWay: this.#giveWay, movers: this.movers });
     this.#check = new BrakingCheck(drive, scales.margin);

@@ -1,12 +1,14 @@
 import { Point } from "../../model/drives/motion.js";
+import { MOVER_WIDTH, type Movers, RADIUS, X, Y } from "../../safety/movers.js";
 import type { Route } from "./route.js";
 import type { Scales } from "./scales.js";
 import type { Timing } from "./timing.js";
 
 /** Times are in manoeuvre times, and lengths in radii. */
 const tuning = {
-  /** A robot is held if it stays within `stay` of one place. */
+  /** A robot is held if it stays within `stay` of one place, with a mover ahead that is no further off than `gap`. */
   stay: 1,
+  gap: 4,
   /** How long the first of two robots is held before it gives way, and how long the second is, in case the first cannot. */
   first: 1,
   second: 3.5,
@@ -24,7 +26,10 @@ export class GiveWay {
   #held = 0;
   readonly #lastPlace = new Point();
 
-  constructor(private readonly scales: Scales) {}
+  constructor(
+    private readonly scales: Scales,
+    private readonly movers: Movers,
+  ) {}
 
   reset(): void {
     this.remaining = this.#held = 0;
@@ -46,8 +51,20 @@ export class GiveWay {
     const patience = 0.8 * route.cos + 0.6 * route.sin < 0 ? tuning.first : tuning.second;
     if (this.#held < patience || (robot.x - last.x) ** 2 + (robot.y - last.y) ** 2 < (tuning.place * radius) ** 2)
       return;
+    if (!this.#facesMover(robot, route)) return;
     this.remaining = tuning.duration;
     last.x = robot.x;
     last.y = robot.y;
+  }
+
+  #facesMover(robot: Point, route: Route): boolean {
+    const { near, end } = this.movers;
+    for (let at = 0; at < end; at += MOVER_WIDTH) {
+      const dx = near[at + X] - robot.x;
+      const dy = near[at + Y] - robot.y;
+      const reach = near[at + RADIUS] + tuning.gap * this.scales.radius;
+      if (dx * route.cos + dy * route.sin > 0 && dx * dx + dy * dy < reach * reach) return true;
+    }
+    return false;
   }
 }

@@ -1,3 +1,5 @@
+import type { Point } from "../../model/drives/motion.js";
+
 /** The steps of a manoeuvre, and of every rollout among movers. */
 export const STEPS = 16;
 
@@ -7,6 +9,11 @@ const INCREMENTS = Float64Array.from([1, 2, 3, 4], (power) => 1.1673039782614187
 /** Evenly spread draws from the unit cube. They stand in for random numbers, so a robot's runs can be repeated. */
 export class Draws {
   readonly values = new Float64Array(INCREMENTS.length);
+
+  /** Shifts the sequence by where the robot is. Robots that meet in a symmetric pattern would otherwise stay in it. */
+  shift({ x, y }: Point): void {
+    for (let k = 0; k < INCREMENTS.length; k++) this.values[k] += (x + Math.SQRT2 * y) * INCREMENTS[k];
+  }
 
   next(): void {
     for (let k = 0; k < INCREMENTS.length; k++) {

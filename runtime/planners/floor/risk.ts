@@ -1,34 +1,49 @@
 // What it costs to pass near movers. Each is taken to hold its course, but may turn at any moment.
 import { Point, type Step } from "../../model/drives/motion.js";
-import { DODGE, ERRATIC, MOVER_WIDTH, type Movers, RADIUS, SPEED, VX, VY, X, Y } from "../../safety/movers.js";
+import { DODGE, MOVER_WIDTH, type Movers, RADIUS, SPEED, VX, VY, X, Y } from "../../safety/movers.js";
 import { STEPS } from "./manoeuvre.js";
 import type { Scales } from "./scales.js";
 
 /** Times and costs are in manoeuvre times, and lengths in radii. */
 export const tuning = {
   /** The gap to keep from a mover that stands, and what is added for each unit of length that it will have travelled. */
-  gap: 1,
-  spread: 0.11,
-  /** The cost of a unit of time at a mover's edge. Unless the mover stands, it halves in `contactFading`, as it may be gone. */
-  contact: 24,
-  contactFading: 0.6,
+  gap: 0.9,
+  spread: 0.12,
+  /** The cost of a unit of time at a mover's edge. Unless the mover stands, it halves with each `contactFading` ahead. */
+  contact: 22,
+  contactFading: 0.85,
   /**
-   * A mover that turns toward the robot from close by cannot be dodged. So there is a lesser cost, `turning`, wherever
-   * a mover could get to in `reaction` from where it was `lag` ago. Both are in the time that the robot takes to
-   * step aside by the two radii, since a small mover is soon dodged.
+   * A mover that turns toward the robot from close by cannot be dodged. So there is a lesser cost wherever a mover could
+   * get to in `reaction` from where it was `lag` ago. Both are in the time that the robot takes to step aside by the two
+   * radii, since a small mover is soon dodged. That cost halves with each `turningFading` ahead.
    */
-  turning: 9,
-  turningFading: 0.8,
   reaction: 0.62,
   lag: 0.6,
+  turningFading: 0.8,
+  /** A mover stands if it is slower than this share of the robot's top speed. */
+  standstill: 0.04,
+  /** For this long after a mover has turned abruptly, all are taken to be of that kind. */
+  memory: 20,
+};
+
+/** What depends on the kind of company. */
+interface Caution {
+  /** How far a rollout looks ahead. */
+  readonly horizon: number;
+  /** The cost of a unit of time at the heart of where it could turn to. */
+  readonly turning: number;
   /**
    * A mover that would pass on the robot's right is given more room: the way that the two close in this time. Both see
    * the same side, so two robots agree to keep right.
    */
-  keepRight: 0.14,
-  /** A mover stands if it is slower than this share of the robot's top speed. */
-  standstill: 0.04,
-};
+  readonly keepRight: number;
+}
+
+export const AMONG_SMOOTH: Caution = { horizon: 2.05, turning: 3, keepRight: 0.06 };
+export const AMONG_ERRATIC: Caution = { horizon: 1.65, turning: 10, keepRight: 0.02 };
+
+export const cautionAmong = (movers: Movers, { time }: Scales): Caution =>
+  movers.sinceErratic < tuning.memory * time ? AMONG_ERRATIC : AMONG_SMOOTH;
 
 /** The most movers that are weighed at one tick. The braking check sees all. */
 const MOST_WEIGHED = 16;
@@ -70,13 +85,14 @@ export class Risk {
     const { radius, margin, time: unit } = this.scales;
     const { near } = this.movers;
     const table = this.#table;
+    const caution = cautionAmong(this.movers, this.scales);
     this.#chooseNearest(robot);
     for (let step = 0, to = 0; step < STEPS; step++) {
       const begins = step * duration;
       const contactWeight = (tuning.contact * duration) / unit;
       const fadedWeight = contactWeight * Math.exp((-Math.LN2 * begins) / (tuning.contactFading * unit));
       const turningWeight =
-        ((tuning.turning * duration) / unit) * Math.exp((-Math.LN2 * begins) / (tuning.turningFading * unit));
+        ((caution.turning * duration) / unit) * Math.exp((-Math.LN2 * begins) / (tuning.turningFading * unit));
       for (let k = 0; k < this.#count; k++, to += WIDTH) {
         const at = this.#weighed[k];
         const stands = near[at + SPEED] < tuning.standstill * this.topSpeed;
@@ -90,7 +106,7 @@ export class Risk {
         table[to + BY_X] = vx * duration;
         table[to + BY_Y] = vy * duration;
         table[to + REACH] = near[at + RADIUS] + wanted;
-        table[to + SIDE] = near[at + ERRATIC] === 1 ? 0 : (tuning.keepRight * unit) / duration;
+        table[to + SIDE] = (caution.keepRight * unit) / duration;
         table[to + CONTACT] = (stands ? contactWeight : fadedWeight) / (wanted * wanted);
         table[to + FROM_X] = near[at + X] + vx * lagged;
         table[to + FROM_Y] = near[at + Y] + vy * lagged;
