@@ -163,10 +163,11 @@ export class Avoidance {
     const perMetre = 1 / (Math.min(drive.robot.speed, this.#step.speed) * scales.time);
     this.#begin(plan, walls);
     const toGo = descent.cost;
+    const { left } = cautionAmong(this.now.movers, scales);
     for (let k = 0; k < STEPS; k++) {
       if (manoeuvre) {
         this.#aimFor(plan, manoeuvre, k);
-        this.#paid += (tuning.aside * manoeuvre.turns[k] ** 2) / STEPS;
+        this.#paid += (tuning.aside * manoeuvre.turns[k] ** 2 + left * Math.max(manoeuvre.turns[k], 0)) / STEPS;
         drive.pursue(motion, this.#aim, this.#command, this.#step);
       } else if (this.#route.trace(plan, motion)) {
         this.now.steering.follow(motion, this.#route, this.#step, walls, this.#command);

@@ -30,17 +30,14 @@ export const tuning = {
 interface Caution {
   /** How far a rollout looks ahead. */
   readonly horizon: number;
+  /** The cost of aiming a radian to the left throughout, so that robots that meet all keep right. */
+  readonly left: number;
   /** The cost of a unit of time at the heart of where it could turn to. */
   readonly turning: number;
-  /**
-   * A mover that would pass on the robot's right is given more room: the way that the two close in this time. Both see
-   * the same side, so two robots agree to keep right.
-   */
-  readonly keepRight: number;
 }
 
-export const AMONG_SMOOTH: Caution = { horizon: 2.05, turning: 3, keepRight: 0.06 };
-export const AMONG_ERRATIC: Caution = { horizon: 1.65, turning: 10, keepRight: 0.02 };
+export const AMONG_SMOOTH: Caution = { horizon: 2.05, left: 1.2, turning: 3 };
+export const AMONG_ERRATIC: Caution = { horizon: 1.65, left: 0, turning: 10 };
 
 export const cautionAmong = (movers: Movers, { time }: Scales): Caution =>
   movers.sinceErratic < tuning.memory * time ? AMONG_ERRATIC : AMONG_SMOOTH;
@@ -50,10 +47,10 @@ const MOST_WEIGHED = 16;
 
 // The entries for one mover at one step. Where it is, and how far it moves:
 const [AT_X, AT_Y, BY_X, BY_Y] = [0, 1, 2, 3];
-// For contact: the distance to keep, the steps' worth of room to the right, and the weight of a squared metre of depth.
-const [REACH, SIDE, CONTACT] = [4, 5, 6];
+// For contact: the distance to keep, and the weight of a squared metre of depth.
+const [REACH, CONTACT] = [4, 5];
 // For turning: the centre of the disc that it could reach, one over that disc's squared radius, and its weight.
-const [FROM_X, FROM_Y, PER_AREA, TURNING, WIDTH] = [7, 8, 9, 10, 11];
+const [FROM_X, FROM_Y, PER_AREA, TURNING, WIDTH] = [6, 7, 8, 9, 10];
 
 export class Risk {
   /** In: one straight step of the robot, and its number. */
@@ -106,7 +103,6 @@ export class Risk {
         table[to + BY_X] = vx * duration;
         table[to + BY_Y] = vy * duration;
         table[to + REACH] = near[at + RADIUS] + wanted;
-        table[to + SIDE] = (caution.keepRight * unit) / duration;
         table[to + CONTACT] = (stands ? contactWeight : fadedWeight) / (wanted * wanted);
         table[to + FROM_X] = near[at + X] + vx * lagged;
         table[to + FROM_Y] = near[at + Y] + vy * lagged;
@@ -133,12 +129,9 @@ export class Risk {
       const ex = table[at + BY_X] - (toX - fromX);
       const ey = table[at + BY_Y] - (toY - fromY);
       const reach = table[at + REACH];
-      const side = table[at + SIDE];
-      if (dx * dx + dy * dy > (reach + (1 + side) * (Math.abs(ex) + Math.abs(ey))) ** 2) continue;
-      const perClosing = 1 / (ex * ex + ey * ey + 1e-12);
-      const along = Math.min(Math.max(-(dx * ex + dy * ey) * perClosing, 0), 1);
-      const across = Math.min(Math.max((dy * ex - dx * ey) * perClosing, 0), side);
-      const square = (dx + along * ex + across * ey) ** 2 + (dy + along * ey - across * ex) ** 2;
+      if (dx * dx + dy * dy > (reach + Math.abs(ex) + Math.abs(ey)) ** 2) continue;
+      const along = Math.min(Math.max(-(dx * ex + dy * ey) / (ex * ex + ey * ey + 1e-12), 0), 1);
+      const square = (dx + along * ex) ** 2 + (dy + along * ey) ** 2;
       if (square < reach * reach) contact += table[at + CONTACT] * (reach - Math.sqrt(square)) ** 2;
     }
     this.total += contact + this.wariness * turning;
