@@ -1,6 +1,6 @@
 import type { ArmSpec } from "./arm.js";
 
-/** What a bundle holds. docs/bundle-format.md gives the bytes. */
+/** What a bundle holds. docs/reference/bundle-format.md gives the bytes. */
 export interface Bundle extends Model {
   readonly name: string;
   readonly equation: Equation;

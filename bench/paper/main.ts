@@ -1,6 +1,6 @@
 // Reproduces the experiments of Gaby and Ye. Prints the tables of docs/paper.md and writes its plots.
 //
-//     npm run paper -- [--starts 100] [--fits 20] [--seconds 60] [--out docs/images] [heat] [hyperbolic] [hjb] [race]
+//     npm run paper -- [--starts 100] [--fits 20] [--seconds 60] [--out out/images] [heat] [hyperbolic] [hjb] [race]
 import { join } from "node:path";
 import { parseArgs } from "node:util";
 import type { Bundle } from "../../formats/bundle.js";
@@ -22,7 +22,7 @@ const { values: flags, positionals } = parseArgs({
     starts: { type: "string", default: "100" },
     fits: { type: "string", default: "20" },
     seconds: { type: "string", default: "60" },
-    out: { type: "string", default: inRepository("docs/images") },
+    out: { type: "string", default: inRepository("out/images") },
   },
 });
 const [starts, fits, seconds] = (["starts", "fits", "seconds"] as const).map((name) => {

@@ -39,7 +39,7 @@ test("a race on an open floor finds us and MPPI level, and doing nothing far beh
   const { cost, optimum, rivals } = await measure({
     path: pathOf("free2"),
     costs: "goals",
-    errands: 2,
+    scenarios: 2,
     runs: 1,
     seed: 3,
   });

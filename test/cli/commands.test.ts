@@ -12,7 +12,9 @@ import { capture, thetaflow } from "./terminal.js";
 test("help and the version go to standard output, and the docs list every flag", async (t) => {
   const { version } = JSON.parse(readFileSync("package.json", "utf8"));
   t.deepEqual(await thetaflow("--version"), { code: 0, stdout: `${version}\n`, stderr: "" });
-  const docs = ["cli", "problem-files", "guides/ros"].map((page) => readFileSync(`docs/${page}.md`, "utf8")).join("");
+  const docs = ["reference/cli", "reference/training", "guides/ros"]
+    .map((page) => readFileSync(`docs/${page}.md`, "utf8"))
+    .join("");
   for (const [name, { flags }] of Object.entries(commands)) {
     t.true((await thetaflow("--help")).stdout.includes(`  ${name} `));
     t.deepEqual(await thetaflow(name, "-h"), await thetaflow("help", name));

@@ -20,7 +20,7 @@ function codeOf(bytes) {
   }
 }
 
-/** The envelope as docs/bundle-format.md gives it, around any bytes. It shares no code with `seal`. */
+/** The envelope as docs/reference/bundle-format.md gives it, around any bytes. It shares no code with `seal`. */
 function envelope(payload, { version = 1, length = payload.length } = {}) {
   const word = (value) => Buffer.from(`ce${value.toString(16).padStart(8, "0")}`, "hex");
   const checked = (...parts) => Buffer.concat([...parts, word(zlibCrc32(Buffer.concat(parts)))]);

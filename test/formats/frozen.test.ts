@@ -66,7 +66,7 @@ test("a version 1 bundle runs, and gives the closed form's answer", async (t) =>
 });
 
 test("the documented limits are the real ones", (t) => {
-  const page = readFileSync(new URL("../../docs/bundle-format.md", import.meta.url), "utf8");
+  const page = readFileSync(new URL("../../docs/reference/bundle-format.md", import.meta.url), "utf8");
   const rows = [...page.matchAll(/^\| `(\w+)` +\|[^|]+\| ([\d,]+) +\|$/gm)];
   t.deepEqual(Object.fromEntries(rows.map(([, key, most]) => [key, Number(most.replaceAll(",", ""))])), limits);
 });

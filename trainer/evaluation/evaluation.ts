@@ -1,4 +1,4 @@
-// What `evaluate` finds. docs/cli.md says how each figure is measured.
+// What `evaluate` finds. docs/reference/cli.md says how each figure is measured.
 import type { Box, CurvePoint, Obstacle } from "../../formats/bundle.js";
 import type { Point } from "../plots/svg.js";
 import type { ClosedLoop } from "./closed-loop.js";

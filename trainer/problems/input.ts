@@ -1,4 +1,4 @@
-// A problem as a user writes it. docs/problem-files.md describes every key.
+// A problem as a user writes it. docs/reference/problem-files.md describes every key.
 import type { Box, Matrix } from "../../formats/bundle.js";
 import type { ArmDescription } from "./arm/input.js";
 import type { Rate, builtInEquations } from "./equations.js";

@@ -3,7 +3,7 @@ import { dirname, extname } from "node:path";
 import { ThetaflowError, messageOf } from "../../../formats/errors.js";
 import { misuse, type Command } from "../command.js";
 
-const yaml = `# A linear system among soft obstacles. Every key is described in thetaflow's docs/problem-files.md.
+const yaml = `# A linear system among soft obstacles. For every key, see thetaflow's docs/reference/problem-files.md.
 # For a wheeled robot on a map, begin with "thetaflow init --robot" instead.
 
 # single-integrator is commanded by velocity, double-integrator by acceleration. Or give { A: ..., B: ... }.

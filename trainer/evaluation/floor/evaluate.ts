@@ -1,4 +1,4 @@
-// What `evaluate` finds for a wheeled robot. docs/cli.md says how each figure is measured.
+// What `evaluate` finds for a wheeled robot. docs/reference/cli.md says how each figure is measured.
 import { ThetaflowError } from "../../../formats/errors.js";
 import type { RobotBundle } from "../../../formats/robot.js";
 import type { Grid } from "../../../runtime/maps/grid.js";
