@@ -1,6 +1,6 @@
-// Measures the shipped arms beside a straight line and MPPI, and prints the tables of docs/reference/arm.md.
+// Measures the shipped arms beside a straight line and MPPI, and prints the tables of docs/speed.md.
 //
-//     npx tsx bench/arm/main.ts [--seed 1] [--goals 100] [--mppi 16]
+//     npm run bench:arm -- [--seed 1] [--goals 100] [--mppi 16]
 import { cpus } from "node:os";
 import { parseArgs } from "node:util";
 import { type Cost, goal, loadRuntime, reach, type Runtime } from "../../runtime/index.js";
