@@ -88,7 +88,19 @@ const layers = {
   runtime: [
     ...["guards.ts", "numerics/", "engines/", "model/", "maps/", "safety/", "report.ts", "options.ts"],
     ...["planners/ansatz.ts", "planners/soft-min/", "planners/term-sum/", "planners/planner.ts"],
-    ...["planners/operator/", "planners/arm/", "planners/floor/", "runtime.ts", "load.ts", "index.ts", "ros/"],
+    ...[
+      "planners/operator/",
+      "planners/arm/",
+      "planners/floor/scales.ts",
+      "planners/floor/planning/",
+      "planners/floor/driving/",
+      "planners/floor/avoidance/",
+      "planners/floor/",
+      "runtime.ts",
+      "load.ts",
+      "index.ts",
+      "ros/",
+    ],
   ],
   trainer: [
     ...["files/", "plots/", "nn/", "backends/", "problems/", "training/", "scenarios/", "evaluation/", "recipes/"],

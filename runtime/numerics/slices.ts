@@ -32,3 +32,11 @@ export function* runUntil<Result>(work: Anytime<Result>, stop: () => boolean): S
     if (slice.done || stop()) return latest;
   }
 }
+
+/** Runs sliced work to its end with no pause. */
+export function atOnce<Result>(work: Sliced<Result>): Result {
+  for (;;) {
+    const slice = work.next();
+    if (slice.done) return slice.value;
+  }
+}

@@ -4,6 +4,7 @@ import * as tf from "@tensorflow/tfjs";
 import test from "ava";
 import { decodeBundle, recordModel } from "../../formats/index.js";
 import { rowLayout } from "../../runtime/planners/soft-min/row.js";
+import { summariseModel } from "../../formats/onnx/summary.js";
 import { builtIn } from "../../runtime/engines/built-in.js";
 import { ortNode } from "../../runtime/engines/ort-node.js";
 import { ortWeb } from "../../runtime/engines/ort-web.js";
@@ -97,7 +98,12 @@ const fields = {
 
 const shelf = new URL("../../examples/bundles/", import.meta.url);
 for (const name of readdirSync(shelf).filter((file) => file.endsWith(".msgpack"))) {
-  const { field, range } = decodeBundle(readFileSync(new URL(name, shelf)));
+  const { field, range, policy } = decodeBundle(readFileSync(new URL(name, shelf)));
+  if (policy) {
+    const { inputWidth: width } = summariseModel(policy.onnx);
+    fields[name] = { width, program: replay(policy.onnx), onnx: policy.onnx, inputs: randomRows };
+    continue;
+  }
   const inRange = (value, k) => Math.fround(Math.min(Math.max(Math.abs(value), range.low[k]), range.high[k]));
   const inputs = (rows, width) => randomRows(rows, width).map((value, n) => inRange(value, n % width));
   fields[name] = { width: range.low.length, program: replay(field.onnx), onnx: field.onnx, inputs };

@@ -5,7 +5,7 @@ import { createDistanceTile } from "../../runtime/maps/distance.js";
 import { distanceToSolid } from "../../runtime/maps/index.js";
 import { Occupancy, Region } from "../../runtime/maps/occupancy.js";
 import { seededRandom } from "../../runtime/numerics/random.js";
-import { atOnce } from "../../runtime/planners/floor/slices.js";
+import { atOnce } from "../../runtime/numerics/slices.js";
 
 /** Wide enough, now and then, to take two tiles. */
 const anyCase = fc.record({

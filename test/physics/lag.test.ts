@@ -5,7 +5,7 @@ import { decodeBundle } from "../../formats/codec.js";
 import { seededRandom } from "../../runtime/index.js";
 import { Command, Motion, Step } from "../../runtime/model/drives/motion.js";
 import { driveOf } from "../../runtime/model/drives/table.js";
-import { Timing } from "../../runtime/planners/floor/timing.js";
+import { Timing } from "../../runtime/planners/floor/driving/timing.js";
 
 const PERIOD = 0.05;
 

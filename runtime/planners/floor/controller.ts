@@ -5,16 +5,16 @@ import { Command, Motion, Step } from "../../model/drives/motion.js";
 import type { Progress } from "../../report.js";
 import { BrakingCheck } from "../../safety/braking-check.js";
 import { Movers } from "../../safety/movers.js";
-import { Avoidance } from "./avoidance.js";
-import type { CostToGo } from "./cost-to-go.js";
-import { GiveWay } from "./give-way.js";
-import type { Perceptron } from "./perceptron.js";
-import { AMONG_SMOOTH } from "./risk.js";
-import { Route } from "./route.js";
+import { Avoidance } from "./avoidance/avoidance.js";
+import type { CostToGo } from "./planning/cost-to-go.js";
+import { GiveWay } from "./avoidance/give-way.js";
+import type { Perceptron } from "./driving/perceptron.js";
+import { AMONG_SMOOTH } from "./avoidance/risk.js";
+import { Route } from "./driving/route.js";
 import type { Scales } from "./scales.js";
-import { Stall } from "./stall.js";
-import { Steering } from "./steering.js";
-import { Timing } from "./timing.js";
+import { Stall } from "./driving/stall.js";
+import { Steering } from "./driving/steering.js";
+import { Timing } from "./driving/timing.js";
 
 /** What the forks of a robot's runtime share, apart from the map. */
 export interface LoadedRobot {

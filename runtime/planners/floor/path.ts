@@ -2,7 +2,7 @@ import type { Clearance } from "../../maps/clearance.js";
 import { Motion } from "../../model/drives/motion.js";
 import type { Path } from "../../model/simulate.js";
 import { Controller, type LoadedRobot } from "./controller.js";
-import type { CostToGo } from "./cost-to-go.js";
+import type { CostToGo } from "./planning/cost-to-go.js";
 
 /** The most ticks that are simulated. */
 const MOST_TICKS = 200_000;

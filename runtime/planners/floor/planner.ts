@@ -17,15 +17,15 @@ import type { Limits } from "../../safety/limits.js";
 import { flatMovers, type Mover, MOVER_WIDTH, X, Y } from "../../safety/movers.js";
 import { disposedError, type Planner, type PlannerOptions } from "../planner.js";
 import { Controller, type LoadedRobot } from "./controller.js";
-import { CostSolver, type CostToGo } from "./cost-to-go.js";
-import type { Floor } from "./floor.js";
+import { CostSolver, type CostToGo } from "./planning/cost-to-go.js";
+import type { Floor } from "./planning/floor.js";
 import { predictPath } from "./path.js";
-import { Perceptron } from "./perceptron.js";
-import { Replanner } from "./replanner.js";
+import { Perceptron } from "./driving/perceptron.js";
+import { Replanner } from "./planning/replanner.js";
 import { Scales, sightOf } from "./scales.js";
-import { noMap, SharedMap } from "./shared-map.js";
-import { targetsOf } from "./targets.js";
-import { MOST_DELAY } from "./timing.js";
+import { noMap, SharedMap } from "./planning/shared-map.js";
+import { targetsOf } from "./planning/targets.js";
+import { MOST_DELAY } from "./driving/timing.js";
 import { failed, type Verdict, verdictOn } from "./verdict.js";
 
 /** A mover may be about to come onto the map. One that is farther off than this, in metres, is in the wrong frame. */
@@ -85,7 +85,7 @@ export class FloorPlanner implements Planner {
 
   async fit(cost: Cost, options: FitOptions): Promise<Report> {
     const began = performance.now();
-    if (!this.#shared().isExpected) throw noMap("fit");
+    this.#checkAlive();
     type Options = Pick<FitOptions, "from" | "requireOk" | "signal">;
     checkOptions<Options>("fit, for a robot,", options, { from: place, requireOk: flag, signal: abortSignal });
     const { requireOk, signal } = options;
@@ -109,7 +109,7 @@ export class FloorPlanner implements Planner {
   }
 
   cancel(): void {
-    this.#shared();
+    this.#checkAlive();
     this.#replanner.cancel();
   }
 
@@ -134,7 +134,7 @@ export class FloorPlanner implements Planner {
   }
 
   progress(x: ArrayLike<number>): Progress {
-    this.#shared();
+    this.#checkAlive();
     readVector("x", x, this.#controller.state);
     const { plan } = this.#replanner;
     return plan ? this.#controller.progress(plan) : "idle";
@@ -151,7 +151,7 @@ export class FloorPlanner implements Planner {
   }
 
   setLimits(limits: Limits): void {
-    this.#shared();
+    this.#checkAlive();
     checkOptions<Pick<Limits, "speed">>("a robot's limits", limits, { speed: speedLimit });
     this.#controller.step.speed = limits.speed ?? Infinity;
   }
@@ -174,6 +174,10 @@ export class FloorPlanner implements Planner {
     result[0] = controller.command.first;
     result[1] = controller.command.second;
     return result;
+  }
+
+  #checkAlive(): void {
+    this.#shared();
   }
 
   #shared(): SharedMap {

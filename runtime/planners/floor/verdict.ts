@@ -1,10 +1,10 @@
 import { show } from "../../guards.js";
 import { Point } from "../../model/drives/motion.js";
 import { type Failure, failures, type Report } from "../../report.js";
-import type { CostToGo } from "./cost-to-go.js";
-import { Route } from "./route.js";
+import type { CostToGo } from "./planning/cost-to-go.js";
+import { Route } from "./driving/route.js";
 import type { Scales } from "./scales.js";
-import type { Targets } from "./targets.js";
+import type { Targets } from "./planning/targets.js";
 
 export type Verdict = Pick<Report, "status" | "message" | "adopted" | "moved">;
 

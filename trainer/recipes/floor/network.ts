@@ -4,7 +4,7 @@ import * as tf from "@tensorflow/tfjs";
 import type { Ops } from "../../../formats/ops.js";
 import type { DenseLayer } from "../../../formats/schema/robot.js";
 import type { Random } from "../../../runtime/numerics/random.js";
-import { Perceptron } from "../../../runtime/planners/floor/perceptron.js";
+import { Perceptron } from "../../../runtime/planners/floor/driving/perceptron.js";
 import { dense, denseWeights, type Named, type Weight } from "../../nn/layers.js";
 
 /** `widths` are those of the input, of each hidden layer and of the output. */

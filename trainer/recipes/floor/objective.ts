@@ -2,7 +2,7 @@
 // time farther from the goal.
 import type { Drive } from "../../../runtime/model/drives/drive.js";
 import type { Motion } from "../../../runtime/model/drives/motion.js";
-import type { Route } from "../../../runtime/planners/floor/route.js";
+import type { Route } from "../../../runtime/planners/floor/driving/route.js";
 import type { Scales } from "../../../runtime/planners/floor/scales.js";
 
 /** Lengths are in radii. */

@@ -5,11 +5,11 @@ import type { Drive } from "../../../runtime/model/drives/drive.js";
 import { Motion } from "../../../runtime/model/drives/motion.js";
 import { ClearanceProbe } from "../../../runtime/maps/clearance.js";
 import type { Random } from "../../../runtime/numerics/random.js";
-import { CostSolver, type CostToGo } from "../../../runtime/planners/floor/cost-to-go.js";
-import { Floor } from "../../../runtime/planners/floor/floor.js";
-import { Route } from "../../../runtime/planners/floor/route.js";
+import { CostSolver, type CostToGo } from "../../../runtime/planners/floor/planning/cost-to-go.js";
+import { Floor } from "../../../runtime/planners/floor/planning/floor.js";
+import { Route } from "../../../runtime/planners/floor/driving/route.js";
 import type { Scales } from "../../../runtime/planners/floor/scales.js";
-import { atOnce } from "../../../runtime/planners/floor/slices.js";
+import { atOnce } from "../../../runtime/numerics/slices.js";
 import { randomFloor } from "../../scenarios/random-floor.js";
 
 const [FLOORS, GOALS_A_FLOOR] = [80, 3];

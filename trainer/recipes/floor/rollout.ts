@@ -2,9 +2,9 @@
 // so they are differentiated by finite differences, with each step's route held fixed.
 import type { Drive } from "../../../runtime/model/drives/drive.js";
 import { Command, Motion, Step } from "../../../runtime/model/drives/motion.js";
-import type { CostToGo } from "../../../runtime/planners/floor/cost-to-go.js";
-import { Observer } from "../../../runtime/planners/floor/observation.js";
-import { Route } from "../../../runtime/planners/floor/route.js";
+import type { CostToGo } from "../../../runtime/planners/floor/planning/cost-to-go.js";
+import { Observer } from "../../../runtime/planners/floor/driving/observation.js";
+import { Route } from "../../../runtime/planners/floor/driving/route.js";
 import type { Scales } from "../../../runtime/planners/floor/scales.js";
 import type { PolicyTape } from "./network.js";
 import { Objective, weights } from "./objective.js";

@@ -1,8 +1,8 @@
-import { Point } from "../../model/drives/motion.js";
-import { MOVER_WIDTH, type Movers, RADIUS, X, Y } from "../../safety/movers.js";
-import type { Route } from "./route.js";
-import type { Scales } from "./scales.js";
-import type { Timing } from "./timing.js";
+import { Point } from "../../../model/drives/motion.js";
+import { MOVER_WIDTH, type Movers, RADIUS, X, Y } from "../../../safety/movers.js";
+import type { Route } from "../driving/route.js";
+import type { Scales } from "../scales.js";
+import type { Timing } from "../driving/timing.js";
 
 /** Times are in manoeuvre times, and lengths in radii. */
 const tuning = {

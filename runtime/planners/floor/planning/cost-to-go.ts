@@ -1,5 +1,5 @@
-import type { Sliced } from "../../numerics/slices.js";
-import type { Report } from "../../report.js";
+import type { Sliced } from "../../../numerics/slices.js";
+import type { Report } from "../../../report.js";
 import type { Graph } from "./graph.js";
 import { march } from "./marching.js";
 import { SampledCost, type Seeds } from "./sampled-cost.js";

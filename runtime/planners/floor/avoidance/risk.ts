@@ -1,11 +1,11 @@
 // What it costs to pass near movers. Each is taken to hold its course, but may turn at any moment.
-import { Point, type Step } from "../../model/drives/motion.js";
-import { DODGE, MOVER_WIDTH, type Movers, RADIUS, SPEED, VX, VY, X, Y } from "../../safety/movers.js";
+import { Point, type Step } from "../../../model/drives/motion.js";
+import { DODGE, MOVER_WIDTH, type Movers, RADIUS, SPEED, VX, VY, X, Y } from "../../../safety/movers.js";
 import { STEPS } from "./manoeuvre.js";
-import type { Scales } from "./scales.js";
+import type { Scales } from "../scales.js";
 
 /** Times and costs are in manoeuvre times, and lengths in radii. */
-export const tuning = {
+const tuning = {
   /** The gap to keep from a mover that stands, and what is added for each unit of length that it will have travelled. */
   gap: 0.9,
   spread: 0.12,
@@ -24,7 +24,7 @@ export const tuning = {
   standstill: 0.04,
   /** For this long after a mover has turned abruptly, all are taken to be of that kind. */
   memory: 20,
-};
+} as const;
 
 /** What depends on the kind of company. */
 interface Caution {
@@ -37,7 +37,7 @@ interface Caution {
 }
 
 export const AMONG_SMOOTH: Caution = { horizon: 2.05, left: 1.2, turning: 3 };
-export const AMONG_ERRATIC: Caution = { horizon: 1.65, left: 0, turning: 10 };
+const AMONG_ERRATIC: Caution = { horizon: 1.65, left: 0, turning: 10 };
 
 export const cautionAmong = (movers: Movers, { time }: Scales): Caution =>
   movers.sinceErratic < tuning.memory * time ? AMONG_ERRATIC : AMONG_SMOOTH;

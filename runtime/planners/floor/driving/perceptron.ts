@@ -1,5 +1,11 @@
-import type { DenseLayer } from "../../../formats/schema/robot.js";
-import { EXPONENTIAL_CODES, type Kernels, PADDING, plainMachine, simdMachine } from "../../engines/built-in/kernels.js";
+import type { DenseLayer } from "../../../../formats/schema/robot.js";
+import {
+  EXPONENTIAL_CODES,
+  type Kernels,
+  PADDING,
+  plainMachine,
+  simdMachine,
+} from "../../../engines/built-in/kernels.js";
 
 /** Dense layers with tanh between them, for one input at a time, on the built-in engine's kernels. It never allocates. */
 export class Perceptron {

@@ -1,11 +1,11 @@
-import type { Clearance } from "../../maps/clearance.js";
-import type { Drive } from "../../model/drives/drive.js";
-import { Aim, BrakingPath, type Command, type Motion, Point, type Step } from "../../model/drives/motion.js";
+import type { Clearance } from "../../../maps/clearance.js";
+import type { Drive } from "../../../model/drives/drive.js";
+import { Aim, BrakingPath, type Command, type Motion, Point, type Step } from "../../../model/drives/motion.js";
 import { Observer } from "./observation.js";
 import type { Perceptron } from "./perceptron.js";
 import { Pursuit } from "./pursuit.js";
 import type { Route } from "./route.js";
-import type { Scales } from "./scales.js";
+import type { Scales } from "../scales.js";
 
 /** A robot that has arrived stays put until it is this many tolerances away, so that noise does not set it off again. */
 const HYSTERESIS = 1.6;

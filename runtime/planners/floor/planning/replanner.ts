@@ -1,7 +1,7 @@
-import type { Failure } from "../../report.js";
+import { inSlices } from "../../../numerics/pacing.js";
+import type { Failure } from "../../../report.js";
 import type { CostSolver, CostToGo } from "./cost-to-go.js";
-import type { MapListener, SharedMap } from "./shared-map.js";
-import { inSlices } from "./slices.js";
+import { type MapListener, noMap, type SharedMap } from "./shared-map.js";
 
 export interface Request {
   readonly solver: CostSolver;
@@ -35,6 +35,7 @@ export class Replanner implements MapListener {
     try {
       return await this.#inTurn(async () => {
         await this.map.settled();
+        if (!this.map.floor) throw noMap("fit");
         const plan = await this.#solve(request.solver, wanted);
         if (!plan || !wanted()) return request.signal?.aborted || !this.#latest ? "aborted" : "superseded";
         if (request.accept(plan)) this.#adopt(plan, request.solver);

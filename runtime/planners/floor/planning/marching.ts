@@ -1,5 +1,5 @@
 // Fast marching: the steady state of min(g − u, 1 − |∇u| / slowness) = 0, in one pass from the lowest u upward.
-import type { Sliced } from "../../numerics/slices.js";
+import type { Sliced } from "../../../numerics/slices.js";
 import { CLOSED, type Graph, UNIT_SLOWNESS, WALL_SLOWNESS } from "./graph.js";
 
 /**

@@ -1,7 +1,7 @@
 // A cost that is any function of [x, y], taken at the nodes of a graph.
-import type { CheckedCost } from "../../model/costs/cost.js";
-import { Point } from "../../model/drives/motion.js";
-import { pacer, type Sliced } from "../../numerics/slices.js";
+import type { CheckedCost } from "../../../model/costs/cost.js";
+import { Point } from "../../../model/drives/motion.js";
+import { pacer, type Sliced } from "../../../numerics/slices.js";
 import { CLOSED, type Graph, UNIT_SLOWNESS } from "./graph.js";
 import { type Stop, stopAt } from "./targets.js";
 

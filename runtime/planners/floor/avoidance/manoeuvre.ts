@@ -1,4 +1,4 @@
-import type { Point } from "../../model/drives/motion.js";
+import type { Point } from "../../../model/drives/motion.js";
 
 /** The steps of a manoeuvre, and of every rollout among movers. */
 export const STEPS = 16;
@@ -31,14 +31,12 @@ export class Manoeuvre {
   readonly paces = new Float64Array(STEPS).fill(1);
   /** In, for `advance`: the share of a step that has passed. */
   passed = NaN;
-  cost = Infinity;
 
   copy(other: Manoeuvre): void {
     for (let k = 0; k < STEPS; k++) {
       this.turns[k] = other.turns[k];
       this.paces[k] = other.paces[k];
     }
-    this.cost = other.cost;
   }
 
   /** Brings it forward in time. It ends facing along the route, at the pace that it had. */

@@ -1,5 +1,5 @@
-import type { Drive } from "../../model/drives/drive.js";
-import { Command, type Motion, Step } from "../../model/drives/motion.js";
+import type { Drive } from "../../../model/drives/drive.js";
+import { Command, type Motion, Step } from "../../../model/drives/motion.js";
 import { LagEstimate } from "./lag.js";
 
 /** After a gap of more periods than this, or a clock that runs backwards, the robot is taken to have been restarted. */

@@ -1,8 +1,8 @@
-import { Point } from "../../model/drives/motion.js";
-import type { CostToGo } from "./cost-to-go.js";
+import { Point } from "../../../model/drives/motion.js";
+import type { CostToGo } from "../planning/cost-to-go.js";
 import { Descent } from "./descent.js";
-import type { Graph } from "./graph.js";
-import { Stop } from "./targets.js";
+import type { Graph } from "../planning/graph.js";
+import { Stop } from "../planning/targets.js";
 
 /** The most sides of nodes that one trace crosses. */
 const MOST_CROSSINGS = 1024;

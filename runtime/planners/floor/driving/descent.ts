@@ -1,7 +1,7 @@
-import { ClearanceProbe } from "../../maps/clearance.js";
-import { Point } from "../../model/drives/motion.js";
-import type { CostToGo } from "./cost-to-go.js";
-import { CLOSED, type Graph, UNIT_SLOWNESS } from "./graph.js";
+import { ClearanceProbe } from "../../../maps/clearance.js";
+import { Point } from "../../../model/drives/motion.js";
+import type { CostToGo } from "../planning/cost-to-go.js";
+import { CLOSED, type Graph, UNIT_SLOWNESS } from "../planning/graph.js";
 
 /** A robot outside every free node looks this many nodes around for one to return to. */
 const RETURN_REACH = 6;

@@ -1,11 +1,11 @@
-import { ThetaflowError } from "../../../formats/errors.js";
-import { Clearance } from "../../maps/clearance.js";
-import { createDistanceTile, MOST_REACH } from "../../maps/distance.js";
-import { type Occupancy, Region } from "../../maps/occupancy.js";
-import type { Point } from "../../model/drives/motion.js";
-import type { Sliced } from "../../numerics/slices.js";
+import { ThetaflowError } from "../../../../formats/errors.js";
+import { Clearance } from "../../../maps/clearance.js";
+import { createDistanceTile, MOST_REACH } from "../../../maps/distance.js";
+import { type Occupancy, Region } from "../../../maps/occupancy.js";
+import type { Point } from "../../../model/drives/motion.js";
+import type { Sliced } from "../../../numerics/slices.js";
 import { Graph } from "./graph.js";
-import type { Scales } from "./scales.js";
+import type { Scales } from "../scales.js";
 
 /** Coarser cells are split until there are this many to a radius, since clearance is read between their corners. */
 const CELLS_PER_RADIUS = 4;

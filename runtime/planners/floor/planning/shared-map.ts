@@ -1,10 +1,11 @@
-import { ThetaflowError } from "../../../formats/errors.js";
-import type { Grid, Patch } from "../../maps/grid.js";
-import { type MapOptions, Occupancy, type Region } from "../../maps/occupancy.js";
-import { applyRays, checkedRays, type Scan } from "../../maps/scan.js";
+import { ThetaflowError } from "../../../../formats/errors.js";
+import type { Grid, Patch } from "../../../maps/grid.js";
+import { type MapOptions, Occupancy, type Region } from "../../../maps/occupancy.js";
+import { applyRays, checkedRays, type Scan } from "../../../maps/scan.js";
+import { inSlices } from "../../../numerics/pacing.js";
+import { atOnce } from "../../../numerics/slices.js";
 import { Floor } from "./floor.js";
-import type { Scales } from "./scales.js";
-import { atOnce, inSlices } from "./slices.js";
+import type { Scales } from "../scales.js";
 
 export interface MapListener {
   /** Resolves once a plan for the map as it now stands is in force. */
@@ -56,10 +57,6 @@ export class SharedMap {
   /** Resolves once no new map is being made. */
   async settled(): Promise<void> {
     while (this.#coming) await this.#coming.ready?.catch(() => undefined);
-  }
-
-  get isExpected(): boolean {
-    return this.floor !== undefined || this.#coming !== undefined;
   }
 
   patch(patch: Patch): Promise<void> {

@@ -1,9 +1,9 @@
 // Whatever makes a base late (a link, a motor, a filter on its odometry), on a ramp its velocity falls behind its
 // commands by the acceleration times one number, the lag. That is fitted here as the robot drives. Both velocities pass
 // through the same low-pass filter, and the commands' rate is the instrument, so noise in the odometry adds no bias.
-import type { Drive } from "../../model/drives/drive.js";
-import { Command } from "../../model/drives/motion.js";
-import { manoeuvreTime } from "./scales.js";
+import type { Drive } from "../../../model/drives/drive.js";
+import { Command } from "../../../model/drives/motion.js";
+import { manoeuvreTime } from "../scales.js";
 
 /** Times are in manoeuvre times, and accelerations in shares of their limits. */
 const tuning = {

@@ -1,7 +1,7 @@
-import type { Drive } from "../../model/drives/drive.js";
-import type { Step } from "../../model/drives/motion.js";
+import type { Drive } from "../../../model/drives/drive.js";
+import type { Step } from "../../../model/drives/motion.js";
 import type { Route } from "./route.js";
-import type { Scales } from "./scales.js";
+import type { Scales } from "../scales.js";
 import type { Timing } from "./timing.js";
 
 /** Times are in manoeuvre times, and lengths in radii. */
