@@ -112,8 +112,11 @@ for (const name of readdirSync(shelf).filter((file) => file.endsWith(".msgpack")
 test.before(() => selectBackend("wasm"));
 
 test("there is a program for every operation", (t) => {
+  let operations;
+  recordModel((ops, x) => ((operations = Object.keys(ops)), ops.exp(x)), { width: 1 });
+  t.true(operations.includes("dense"));
   t.deepEqual(
-    Object.keys(tensorOps).filter((name) => !(name in programs)),
+    operations.filter((name) => !(name in programs)),
     [],
   );
 });

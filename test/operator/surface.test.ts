@@ -5,7 +5,7 @@ import { dot } from "../../runtime/numerics/matrix.js";
 import { seededRandom } from "../../runtime/numerics/random.js";
 import { frameOf } from "../../runtime/model/unit-problem.js";
 import { chebyshevSolve } from "../../trainer/recipes/operator/chebyshev.js";
-import { bellsAt, splitWells } from "../../trainer/recipes/operator/gaussians-surface.js";
+import { gaussiansAt, splitWells } from "../../trainer/recipes/operator/gaussians-surface.js";
 import { periodicSurface } from "../../trainer/recipes/operator/periodic-surface.js";
 import { tensorOps } from "../../trainer/nn/ops.js";
 import { assertClose } from "../support/assertions.js";
@@ -72,7 +72,7 @@ test("the Gaussians' ∂ₖₖu matches differences of their gradient", (t) => {
     { terms: 2, S: [1, 1] },
     tf.tensor([[-1, 0.2, -0.3, 0.5, 0.1, -2, 0.4, 0, -0.3, 0.6]]),
   );
-  const at = (y: number[]) => bellsAt(tensorOps, wells, tf.tensor([[y]]));
+  const at = (y: number[]) => gaussiansAt(tensorOps, wells, tf.tensor([[y]]));
   const y = [0.2, -0.4];
   const slope = (k: number, step: number) =>
     at(y.with(k, y[k] + step))

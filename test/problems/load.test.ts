@@ -5,7 +5,7 @@ import { readFileSync, readdirSync } from "node:fs";
 import { parse } from "yaml";
 import { builtInEquations } from "../../trainer/problems/equations.js";
 import { loadProblem } from "../../trainer/problems/load.js";
-import { controlSchema, evolutionSchema, publishedSchema } from "../../trainer/problems/schema.js";
+import { publishedSchema, schemaFor } from "../../trainer/problems/schema.js";
 import { checkSettings } from "../../trainer/problems/settings.js";
 import { faults } from "../../trainer/files/validate.js";
 import { paperPreset } from "../../trainer/problems/training-settings.js";
@@ -192,7 +192,7 @@ test("Ajv, given the published schema, agrees with the loader on damaged problem
       const { node, key } = slots(copy)[place % slots(copy).length];
       node[key] = value;
       const damaged = JSON.parse(JSON.stringify(copy));
-      const ours = faults("equation" in damaged ? evolutionSchema : controlSchema, damaged).length === 0;
+      const ours = faults(schemaFor(damaged), damaged).length === 0;
       verdicts.add(ours);
       // A whole number past 2⁵³ is an integer to Ajv alone.
       return ours === accepts(damaged) || Math.abs(value) > 2 ** 53;
