@@ -6,7 +6,9 @@ import type { Scales } from "../scales.js";
 
 /** Times and costs are in manoeuvre times, and lengths in radii. */
 const tuning = {
-  /** The gap to keep from a mover that stands, and what is added for each unit of length that it will have travelled. */
+  /** The gap to keep from a mover that stands. */
+  standingGap: 0.3,
+  /** That from one that moves, and what is added for each unit of length that it will have travelled. */
   gap: 0.9,
   spread: 0.12,
   /** The cost of a unit of time at a mover's edge. Unless the mover stands, it halves with each `contactFading` ahead. */
@@ -95,7 +97,8 @@ export class Risk {
         const stands = near[at + SPEED] < tuning.standstill * this.topSpeed;
         const vx = near[at + VX] + (stands ? this.approach.x : 0);
         const vy = near[at + VY] + (stands ? this.approach.y : 0);
-        const wanted = tuning.gap * radius + margin + tuning.spread * (begins + duration) * near[at + SPEED];
+        const gap = (stands ? tuning.standingGap : tuning.gap) * radius;
+        const wanted = gap + margin + tuning.spread * (begins + duration) * near[at + SPEED];
         const lagged = begins + duration - tuning.lag * near[at + DODGE];
         const range = near[at + RADIUS] + near[at + SPEED] * tuning.reaction * near[at + DODGE];
         table[to + AT_X] = near[at + X] + vx * begins;
