@@ -76,11 +76,12 @@ export class Separation {
     return later >= this.#room;
   }
 
-  /** Whether the mover is erratic, or holds its velocity where this rule would plainly have it brake. */
+  /** Whether the mover is using up the room, and either is erratic or holds its velocity where a robot would brake. */
   #isHeedless(near: Float64Array, at: number, step: Step): boolean {
-    if (near[at + ERRATIC] === 1 || near[at + STEADY] === 0) return near[at + ERRATIC] === 1;
+    const isErratic = near[at + ERRATIC] === 1;
+    if (!isErratic && near[at + STEADY] === 0) return false;
     this.#measure(this.braking, near, at, step, COULD_BRAKE);
-    const allowed = Math.min(this.#room, this.#kept * this.#kept * this.#room);
+    const allowed = Math.min(this.#room, (isErratic ? 1 : this.#kept * this.#kept) * this.#room);
     this.#measure(this.braking, near, at, step, GOES_ON);
     return this.#room < allowed - 0.2 * near[at + SPEED] * step.duration;
   }
