@@ -22,6 +22,8 @@ export const [X, Y, VX, VY, RADIUS, SPEED, DODGE, STEADY, ERRATIC, MOVER_WIDTH] 
 const JUMP = 0.2;
 /** A velocity is steady if it changes at less than this share of the robot's acceleration. */
 const DRIFT = 0.3;
+/** An erratic mover is remembered for this many horizons. */
+const MEMORY = 10;
 
 /** A flat copy of a list of movers, each checked. */
 export function flatMovers(movers: readonly Mover[]): Float64Array {
@@ -55,14 +57,16 @@ export class Movers {
   /** In: the seconds since the last tick, and from this one until its command takes effect. */
   elapsed = NaN;
   lead = NaN;
-  /** Seconds since an erratic mover was last near. */
-  sinceErratic = Infinity;
+  /** Whether an erratic mover has been near lately. */
+  isUnruly = false;
 
   #all: Float64Array = new Float64Array(0);
   /** Seconds since the list was given, or NaN if no tick has seen it yet. */
   #age = NaN;
   /** The same for the list of the last tick, as of this one. */
   #lastAge = 0;
+  /** Seconds since an erratic mover was last near. */
+  #sinceErratic = Infinity;
   /** `near` and `end` at the last tick. */
   #last = new Float64Array(0);
   #lastEnd = 0;
@@ -90,7 +94,7 @@ export class Movers {
     this.near = near;
     this.end = 0;
     this.#lastAge += this.elapsed;
-    this.sinceErratic += this.elapsed;
+    this.#sinceErratic += this.elapsed;
     this.#age = Number.isNaN(this.#age) ? 0 : this.#lastAge;
     for (let at = 0; at < all.length; at += MOVER_WIDTH) {
       const vx = all[at + VX];
@@ -114,6 +118,7 @@ export class Movers {
       this.end += MOVER_WIDTH;
     }
     this.#lastAge = this.#age;
+    this.isUnruly = this.#sinceErratic < MEMORY * this.horizon;
   }
 
   /** Finds a near mover among the last tick's, since movers have no names, and sees how its velocity has changed. */
@@ -135,7 +140,7 @@ export class Movers {
     const change = (near[at + VX] - last[found + VX]) ** 2 + (near[at + VY] - last[found + VY]) ** 2;
     const most = JUMP * speed + (acceleration + speed * (turnRate ?? 0)) * this.#lastAge;
     near[at + ERRATIC] = change > most * most ? 1 : last[found + ERRATIC];
-    if (near[at + ERRATIC] === 1) this.sinceErratic = 0;
+    if (near[at + ERRATIC] === 1) this.#sinceErratic = 0;
     if (this.#age > 0) near[at + STEADY] = last[found + STEADY];
     else if (change < (DRIFT * acceleration * this.#lastAge) ** 2) near[at + STEADY] = 1;
   }

@@ -1,6 +1,6 @@
-// The braking check's rule for movers. It is for robots that all keep it, so that any two can both brake without meeting.
-// Braking for a mover that will not brake would forfeit the chance to dodge it, so the rule is waived for one that has
-// shown itself to be no such robot.
+// The braking check's rules for movers. A peer is taken to keep the same rule, so that the two can always both brake
+// without meeting. From any other mover the robot keeps just the room to brake if it does. Braking for one that comes on
+// regardless would forfeit the chance to dodge it, so then neither rule applies.
 import type { Drive } from "../model/drives/drive.js";
 import { BrakingPath, Point, type Step } from "../model/drives/motion.js";
 import { ERRATIC, MOVER_WIDTH, type Movers, RADIUS, SPEED, STEADY, VX, VY, X, Y } from "./movers.js";
@@ -14,6 +14,9 @@ const CONSUMPTION = 4;
 /** A mover's braking path may curve, which its velocity does not show. This share of its length is kept beside it. */
 const CURVING = 0.15;
 
+/** Radii that differ by less than this share are the same. */
+const SAME_SIZE = 0.1;
+
 /** What is supposed of a pair, in measuring the room between them. */
 interface Hypothesis {
   /** The steps for which the mover holds its velocity. It then brakes in a straight line. */
@@ -26,6 +29,7 @@ interface Hypothesis {
 
 const BRAKES: Hypothesis = { steps: 1, slowness: 1, veering: 2 };
 const BRAKES_WEAKLY: Hypothesis = { steps: 1, slowness: 2, veering: 2 };
+const BRAKES_UNSEEING: Hypothesis = { steps: 1, slowness: 1, veering: 1 };
 /** As the mover itself would see it. */
 const COULD_BRAKE: Hypothesis = { steps: 1, slowness: 1, veering: 0 };
 const GOES_ON: Hypothesis = { steps: 2, slowness: 1, veering: 0 };
@@ -52,18 +56,30 @@ export class Separation {
   }
 
   /** Whether the path, which begins one step from now, leaves enough room to every mover. */
-  holds(path: BrakingPath, { near, end }: Movers, step: Step): boolean {
+  holds(path: BrakingPath, { near, end, isUnruly }: Movers, step: Step): boolean {
+    const { radius } = this.drive.robot;
     this.#kept = Math.exp(-CONSUMPTION * step.duration * step.stretch);
     for (let at = 0; at < end; at += MOVER_WIDTH) {
       const reach =
         (near[at + RADIUS] + near[at + SPEED] ** 2 / this.drive.robot.acceleration + this.#reach) * step.stretch;
       if ((near[at + X] - path.x) ** 2 + (near[at + Y] - path.y) ** 2 > reach * reach) continue;
-      if (!this.#leavesRoom(path, near, at, step) && !this.#isHeedless(near, at, step)) return false;
+      // Where some movers are erratic, only one of the robot's own size is trusted to be a peer.
+      const isPeer =
+        near[at + ERRATIC] === 0 && !(isUnruly && Math.abs(near[at + RADIUS] - 2 * radius) > SAME_SIZE * radius);
+      const leavesRoom = isPeer ? this.#suitsPeer(path, near, at, step) : this.#suitsOther(path, near, at, step);
+      if (!leavesRoom && !this.#comesOn(isPeer, near, at, step)) return false;
     }
     return true;
   }
 
-  #leavesRoom(path: BrakingPath, near: Float64Array, at: number, step: Step): boolean {
+  #suitsOther(path: BrakingPath, near: Float64Array, at: number, step: Step): boolean {
+    this.#measure(path, near, at, step, BRAKES_UNSEEING);
+    const room = this.#room;
+    this.#measure(this.braking, near, at, step, BRAKES_UNSEEING);
+    return room >= Math.min(0, this.#room);
+  }
+
+  #suitsPeer(path: BrakingPath, near: Float64Array, at: number, step: Step): boolean {
     this.#measure(path, near, at, step, BRAKES);
     const room = this.#room;
     this.#measure(this.braking, near, at, step, BRAKES);
@@ -76,12 +92,11 @@ export class Separation {
     return later >= this.#room;
   }
 
-  /** Whether the mover is using up the room, and either is erratic or holds its velocity where a robot would brake. */
-  #isHeedless(near: Float64Array, at: number, step: Step): boolean {
-    const isErratic = near[at + ERRATIC] === 1;
-    if (!isErratic && near[at + STEADY] === 0) return false;
+  /** Whether the mover is using up the room. A supposed peer must also be holding its velocity where one would brake. */
+  #comesOn(isPeer: boolean, near: Float64Array, at: number, step: Step): boolean {
+    if (isPeer && near[at + STEADY] === 0) return false;
     this.#measure(this.braking, near, at, step, COULD_BRAKE);
-    const allowed = Math.min(this.#room, (isErratic ? 1 : this.#kept * this.#kept) * this.#room);
+    const allowed = Math.min(this.#room, (isPeer ? this.#kept * this.#kept : 1) * this.#room);
     this.#measure(this.braking, near, at, step, GOES_ON);
     return this.#room < allowed - 0.2 * near[at + SPEED] * step.duration;
   }

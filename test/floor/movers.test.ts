@@ -116,6 +116,20 @@ test("a robot goes round one that is parked in its way", async (t) => {
   t.is(await drive(runtime, robot, grid, 12, () => void (apart(robot.state, [5, 1]) > 0.44 || t.fail())), "arrived");
 });
 
+test("a robot that follows someone keeps the room to brake when they stop dead", async (t) => {
+  const grid = floorOf(25, 1.1);
+  const runtime = await runtimeOn(grid, [24, 0.55]);
+  const [robot, person] = [robotAt(runtime, [1, 0.55]), { position: [3, 0.55], velocity: [0, 0], radius: 0.3 }];
+  let least = Infinity;
+  await drive(runtime, robot, grid, 24, () => {
+    person.velocity = [robot.time % 6 < 4.5 ? 0.6 : 0, 0];
+    person.position[0] += 0.05 * person.velocity[0];
+    least = Math.min(least, apart(person.position, robot.state) - 0.52);
+    runtime.setMovers([person]);
+  });
+  t.true(least > 0 && robot.travelled > 8, `${least} m apart, over ${robot.travelled} m`);
+});
+
 test("a mover that is far away changes nothing", async (t) => {
   const runtime = await runtimeOn(floorOf(30, 6), [9, 3]);
   const alone = runtime.control([1, 3, 0.2, 1, 0], 0);

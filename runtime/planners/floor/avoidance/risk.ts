@@ -24,8 +24,6 @@ const tuning = {
   turningFading: 0.8,
   /** A mover stands if it is slower than this share of the robot's top speed. */
   standstill: 0.04,
-  /** For this long after a mover has turned abruptly, all are taken to be of that kind. */
-  memory: 20,
 } as const;
 
 /** What depends on the kind of company. */
@@ -41,8 +39,7 @@ interface Caution {
 export const AMONG_SMOOTH: Caution = { horizon: 2.05, left: 1.2, turning: 3 };
 const AMONG_ERRATIC: Caution = { horizon: 1.65, left: 0, turning: 10 };
 
-export const cautionAmong = (movers: Movers, { time }: Scales): Caution =>
-  movers.sinceErratic < tuning.memory * time ? AMONG_ERRATIC : AMONG_SMOOTH;
+export const cautionAmong = ({ isUnruly }: Movers): Caution => (isUnruly ? AMONG_ERRATIC : AMONG_SMOOTH);
 
 /** The most movers that are weighed at one tick. The braking check sees all. */
 const MOST_WEIGHED = 16;
@@ -84,7 +81,7 @@ export class Risk {
     const { radius, margin, time: unit } = this.scales;
     const { near } = this.movers;
     const table = this.#table;
-    const caution = cautionAmong(this.movers, this.scales);
+    const caution = cautionAmong(this.movers);
     this.#chooseNearest(robot);
     for (let step = 0, to = 0; step < STEPS; step++) {
       const begins = step * duration;

@@ -74,7 +74,7 @@ export class Rollout {
   prepare(plan: CostToGo, { speed }: Step): void {
     const { motion, route, stall, giveWay, movers } = this.now;
     const impatience = stall.isStalled ? Math.min(1 + stall.waited / tuning.patience, tuning.longest) : 1;
-    this.step.duration = (impatience * cautionAmong(movers, this.scales).horizon * this.scales.time) / STEPS;
+    this.step.duration = (impatience * cautionAmong(movers).horizon * this.scales.time) / STEPS;
     this.step.speed = speed;
     this.#endCost = Math.max(plan.least, route.ends && !Number.isNaN(route.end.cost) ? route.end.cost : -Infinity);
     const approach = giveWay.remaining > 0 ? tuning.approach * this.drive.robot.speed : 0;
@@ -91,7 +91,7 @@ export class Rollout {
     const perMetre = 1 / (Math.min(drive.robot.speed, this.step.speed) * scales.time);
     this.#begin(plan, walls);
     const toGo = descent.cost;
-    const { left } = cautionAmong(this.now.movers, scales);
+    const { left } = cautionAmong(this.now.movers);
     for (let k = 0; k < STEPS; k++) {
       if (manoeuvre) {
         this.#aimFor(plan, manoeuvre, k);
