@@ -72,7 +72,7 @@ export class BrakingCheck {
     this.drive.advance(this.#next, command, step);
     this.drive.brakingPath(this.#next, path, step);
     // A late tick leaves the command in force for longer.
-    path.duration += 2 * (step.stretch - 1) * step.duration;
+    path.duration += 2 * (step.longest - 1) * step.duration;
   }
 
   /** Sphere tracing: no stride is longer than the gap at its start, so nothing between two samples can be touched. */

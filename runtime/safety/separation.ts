@@ -61,7 +61,7 @@ export class Separation {
     this.#kept = Math.exp(-CONSUMPTION * step.duration * step.stretch);
     for (let at = 0; at < end; at += MOVER_WIDTH) {
       const reach =
-        (near[at + RADIUS] + near[at + SPEED] ** 2 / this.drive.robot.acceleration + this.#reach) * step.stretch;
+        (near[at + RADIUS] + near[at + SPEED] ** 2 / this.drive.robot.acceleration + this.#reach) * step.longest;
       if ((near[at + X] - path.x) ** 2 + (near[at + Y] - path.y) ** 2 > reach * reach) continue;
       // Where some movers are erratic, only one of the robot's own size is trusted to be a peer.
       const isPeer =
@@ -103,7 +103,7 @@ export class Separation {
 
   #measure(path: BrakingPath, near: Float64Array, at: number, step: Step, supposed: Hypothesis): void {
     const point = this.#point;
-    const lead = step.duration * step.stretch;
+    const lead = step.duration * step.longest;
     const stopping = (near[at + SPEED] / this.drive.robot.acceleration) * supposed.slowness * step.stretch + 1e-9;
     const run = (near[at + SPEED] * stopping) / 2;
     const kept = near[at + RADIUS] + 2 * this.margin + near[at + SPEED] * lead;

@@ -224,3 +224,19 @@ test("late commands, noisy poses, uneven ticks and a new goal: it arrives, with 
     t.true(apart(robot.state, [8, 1]) < 0.1 && robot.speed < 0.02, `with a delay of ${delay}: ${robot.state}`);
   }
 });
+
+test("one very late tick costs little time, and ticks that are all late are safe", async (t) => {
+  const timeWith = async (periodsAfter) => {
+    const [grid, robot] = [twoRooms(), new SimulatedRobot(cart.robot, [1, 3.5])];
+    const runtime = await runtimeOn(grid, [9.6, 3.5]);
+    for (let tick = 0; robot.time < 40 && runtime.progress(robot.state) !== "arrived"; tick++) {
+      const command = runtime.control(robot.state, robot.time);
+      for (let held = 0; held < periodsAfter(tick); held++) robot.obey(command);
+      if (robot.gapOn(grid) < 0) t.fail(`a touch at ${robot.time} s`);
+    }
+    return robot.time;
+  };
+  const onTime = await timeWith(() => 1);
+  t.true((await timeWith((tick) => (tick === 10 ? 6 : 1))) < 1.2 * onTime);
+  for (const periods of [2, 3]) t.true((await timeWith(() => periods)) < 40);
+});

@@ -77,7 +77,7 @@ for (const bundle of [cart, omni]) {
   }
 }
 
-test("robots with random errands in a tight room never touch", async (t) => {
+test("robots with random goals in a tight room never touch", async (t) => {
   const grid = floorOf(7, 5, [
     [3.4, 0, 3.5, 1.9],
     [3.4, 3.1, 3.5, 5],

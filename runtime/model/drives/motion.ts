@@ -42,8 +42,10 @@ export class Step {
   duration = NaN;
   /** A speed limit that may be lower than the robot's own. */
   speed = Infinity;
-  /** The longest recent time between ticks, in periods. Braking takes that much longer. */
+  /** How many times as long braking takes, because ticks come late. */
   stretch = 1;
+  /** The longest recent time between ticks, in periods. Any command may be left in force for that long. */
+  longest = 1;
   /** A gap to keep beyond the margin, in metres, for the error of a state that was predicted over a delay. */
   allowance = 0;
 

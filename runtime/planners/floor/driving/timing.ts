@@ -4,8 +4,8 @@ import { LagEstimate } from "./lag.js";
 
 /** After a gap of more periods than this, or a clock that runs backwards, the robot is taken to have been restarted. */
 const LONGEST_GAP = 10;
-/** A late tick is forgotten over about this many ticks. */
-const MEMORY = 200;
+/** The longest tick is forgotten over about this many ticks, and the mean lateness is taken over this many. */
+const [MEMORY, WINDOW] = [200, 20];
 /** Ticks may come this many times as often as the period says before commands in flight are lost track of. */
 const FASTEST = 8;
 /** A lag of less than this many periods is neglected. */
@@ -29,6 +29,8 @@ export class Timing {
   delay = NaN;
 
   #last = NaN;
+  /** The mean of how many periods late a tick is. An early one counts as on time. */
+  #lateness = 0;
   /** A ring of [first, second, seconds until the next was sent]. */
   readonly #sent: Float64Array;
   #newest = 0;
@@ -48,14 +50,17 @@ export class Timing {
     this.#sent = new Float64Array(3 * (FASTEST * periods + 1));
   }
 
-  /** Begins a tick at `now`, and updates the step's stretch. */
+  /** Begins a tick at `now`, and updates what the step allows for late ticks. */
   advance(step: Step): void {
     const periods = (this.now - this.#last) / step.duration;
     this.#last = this.now;
     this.restarted = !(periods >= 0 && periods <= LONGEST_GAP);
     this.elapsed = (this.restarted || periods === 0 ? 1 : periods) * step.duration;
-    const remembered = this.restarted ? 1 : 1 + (step.stretch - 1) * (1 - 1 / MEMORY);
-    step.stretch = Math.max(remembered, this.elapsed / step.duration);
+    const late = Math.max(this.elapsed / step.duration - 1, 0);
+    this.#lateness = this.restarted ? 0 : this.#lateness + (late - this.#lateness) / WINDOW;
+    step.longest = this.restarted ? 1 : 1 + Math.max((step.longest - 1) * (1 - 1 / MEMORY), late);
+    // Twice the mean, since the ticks of one braking may be later than those before it.
+    step.stretch = Math.min(step.longest, 1 + 2 * this.#lateness);
     if (this.restarted) this.#count = 0;
     this.#sent[this.#newest + 2] = this.elapsed;
   }
