@@ -36,7 +36,7 @@ export const TUNING = {
 
   /** Draws in a round: for each term of the next plan, for each of their parameters, and at least. */
   drawsPerTerm: 25,
-  drawsPerParameter: 1.8,
+  drawsPerParameter: 1.5,
   leastDraws: 384,
   /** An error that, late in a fit, is due to jumps or fine detail, which get twice the draws and one more round. */
   rough: 0.15,
