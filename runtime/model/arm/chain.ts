@@ -12,7 +12,10 @@ export const rangeOf = ({ joints }: Pick<ArmSpec, "joints">): Box => ({
 });
 
 /** The pose that a joint gives its link, in the frame of the link before. */
-export const jointPose = ({ kind, origin, axis }: Pick<ArmJoint, "kind" | "origin" | "axis">, angle: number): ArmJoint["origin"] =>
+export const jointPose = (
+  { kind, origin, axis }: Pick<ArmJoint, "kind" | "origin" | "axis">,
+  angle: number,
+): ArmJoint["origin"] =>
   compose(
     origin,
     kind === "revolute"
@@ -129,7 +132,9 @@ export function leversOf({ joints, spheres }: ChainSpec): number[] {
   );
   return joints.map(({ kind }, j) => {
     const moved = spheres.filter(({ link }) => link > j);
-    const reaches = moved.map(({ link, centre }) => spans.slice(j + 1, link).reduce((a, b) => a + b, Math.hypot(...centre)));
+    const reaches = moved.map(({ link, centre }) =>
+      spans.slice(j + 1, link).reduce((a, b) => a + b, Math.hypot(...centre)),
+    );
     return kind === "prismatic" ? 1 : Math.max(0, ...reaches);
   });
 }

@@ -78,7 +78,8 @@ export class Contacts {
       this.#solids.orient(other);
     } else {
       const apart = this.gaps[pair] + this.#radii[pair];
-      for (let k = 0; k < 3; k++) normal[k] = apart > 0 ? (centres[3 * sphere + k] - centres[3 * other + k]) / apart : 0;
+      for (let k = 0; k < 3; k++)
+        normal[k] = apart > 0 ? (centres[3 * sphere + k] - centres[3 * other + k]) / apart : 0;
     }
     // The moment of the normal, p × n, since n·(ω × p) = ω·(p × n).
     const x = centres[3 * sphere + 1] * normal[2] - centres[3 * sphere + 2] * normal[1];
@@ -88,7 +89,8 @@ export class Contacts {
     const first = onCell ? 0 : links[other];
     for (let j = 0, n = 0; n < twists.length; j++, n += 6) {
       const sliding = twists[n + 3] * normal[0] + twists[n + 4] * normal[1] + twists[n + 5] * normal[2];
-      out[at + j] = j >= first && j < links[sphere] ? twists[n] * x + twists[n + 1] * y + twists[n + 2] * z + sliding : 0;
+      out[at + j] =
+        j >= first && j < links[sphere] ? twists[n] * x + twists[n + 1] * y + twists[n + 2] * z + sliding : 0;
     }
   }
 }

@@ -19,7 +19,10 @@ export function postureOf(arm: ArmSpec, contacts: Contacts, angles: Float64Array
   return {
     tool: poseAt(frames, tool),
     links: arm.links.map((_, link) => poseAt(frames, FRAME * link)),
-    spheres: arm.spheres.map(({ radius }, s) => ({ centre: [centres[3 * s], centres[3 * s + 1], centres[3 * s + 2]], radius })),
+    spheres: arm.spheres.map(({ radius }, s) => ({
+      centre: [centres[3 * s], centres[3 * s + 1], centres[3 * s + 2]],
+      radius,
+    })),
     clearance,
   };
 }

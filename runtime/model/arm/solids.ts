@@ -38,7 +38,11 @@ const solids: { readonly [Kind in Shape["kind"]]: (shape: Extract<Shape, { kind:
     half: size.map((side) => side / 2),
     rounding: 0,
   }),
-  sphere: ({ centre, radius }) => ({ frame: flatFrame({ ...IDENTITY, position: centre }), half: [0, 0, 0], rounding: radius }),
+  sphere: ({ centre, radius }) => ({
+    frame: flatFrame({ ...IDENTITY, position: centre }),
+    half: [0, 0, 0],
+    rounding: radius,
+  }),
   cylinder: (shape) => ({ ...rod(shape, shape.radius), rounding: 0, cylindrical: true }),
   capsule: (shape) => ({ ...rod(shape, 0), rounding: shape.radius }),
 };
@@ -101,7 +105,8 @@ export class Solids {
     }
     const length = Math.sqrt(local[3] * local[3] + local[4] * local[4] + local[5] * local[5]);
     for (let k = 0; k < 3; k++) {
-      this.normal[k] = (local[3] * packed[at + k] + local[4] * packed[at + 3 + k] + local[5] * packed[at + 6 + k]) / length;
+      this.normal[k] =
+        (local[3] * packed[at + k] + local[4] * packed[at + 3 + k] + local[5] * packed[at + 6 + k]) / length;
     }
   }
 }
