@@ -1,6 +1,6 @@
 import test from "ava";
 import { goal } from "../../runtime/index.js";
-import { bytesPerCall, collect, turn } from "../support/allocation.js";
+import { boxedNumbers, bytesPerCall, collect, turn } from "../support/allocation.js";
 import { cart, fill, floorOf, omni, runtimeOn, twoRooms } from "./support.js";
 
 const crowd = [2, 4, 6, 8].map((x) => ({ position: [x, 0.8 * x], velocity: [0.01, -0.2], radius: 0.3 }));
@@ -13,8 +13,9 @@ for (const [name, { movers = [], ...options }] of Object.entries({
   test.serial(`control(x, t, out) allocates nothing: ${name}`, async (t) => {
     const runtime = await runtimeOn(twoRooms(), [8, 3.5], options);
     const [{ states }, out, calls] = [runtime.path([1, 3.5]), new Float64Array(2), 1000];
+    const times = boxedNumbers(calls, (n) => 0.05 * (n % states.length));
     const loop = () => {
-      for (let n = 0; n < calls; n++) runtime.control(states[n % states.length], 0.05 * (n % states.length), out);
+      for (let n = 0; n < calls; n++) runtime.control(states[n % states.length], times[n], out);
     };
     runtime.setMovers(movers);
     // The loop is optimised only once it has run for a while.

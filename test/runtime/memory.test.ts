@@ -2,7 +2,7 @@
 import test from "ava";
 import { goal, loadRuntime } from "../../runtime/index.js";
 import { seededRandom } from "../../runtime/numerics/random.js";
-import { bytesPerCall, collect, turn } from "../support/allocation.js";
+import { boxedNumbers, bytesPerCall, collect, turn } from "../support/allocation.js";
 import {
   controlEquation,
   correctedBundle,
@@ -64,10 +64,10 @@ for (const [name, { bundle, period }] of Object.entries<{ bundle; period? }>(cas
       const runtime = await loadRuntime(bundle, { simd, period, limits: { speed: 0.7, axes: 0.6 } });
       await runtime.start({ P: [2, 0, 0, 1, 1, 0, 0, 3], r: [-1, 0, 1, 0.5], c: [0, 0.2] });
       const [x, out, calls] = [Float64Array.of(0.3, -1.1), new Float64Array(2), 5000];
-      // A function of its own, so that it is optimised whole, and t reaches `control` as a plain double.
+      // Half of the calls are after the horizon.
+      const times = boxedNumbers(calls, (n) => (2 * n) / calls);
       const loop = () => {
-        // Half of the calls are after the horizon.
-        for (let n = 0; n < calls; n++) runtime.control(x, (2 * n) / calls, out);
+        for (let n = 0; n < calls; n++) runtime.control(x, times[n], out);
       };
       const bytes = await bytesPerCall(loop, calls);
       t.true(bytes < 1, `${bytes} bytes a call`);
