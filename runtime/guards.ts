@@ -47,9 +47,13 @@ export const finite = numberRule("a finite number", Number.isFinite);
 export const positive = numberRule("a positive number", (value) => value > 0);
 export const positiveFinite = numberRule("a positive finite number", (value) => value > 0 && value < Infinity);
 export const notNegative = numberRule("a finite number, zero or more", (value) => value >= 0 && value < Infinity);
+/** Like `notNegative`, but it may be Infinity. */
+export const bound = numberRule("zero or more", (value) => value >= 0);
+export const share = numberRule("in (0, 1)", (value) => value > 0 && value < 1);
 export const integer = numberRule("an integer", Number.isSafeInteger);
 export const count = numberRule("a positive integer", (value) => Number.isSafeInteger(value) && value > 0);
 export const flag: Rule = { wants: "true or false", holds: (value) => typeof value === "boolean" };
+export const list: Rule = { wants: "a list of numbers", holds: isList };
 export const record: Rule = { wants: "an object", holds: isRecord };
 export const callable: Rule = { wants: "a function", holds: (value) => typeof value === "function" };
 

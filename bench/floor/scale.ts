@@ -1,6 +1,7 @@
 // The time and the memory of setMap, fit and a small patch, on a large map and on one ten times its size.
 import { goal, type Grid, loadRuntime, type Patch, type RobotBundle, type Runtime } from "../../runtime/index.js";
 import { seededRandom } from "../../runtime/index.js";
+import { inMapFrame } from "../../runtime/maps/grid.js";
 import { FREE, OCCUPIED } from "../../trainer/scenarios/warehouse.js";
 import { median, timed, wallSeconds } from "../speed/clock.js";
 import { duration, factor, section, size, table, whole } from "../speed/markdown.js";
@@ -24,12 +25,11 @@ type Figures = Record<keyof typeof measures, number>;
 
 /** Cells that have room for the robot and for the patch, with their places in the map's frame. */
 function* roomyCells(runtime: Runtime<RobotBundle>, floor: Grid): Generator<{ x: number; y: number; place: number[] }> {
-  const { width, height, resolution, origin } = floor;
-  const [cos, sin] = [resolution * Math.cos(origin[2]), resolution * Math.sin(origin[2])];
+  const { width, height, resolution } = floor;
   const [random, side] = [seededRandom(0), Math.ceil(PALLET / resolution)];
   for (let tries = 0; tries < MOST_TRIES; tries++) {
     const [x, y] = [random.index(width - side), random.index(height - side)];
-    const place = [origin[0] + cos * x - sin * y, origin[1] + sin * x + cos * y];
+    const place = inMapFrame(floor, x, y);
     if (runtime.clearance(place) > runtime.bundle.robot.radius) yield { x, y, place };
   }
 }

@@ -21,6 +21,15 @@ export interface Patch {
   readonly data: ArrayLike<number>;
 }
 
+/** A place given in cells from the grid's bottom left corner, as [x, y] in the map's frame. */
+export function inMapFrame({ resolution, origin }: Grid, column: number, row: number): number[] {
+  const [cos, sin] = [resolution * Math.cos(origin[2]), resolution * Math.sin(origin[2])];
+  return [origin[0] + cos * column - sin * row, origin[1] + sin * column + cos * row];
+}
+
+export const badMap = (message: string, cause?: unknown): ThetaflowError =>
+  new ThetaflowError("bad-map", message, { cause });
+
 /** The most cells that a grid may have: 11,585 by 11,585, or any other shape. */
 export const MOST_CELLS = 2 ** 27;
 

@@ -11,10 +11,9 @@ import { type Bytes, checkHeader, decodeImage, type Pixels } from "./files/image
 import { MOST_YAML_BYTES, parseMetadata } from "./files/metadata.js";
 import { type LoadedMap, mapOf } from "./files/occupancy.js";
 import { type PictureOptions, readPicture as pictureFromContents } from "./files/picture.js";
-import { badMap } from "./files/raster.js";
 import { type MapFiles, readMap as mapFromContents } from "./files/read.js";
 import { within } from "./files/text.js";
-import type { Grid } from "./grid.js";
+import { badMap, type Grid } from "./grid.js";
 
 export * from "./index.js";
 

@@ -1,7 +1,6 @@
-import { ThetaflowError } from "../../formats/errors.js";
-import { checkOptions, count, finite, isList, isRecord, listRule, numberRule, positiveFinite } from "../guards.js";
+import { checkOptions, count, finite, isRecord, list, listRule, numberRule, positiveFinite } from "../guards.js";
 import { type Rule, type Rules, show } from "../guards.js";
-import { checkCellCount, type Grid, type Patch } from "./grid.js";
+import { badMap, checkCellCount, type Grid, type Patch } from "./grid.js";
 
 export interface MapOptions {
   /** What unknown cells count as. By default, "occupied". */
@@ -39,7 +38,7 @@ const optionRules: Rules<MapOptions> = {
   threshold: numberRule("from 1 to 100", (value) => value >= 1 && value <= 100),
 };
 
-export const badMap = (message: string): ThetaflowError => new ThetaflowError("bad-map", message);
+export const checkMapOptions = (options: MapOptions): void => checkOptions("setMap", options, optionRules);
 
 /** Every key of `rules` must be there. Others are let through, as a ROS message has more. */
 export function checkFields(name: string, value: unknown, rules: Readonly<Record<string, Rule>>): void {
@@ -49,7 +48,6 @@ export function checkFields(name: string, value: unknown, rules: Readonly<Record
   }
 }
 
-export const list: Rule = { wants: "a list of numbers", holds: isList };
 const index = numberRule("a whole number of cells, zero or more", (value) => Number.isInteger(value) && value >= 0);
 
 /** A private copy of a grid, as one byte for each cell. */
@@ -64,7 +62,7 @@ export class Occupancy {
   readonly #threshold: number;
 
   constructor(grid: Grid, options: MapOptions = {}) {
-    checkOptions("setMap", options, optionRules);
+    checkMapOptions(options);
     const origin = { ...listRule(3, finite), wants: "[x, y, yaw], all finite" };
     checkFields("map", grid, { width: count, height: count, resolution: positiveFinite, origin, data: list });
     checkCellCount(grid.width, grid.height);

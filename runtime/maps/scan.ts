@@ -1,5 +1,6 @@
-import { finite, listRule, numberRule, positiveFinite, show } from "../guards.js";
-import { badMap, checkFields, FREE, list, type Occupancy, Region, UNCERTAIN, WALL } from "./occupancy.js";
+import { finite, list, listRule, numberRule, positiveFinite, show } from "../guards.js";
+import { badMap } from "./grid.js";
+import { checkFields, FREE, type Occupancy, Region, UNCERTAIN, WALL } from "./occupancy.js";
 
 /** One sweep of a planar laser, as in ROS's LaserScan. */
 export interface Scan {

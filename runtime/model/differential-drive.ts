@@ -1,5 +1,5 @@
 import { ThetaflowError } from "../../formats/errors.js";
-import { badInput, checkOptions, finite, numberRule, positiveFinite, readVector } from "../guards.js";
+import { badInput, bound, checkOptions, finite, positiveFinite, readVector } from "../guards.js";
 
 export interface DriveOptions {
   /**
@@ -20,7 +20,6 @@ export interface Twist {
   readonly angular: number;
 }
 
-const bound = numberRule("zero or more", (value) => value >= 0);
 const rules = { lookAhead: positiveFinite, maxLinear: bound, maxAngular: bound };
 
 /**

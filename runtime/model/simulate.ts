@@ -9,7 +9,7 @@ import {
   finite,
   flag,
   integer,
-  isList,
+  list,
   readVector,
   record,
   show,
@@ -75,10 +75,10 @@ export interface Episode {
 
 const rules: Rules<SimulateOptions> = {
   equation: record,
-  start: { wants: "a list of numbers", holds: isList },
+  start: list,
   cost: callable,
   running: callable,
-  setPoint: { wants: "a list of numbers", holds: isList },
+  setPoint: list,
   seed: integer,
   random: record,
   noise: flag,

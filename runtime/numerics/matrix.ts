@@ -22,6 +22,8 @@ export const scaled = (a: Matrix, factor: number): number[][] => a.map((row) => 
 
 export const add = (a: Matrix, b: Matrix): number[][] => a.map((row, i) => row.map((entry, j) => entry + b[i][j]));
 
+export const subtract = (a: Matrix, b: Matrix): number[][] => add(a, scaled(b, -1));
+
 export function dot(a: ArrayLike<number>, b: ArrayLike<number>): number {
   let sum = 0;
   for (let k = 0; k < a.length; k++) sum += a[k] * b[k];

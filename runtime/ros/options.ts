@@ -1,5 +1,5 @@
 import { callable, checkOptions, flag, positiveFinite, record, type Rule, type Rules } from "../guards.js";
-import { type MapOptions, Occupancy } from "../maps/occupancy.js";
+import { checkMapOptions, type MapOptions } from "../maps/occupancy.js";
 
 export const defaultTopics = {
   map: "map",
@@ -96,8 +96,7 @@ export function settingsOf(options: NodeOptions, version: 1 | 2): Settings {
   checkGroup("topics", topics, Object.keys(defaultTopics), graphName);
   checkGroup("frames", frames, ["map", "odom", "base"], frameName);
   checkGroup("timeouts", timeouts, Object.keys(defaultTimeouts), positiveFinite);
-  // A map of one cell, so that a bad option is refused now and not when the map comes.
-  new Occupancy({ width: 1, height: 1, resolution: 1, origin: [0, 0, 0], data: [0] }, map);
+  checkMapOptions(map);
   const mapUpdates = `${topics.map ?? defaultTopics.map}_updates`;
   const goal = version === 1 ? "move_base_simple/goal" : "goal_pose";
   return {

@@ -1,6 +1,6 @@
 import type { Equation } from "../../formats/bundle.js";
 import { controlProblem } from "../model/dynamics.js";
-import { checkOptions, listRule, numberRule } from "../guards.js";
+import { bound, checkOptions, listRule } from "../guards.js";
 
 /** Bounds on the control, which may be 0. They saturate the answer: the plan itself does not know of them. */
 export interface Limits {
@@ -9,8 +9,6 @@ export interface Limits {
   /** The greatest size of each entry: one bound for all, or one for each. Applied before `speed`. */
   readonly axes?: number | ArrayLike<number>;
 }
-
-const bound = numberRule("zero or more", (value) => value >= 0);
 
 /** Holds a runtime's limits, for every plan that it makes. */
 export class Limiter {

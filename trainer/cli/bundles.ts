@@ -10,3 +10,6 @@ export const shippedBundle = (name: string): string => join(root, "examples", "b
 /** The path of a bundle that was given by its path, or else by the name of a shipped one. */
 export const bundlePath = (given: string): string =>
   /^[\w-]+$/.test(given) && !existsSync(given) && existsSync(shippedBundle(given)) ? shippedBundle(given) : given;
+
+/** The same for a command that drives the shipped cart unless it is given a robot. */
+export const robotPath = (given?: string): string => (given === undefined ? shippedBundle("cart") : bundlePath(given));

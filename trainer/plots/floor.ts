@@ -1,19 +1,12 @@
 import type { Box } from "../../formats/bundle.js";
-import type { Grid } from "../../runtime/maps/grid.js";
+import { type Grid, inMapFrame } from "../../runtime/maps/grid.js";
+import { Region } from "../../runtime/maps/occupancy.js";
 import { place, type Frame } from "./frame.js";
 import { mapChart, type MapChart } from "./map.js";
 import { element, type Point } from "./svg.js";
 
 export interface FloorChart extends Pick<MapChart, "title" | "paths" | "marks" | "width"> {
   readonly floor: Grid;
-}
-
-/** Columns from `left` and rows from `bottom`, up to but not including `right` and `top`. */
-interface Cells {
-  readonly left: number;
-  readonly bottom: number;
-  readonly right: number;
-  readonly top: number;
 }
 
 /** A larger map is drawn in square blocks of cells, each as its most solid one, so that thin walls stay whole. */
@@ -26,38 +19,32 @@ const layers = [
 ];
 
 /** A corner of a cell, in the map's frame. */
-function cornerAt({ resolution, origin }: Grid, column: number, row: number): Point {
-  const [cos, sin] = [resolution * Math.cos(origin[2]), resolution * Math.sin(origin[2])];
-  return { x: origin[0] + cos * column - sin * row, y: origin[1] + sin * column + cos * row };
+function cornerAt(floor: Grid, column: number, row: number): Point {
+  const [x, y] = inMapFrame(floor, column, row);
+  return { x, y };
 }
 
-const allCells = ({ width, height }: Grid): Cells => ({ left: 0, bottom: 0, right: width, top: height });
+const allCells = ({ width, height }: Grid): Region => new Region(0, 0, width, height);
 
 /** A map from SLAM is often a small floor in a wide unknown border. */
-function knownCells(floor: Grid): Cells {
+function knownCells(floor: Grid): Region {
   const { width, height, data } = floor;
-  let [left, bottom, right, top] = [width, height, 0, 0];
+  const known = new Region();
   for (let row = 0; row < height; row++) {
-    for (let column = 0; column < width; column++) {
-      if (data[row * width + column] < 0) continue;
-      left = Math.min(left, column);
-      right = Math.max(right, column + 1);
-      bottom = Math.min(bottom, row);
-      top = row + 1;
-    }
+    for (let column = 0; column < width; column++) if (data[row * width + column] >= 0) known.include(column, row);
   }
-  return left < right ? { left, bottom, right, top } : allCells(floor);
+  return known.isEmpty ? allCells(floor) : known;
 }
 
 /** The smallest box, in the map's frame, that holds these cells and points. By default, the whole grid. */
-export function extentOf(floor: Grid, cells: Cells = allCells(floor), points: readonly Point[] = []): Box {
+export function extentOf(floor: Grid, cells: Region = allCells(floor), points: readonly Point[] = []): Box {
   const corners = [cells.left, cells.right].flatMap((x) => [cells.bottom, cells.top].map((y) => cornerAt(floor, x, y)));
   const [xs, ys] = (["x", "y"] as const).map((axis) => [...corners, ...points].map((point) => point[axis]));
   return { low: [Math.min(...xs), Math.min(...ys)], high: [Math.max(...xs), Math.max(...ys)] };
 }
 
 /** Path data, in blocks, for the runs of blocks in which some cell `holds`. */
-function runsOf({ width, data }: Grid, cells: Cells, block: number, holds: (cell: number) => boolean): string {
+function runsOf({ width, data }: Grid, cells: Region, block: number, holds: (cell: number) => boolean): string {
   const runs: string[] = [];
   const marked = new Uint8Array(Math.ceil((cells.right - cells.left) / block));
   for (let y = 0, row = cells.bottom; row < cells.top; y++) {
@@ -73,7 +60,7 @@ function runsOf({ width, data }: Grid, cells: Cells, block: number, holds: (cell
   return runs.join("");
 }
 
-function walls(floor: Grid, cells: Cells, frame: Frame): string {
+function walls(floor: Grid, cells: Region, frame: Frame): string {
   const block = Math.ceil(Math.max(cells.right - cells.left, cells.top - cells.bottom) / MOST_BLOCKS_A_SIDE);
   const at = (x: number, y: number): Point => place(frame, cornerAt(floor, cells.left + x, cells.bottom + y));
   const [zero, along, across] = [at(0, 0), at(block, 0), at(0, block)];

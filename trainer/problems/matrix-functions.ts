@@ -1,5 +1,5 @@
 import type { Matrix } from "../../formats/bundle.js";
-import { add, identity, inverse, multiply, normOf, scaled } from "../../runtime/numerics/matrix.js";
+import { add, identity, inverse, multiply, normOf, scaled, subtract } from "../../runtime/numerics/matrix.js";
 
 /** The size of the largest eigenvalue, as ‖aⁿ‖^(1/n) at n = 1024. It is zero for a chain of integrators. */
 export function spectralRadius(a: Matrix): number {
@@ -12,7 +12,6 @@ export function spectralRadius(a: Matrix): number {
   return radius;
 }
 
-const difference = (a: Matrix, b: Matrix): number[][] => add(a, scaled(b, -1));
 const midway = (a: Matrix, b: Matrix): number[][] => scaled(add(a, b), 0.5);
 
 /** Each round gains a factor of four on a small eigenvalue, so this many reach any that is not rounding error. */
@@ -22,7 +21,7 @@ const MOST_ROUNDS = 40;
 function squareRoot(a: Matrix): Matrix | undefined {
   let [root, inverseRoot]: Matrix[] = [a, identity(a.length)];
   for (let round = 0; round < MOST_ROUNDS; round++) {
-    const miss = normOf(difference(multiply(root, inverseRoot), identity(a.length)));
+    const miss = normOf(subtract(multiply(root, inverseRoot), identity(a.length)));
     [root, inverseRoot] = [midway(root, inverse(inverseRoot)), midway(inverseRoot, inverse(root))];
     // Convergence is quadratic, so the round just taken has squared this.
     if (miss < 1e-8) return root;
@@ -36,13 +35,13 @@ function squareRoot(a: Matrix): Matrix | undefined {
  */
 export function logarithm(a: Matrix): number[][] | undefined {
   const one = identity(a.length);
-  const x = difference(a, one);
+  const x = subtract(a, one);
   if (!(normOf(x) <= 0.25)) {
     const root = squareRoot(a);
     const half = root && logarithm(root);
     return half && scaled(half, 2);
   }
   let series = scaled(one, 0);
-  for (let order = 26; order > 0; order--) series = multiply(x, difference(scaled(one, 1 / order), series));
+  for (let order = 26; order > 0; order--) series = multiply(x, subtract(scaled(one, 1 / order), series));
   return series;
 }

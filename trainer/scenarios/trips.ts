@@ -1,7 +1,7 @@
 import { NO_TRAINING } from "../../formats/bundle.js";
 import type { Robot, RobotBundle } from "../../formats/robot.js";
 import { goal, loadRuntime } from "../../runtime/index.js";
-import type { Grid } from "../../runtime/maps/grid.js";
+import { type Grid, inMapFrame } from "../../runtime/maps/grid.js";
 import { distanceToSolid } from "../../runtime/maps/simulated-robot.js";
 import type { Random } from "../../runtime/numerics/random.js";
 import { randomFloor } from "./random-floor.js";
@@ -47,11 +47,8 @@ function drawPlace(
   random: Random,
   suits: (place: number[]) => boolean,
 ): number[] | undefined {
-  const { width, height, resolution, origin } = floor;
-  const [cos, sin] = [resolution * Math.cos(origin[2]), resolution * Math.sin(origin[2])];
   for (let tries = 0; tries < PLACE_TRIES; tries++) {
-    const [p, q] = [random.uniform(0, width), random.uniform(0, height)];
-    const place = [origin[0] + cos * p - sin * q, origin[1] + sin * p + cos * q];
+    const place = inMapFrame(floor, random.uniform(0, floor.width), random.uniform(0, floor.height));
     if (distanceToSolid(floor, place, 2 * room) >= room && suits(place)) return place;
   }
   return undefined;

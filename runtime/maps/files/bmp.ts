@@ -1,6 +1,6 @@
 // Windows bitmaps: palettes of 1 to 8 bits, plain or run-length encoded, and colours of 16 to 32 bits, either way up.
+import { badMap } from "../grid.js";
 import {
-  badMap,
   checkSize,
   FULL,
   type ImageFormat,

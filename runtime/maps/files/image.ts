@@ -1,10 +1,11 @@
 // An image from a file's bytes, whatever the file's name, or from pixels that a browser has decoded.
 import { ThetaflowError } from "../../../formats/errors.js";
 import { badInput, count, isList, isRecord } from "../../guards.js";
+import { badMap } from "../grid.js";
 import { bmp } from "./bmp.js";
 import { pgm } from "./pgm.js";
 import { png } from "./png.js";
-import { badMap, checkSize, type ImageFormat, latin1, luma, type Raster, WIDEN } from "./raster.js";
+import { checkSize, type ImageFormat, latin1, luma, type Raster, WIDEN } from "./raster.js";
 
 export type Bytes = Uint8Array | ArrayBuffer;
 

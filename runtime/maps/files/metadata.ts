@@ -3,7 +3,7 @@
 import { ThetaflowError } from "../../../formats/errors.js";
 import { isRecord, show } from "../../guards.js";
 import { formatOf } from "./image.js";
-import { badMap } from "./raster.js";
+import { badMap } from "../grid.js";
 import { decodeText, parseYaml } from "./text.js";
 
 const modes = ["trinary", "scale", "raw"] as const;

@@ -1,16 +1,6 @@
 // Netpbm's grey map (P2 as text, P5 as bytes), and its colour map (P3, P6), which editors save under the same name.
-import {
-  badMap,
-  checkSize,
-  FULL,
-  type ImageFormat,
-  latin1,
-  luma,
-  narrow,
-  type Raster,
-  sampleAt,
-  type Size,
-} from "./raster.js";
+import { badMap } from "../grid.js";
+import { checkSize, FULL, type ImageFormat, latin1, luma, narrow, type Raster, sampleAt, type Size } from "./raster.js";
 
 const [LINE_FEED, RETURN, SPACE, HASH, ZERO] = Array.from("\n\r #0", (letter) => letter.charCodeAt(0));
 

@@ -1,8 +1,8 @@
 // PNG of every colour type and depth. It inflates a row at a time with the platform's DecompressionStream, so the same
 // code runs in Node and in browsers, and no colour copy of a large map is ever held.
 import { messageOf } from "../../../formats/errors.js";
+import { badMap } from "../grid.js";
 import {
-  badMap,
   checkSize,
   FULL,
   type ImageFormat,

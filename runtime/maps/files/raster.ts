@@ -1,7 +1,6 @@
 // What every image format decodes to. Nav2 reads images with GraphicsMagick, so the rounding here is that library's:
 // samples are widened to 16 bits, colours are mixed there, and the result is rounded down to 8 bits.
-import { ThetaflowError } from "../../../formats/errors.js";
-import { checkCellCount } from "../grid.js";
+import { badMap, checkCellCount } from "../grid.js";
 
 export interface Size {
   readonly width: number;
@@ -23,9 +22,6 @@ export interface ImageFormat {
   header(bytes: Uint8Array): Size;
   decode(bytes: Uint8Array): Raster | Promise<Raster>;
 }
-
-export const badMap = (message: string, cause?: unknown): ThetaflowError =>
-  new ThetaflowError("bad-map", message, { cause });
 
 export function checkSize(width: number, height: number): void {
   if (!(width > 0 && height > 0)) throw badMap(`the image has no pixels: it is ${width} by ${height}`);

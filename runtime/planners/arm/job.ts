@@ -1,9 +1,9 @@
 // One call of an arm's `fit`, from a cost to a plan. It pauses for the event loop, and can be stopped at any pause.
 import type { ArmSpec } from "../../../formats/arm.js";
-import { abortSignal, checkOptions, count, finite, flag, integer, listRule, numberRule } from "../../guards.js";
+import { abortSignal, bound, checkOptions, count, finite, flag, integer, listRule, share } from "../../guards.js";
 import { Contacts } from "../../model/arm/contacts.js";
 import type { Cost } from "../../model/costs/cost.js";
-import { pace } from "../../numerics/pacing.js";
+import { inSlices, pace } from "../../numerics/pacing.js";
 import { seededRandom } from "../../numerics/random.js";
 import type { FitOptions } from "../../options.js";
 import { type Failure, failures, type Report, type Status } from "../../report.js";
@@ -40,9 +40,9 @@ export class ArmJob {
     checkOptions("an arm's fit", options, {
       seed: integer,
       terms: count,
-      tolerance: numberRule("in (0, 1)", (value) => value > 0 && value < 1),
+      tolerance: share,
       from: listRule(arm.joints.length, finite),
-      timeBudgetMs: numberRule("zero or more", (value) => value >= 0),
+      timeBudgetMs: bound,
       requireOk: flag,
       signal: abortSignal,
     });
@@ -100,14 +100,11 @@ export class ArmJob {
   }
 
   async #search(): Promise<Fit> {
-    const slices = fitEnds(this.cost, this.#setting);
-    for (;;) {
-      await this.#pause();
-      const slice = slices.next();
-      if (!slice.done) continue;
-      this.#fitMs = performance.now() - this.#began;
-      return (this.#fit = slice.value);
-    }
+    await this.#pause();
+    const fit = await inSlices(fitEnds(this.cost, this.#setting), () => !this.#stop());
+    if (!fit) throw new Stopped();
+    this.#fitMs = performance.now() - this.#began;
+    return (this.#fit = fit);
   }
 
   #stop(): Failure | undefined {

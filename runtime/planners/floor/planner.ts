@@ -1,7 +1,7 @@
 import { ThetaflowError } from "../../../formats/errors.js";
 import type { RobotBundle } from "../../../formats/robot.js";
 import { policyLayers } from "../../../formats/schema/robot.js";
-import { abortSignal, badInput, checkOptions, count, finite, flag, isList, numberRule } from "../../guards.js";
+import { abortSignal, badInput, bound, checkOptions, count, finite, flag, isList } from "../../guards.js";
 import { outputOf, readVector, type Rule, show } from "../../guards.js";
 import { ClearanceProbe } from "../../maps/clearance.js";
 import type { Grid, Patch } from "../../maps/grid.js";
@@ -35,7 +35,6 @@ const place: Rule = {
   wants: "[x, y], or a state",
   holds: (value) => isList(value) && value.length >= 2 && Array.from(value).every(finite.holds),
 };
-const speedLimit = numberRule("zero or more", (value) => value >= 0);
 
 /** A wheeled robot on a floor: the map's grid for position, and a learned policy for heading and speed. */
 export class FloorPlanner implements Planner {
@@ -152,7 +151,7 @@ export class FloorPlanner implements Planner {
 
   setLimits(limits: Limits): void {
     this.#checkAlive();
-    checkOptions<Pick<Limits, "speed">>("a robot's limits", limits, { speed: speedLimit });
+    checkOptions<Pick<Limits, "speed">>("a robot's limits", limits, { speed: bound });
     this.#controller.step.speed = limits.speed ?? Infinity;
   }
 

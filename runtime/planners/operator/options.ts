@@ -1,14 +1,12 @@
 import type { Equation } from "../../../formats/bundle.js";
 import { ThetaflowError } from "../../../formats/errors.js";
-import { abortSignal, boxRule, checkOptions, count, flag, integer, isList, numberRule, record } from "../../guards.js";
-import type { Rules } from "../../guards.js";
+import { abortSignal, bound, boxRule, checkOptions, count, flag, integer, list, numberRule } from "../../guards.js";
+import { record, type Rules, share } from "../../guards.js";
 import { controlProblem } from "../../model/dynamics.js";
 import { dormandPrince, euler, rk4, type Tableau } from "../../numerics/ode/tableaus.js";
 import type { FitOptions, PlanOptions, SolverMethod, SolverOptions } from "../../options.js";
 
 export const methods: Record<SolverMethod, Tableau> = { "dormand-prince": dormandPrince, rk4, euler };
-
-const share = numberRule("in (0, 1)", (value) => value > 0 && value < 1);
 
 const solverRules: Rules<SolverOptions> = {
   method: {
@@ -51,9 +49,9 @@ export function checkFitOptions(options: FitOptions, equation: Equation): FitOpt
     tolerance: share,
     terms: count,
     region: boxRule(equation.domain.low.length),
-    timeBudgetMs: numberRule("zero or more", (value) => value >= 0),
+    timeBudgetMs: bound,
     warmStart: flag,
-    setPoint: { wants: "a list of numbers", holds: isList },
+    setPoint: list,
     ...planRules(equation),
   });
   const { low, high } = options.region ?? equation.domain;

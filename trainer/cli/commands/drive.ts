@@ -13,7 +13,7 @@ import { writeAtomic } from "../../files/write-atomic.js";
 import { floorChart } from "../../plots/floor.js";
 import { colourOf } from "../../plots/svg.js";
 import { drawTrips } from "../../scenarios/trips.js";
-import { bundlePath, shippedBundle } from "../bundles.js";
+import { robotPath } from "../bundles.js";
 import { type Call, type Command, misuse } from "../command.js";
 
 const PICTURE_WIDTH = 960;
@@ -27,7 +27,7 @@ function placeFlag({ values }: Call, name: string): number[] | undefined {
 }
 
 async function robotBundle(given: string | undefined): Promise<RobotBundle> {
-  const path = given === undefined ? shippedBundle("cart") : bundlePath(given);
+  const path = robotPath(given);
   const choices = "give cart, omni, or the path of a robot's bundle";
   if (!existsSync(path)) throw misuse(`there is no bundle ${shown(path)}: ${choices}`);
   if (/\.(ya?ml|json|m?js)$/i.test(path)) {

@@ -5,7 +5,7 @@ import { checkDrivable } from "../../../runtime/ros/node.js";
 import { defaultTimeouts, defaultTopics, settingsOf, type Topics } from "../../../runtime/ros/options.js";
 import { readBundle } from "../../files/read-bundle.js";
 import { shown } from "../../files/validate.js";
-import { bundlePath, shippedBundle } from "../bundles.js";
+import { robotPath } from "../bundles.js";
 import { type Call, type Command, type Flag, misuse, numberFlag } from "../command.js";
 import { interruptible } from "../signals.js";
 import { writeLines } from "../terminal.js";
@@ -70,7 +70,7 @@ async function runtimeOf(call: Call): Promise<Runtime<RobotBundle>> {
   const [radius, margin, delay = DELAY, speed] = ["radius", "margin", "delay", "speed"].map((flag) =>
     numberFlag(call, flag),
   );
-  const { bundle } = await readBundle(given === undefined ? shippedBundle("cart") : bundlePath(given));
+  const { bundle } = await readBundle(robotPath(given));
   checkDrivable(bundle);
   return loadRuntime<RobotBundle>(bundle, { radius, margin, delay, limits: { speed } });
 }

@@ -44,8 +44,10 @@ export async function drawScenes(drive: Drive, scales: Scales, random: Random): 
   for (let k = 0; k < FLOORS; k++) {
     const floor = await Floor.allocate(new Occupancy(randomFloor(drive.robot, random)), scales, true);
     atOnce(floor.refresh());
-    for (let goal = 0; goal < GOALS_A_FLOOR; goal++)
-      scenes.push(...[sceneOn(floor, drive, scales, random) ?? []].flat());
+    for (let goal = 0; goal < GOALS_A_FLOOR; goal++) {
+      const scene = sceneOn(floor, drive, scales, random);
+      if (scene) scenes.push(scene);
+    }
   }
   return scenes;
 }

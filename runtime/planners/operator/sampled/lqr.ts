@@ -1,5 +1,5 @@
 import type { Matrix } from "../../../../formats/bundle.js";
-import { add, identity, matrix, multiply, normOf, scaled, solve, transpose } from "../../../numerics/matrix.js";
+import { add, identity, matrix, multiply, normOf, solve, subtract, transpose } from "../../../numerics/matrix.js";
 import { congruence, type Discretised, type Sampling } from "./discretise.js";
 
 /** A discrete regulator v = −Ky, whose cost to go is ½yᵀPy. */
@@ -10,8 +10,6 @@ export interface Lqr {
 
 /** A mode that no control reaches may have no finite cost, so "for ever" is this many horizons. */
 const HORIZONS = 1e4;
-
-const subtract = (a: Matrix, b: Matrix): number[][] => add(a, scaled(b, -1));
 
 /** Solves the discrete algebraic Riccati equation by the doubling algorithm, with the state's cost times `weight`. */
 export function solveLqr({ problem, tick }: Sampling, { transition, cost }: Discretised, weight: number): Lqr {

@@ -3,7 +3,7 @@
 import type { Matrix } from "../../../../formats/bundle.js";
 import { mapSpectrum } from "../../../numerics/eigen.js";
 import { add, apply, diagonal, dot, inverse, matrix, multiply, normOf } from "../../../numerics/matrix.js";
-import { scaled, transpose } from "../../../numerics/matrix.js";
+import { subtract, transpose } from "../../../numerics/matrix.js";
 import type { Sliced } from "../../../numerics/slices.js";
 import type { Limiter } from "../../../safety/limits.js";
 import type { Probe } from "../../ansatz.js";
@@ -47,8 +47,7 @@ function freeMove(form: Matrix, { point, directions }: RestPoint): Matrix {
 }
 
 /** `map`, applied to the error that is left after a free move. */
-const afterMove = (map: Matrix, move: Matrix): number[][] =>
-  add(map, scaled(multiply(map, move.slice(0, map[0].length)), -1));
+const afterMove = (map: Matrix, move: Matrix): number[][] => subtract(map, multiply(map, move.slice(0, map[0].length)));
 
 /** The form of the distance to a rest point, which may be reached anywhere along its free directions. */
 export const distanceForm = (form: Matrix, rest: RestPoint): number[][] => afterMove(form, freeMove(form, rest));
@@ -89,7 +88,7 @@ function targetOf({ problem, controlScale }: Sampling, { series, travel }: Regul
     const [move, covariance] = [freeMove(P, rest), inverse(P)];
     return {
       form: flat(afterMove(P, move)),
-      gain: flat(multiply(controlScale, add(move.slice(d), scaled(afterMove(K, move), -1)))),
+      gain: flat(multiply(controlScale, subtract(move.slice(d), afterMove(K, move)))),
       demand: Float64Array.from(multiply(controlScale, K), (row) => dot(row, apply(covariance, row))),
     };
   });
