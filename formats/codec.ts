@@ -2,13 +2,20 @@ import type { Bundle } from "./bundle.js";
 import { seal, unseal } from "./container.js";
 import { floatsToBytes } from "./floats.js";
 import { type AnyBundle, type BundleKind, kindOf } from "./kinds.js";
+import { armVersion } from "./schema/arm.js";
 import { checkedBundle } from "./schema/bundle.js";
+import { operatorVersion } from "./schema/equation.js";
+import { robotVersion } from "./schema/robot.js";
 
 /** The newest version of the format. */
 export const BUNDLE_VERSION = 2;
 
 /** A bundle is written in the oldest version that can hold it, so that robots in the field can read it. */
-const versions: Record<BundleKind, number> = { operator: 1, arm: 2, floor: 2 };
+const versions: Record<BundleKind, (bundle: never) => number> = {
+  operator: operatorVersion,
+  arm: armVersion,
+  floor: robotVersion,
+};
 
 /** A copy of plain data in which each Float32Array is its bytes. */
 function withBytes(value: unknown): unknown {
@@ -21,7 +28,7 @@ function withBytes(value: unknown): unknown {
 /** The bytes of a bundle's file. It refuses whatever `decodeBundle` would, so a file that was written can be read. */
 export function encodeBundle(bundle: AnyBundle): Uint8Array {
   const checked = checkedBundle<AnyBundle>(bundle);
-  return seal("bundle", versions[kindOf(checked)], withBytes(checked));
+  return seal("bundle", versions[kindOf(checked)](checked as never), withBytes(checked));
 }
 
 /** Reads and checks a bundle's file. The result shares no memory with `bytes`. */

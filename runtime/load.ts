@@ -4,10 +4,19 @@ import { joinBytes } from "../formats/floats.js";
 import { type AnyBundle, type BundleKind, kindOf } from "../formats/kinds.js";
 import { checkLimit } from "../formats/limits.js";
 import { checkedBundle } from "../formats/schema/bundle.js";
-import type { Engine } from "./engines/engine.js";
-import { badInput, checkOptions, flag, isRecord, notNegative, positiveFinite, record, type Rules } from "./guards.js";
-import type { LoadOptions } from "./options.js";
-import type { Planner, PlannerOptions } from "./planners/planner.js";
+import type { Engine } from "./core/engine.js";
+import {
+  badInput,
+  checkOptions,
+  flag,
+  isRecord,
+  notNegative,
+  positiveFinite,
+  record,
+  type Rules,
+} from "./core/guards.js";
+import type { LoadOptions } from "./core/options.js";
+import type { Planner, PlannerOptions } from "./core/planner.js";
 import { Runtime } from "./runtime.js";
 
 /** A bundle's bytes, where to find them, or a bundle already decoded. */
@@ -40,9 +49,9 @@ interface PlannerEntry {
 }
 
 const planners: Record<BundleKind, PlannerEntry> = {
-  operator: { options: ["period"], load: () => import("./planners/operator/planner.js") },
-  arm: { options: ["period"], load: () => import("./planners/arm/planner.js") },
-  floor: { options: ["radius", "margin", "delay"], load: () => import("./planners/floor/planner.js") },
+  operator: { options: ["period"], load: () => import("./operator/planner.js") },
+  arm: { options: ["period"], load: () => import("./arm/planner.js") },
+  floor: { options: ["radius", "margin", "delay"], load: () => import("./floor/planner.js") },
 };
 
 export const unreadable = (location: URL | string, reason: string, cause?: unknown): ThetaflowError =>

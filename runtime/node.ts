@@ -4,9 +4,9 @@ import type { Bundle } from "../formats/bundle.js";
 import type { AnyBundle } from "../formats/kinds.js";
 import { messageOf, ThetaflowError } from "../formats/errors.js";
 import { checkLimit } from "../formats/limits.js";
-import { ortNode } from "./engines/ort-node.js";
+import { ortNode } from "./operator/engines/ort-node.js";
 import { type BundleSource, fetchBytes, load, unreadable } from "./load.js";
-import type { LoadOptions } from "./options.js";
+import type { LoadOptions } from "./core/options.js";
 import type { Runtime } from "./runtime.js";
 
 export * from "./index.js";

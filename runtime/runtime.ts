@@ -1,25 +1,25 @@
 import type { Bundle } from "../formats/bundle.js";
 import { ThetaflowError } from "../formats/errors.js";
 import type { AnyBundle } from "../formats/kinds.js";
-import { show } from "./guards.js";
-import type { Posture } from "./model/arm/posture.js";
-import type { Grid, Patch } from "./maps/grid.js";
-import type { MapOptions } from "./maps/occupancy.js";
-import type { Scan } from "./maps/scan.js";
-import type { Cost } from "./model/costs/cost.js";
-import type { Path } from "./model/simulate.js";
-import type { FitOptions, PathOptions, PlanOptions } from "./options.js";
-import type { Parameters } from "./planners/ansatz.js";
-import type { ArmPlanner } from "./planners/arm/planner.js";
-import type { FloorPlanner } from "./planners/floor/planner.js";
-import type { Plan } from "./planners/operator/plan.js";
-import type { OperatorPlanner, Outcome } from "./planners/operator/planner.js";
-import type { Queries } from "./planners/operator/queries.js";
-import type { Residual, ResidualOptions } from "./planners/operator/residual.js";
-import type { Planner } from "./planners/planner.js";
-import type { Progress, Report } from "./report.js";
-import type { Limits } from "./safety/limits.js";
-import type { Mover } from "./safety/movers.js";
+import { show } from "./core/guards.js";
+import type { Posture } from "./arm/kinematics/posture.js";
+import type { Grid, Patch } from "./core/maps/grid.js";
+import type { MapOptions } from "./floor/maps/occupancy.js";
+import type { Scan } from "./floor/maps/scan.js";
+import type { Cost } from "./core/costs/cost.js";
+import type { Path } from "./core/path.js";
+import type { FitOptions, PathOptions, PlanOptions } from "./core/options.js";
+import type { Parameters } from "./operator/ansatz.js";
+import type { ArmPlanner } from "./arm/planner.js";
+import type { FloorPlanner } from "./floor/planner.js";
+import type { Plan } from "./operator/plan.js";
+import type { OperatorPlanner, Outcome } from "./operator/planner.js";
+import type { Queries } from "./operator/queries.js";
+import type { Residual, ResidualOptions } from "./operator/residual.js";
+import type { Planner } from "./core/planner.js";
+import type { Progress, Report } from "./core/report.js";
+import type { Limits } from "./core/limits.js";
+import type { Mover } from "./floor/avoidance/movers.js";
 
 /** The calls that only some kinds of planner answer. */
 type Calls = Pick<

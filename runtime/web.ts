@@ -1,10 +1,10 @@
 // "thetaflow/web": everything in "thetaflow", on onnxruntime-web.
 import type { Bundle } from "../formats/bundle.js";
 import type { AnyBundle } from "../formats/kinds.js";
-import { ortWeb, type OrtWebOptions } from "./engines/ort-web.js";
-import { checkOptions, count, isRecord, type Rules } from "./guards.js";
+import { ortWeb, type OrtWebOptions } from "./operator/engines/ort-web.js";
+import { checkOptions, count, isRecord, type Rules } from "./core/guards.js";
 import { type BundleSource, fetchBytes, load, loadRules } from "./load.js";
-import type { LoadOptions } from "./options.js";
+import type { LoadOptions } from "./core/options.js";
 import type { Runtime } from "./runtime.js";
 
 export * from "./index.js";

@@ -48,8 +48,8 @@ const isPublic = ({ target }: Import) =>
   target.startsWith("thetaflow/bundles/") || target.replace(/^thetaflow/, ".") in manifest.exports;
 
 const engineFiles = {
-  "onnxruntime-node": "runtime/engines/ort-node.ts",
-  "onnxruntime-web": "runtime/engines/ort-web.ts",
+  "onnxruntime-node": "runtime/operator/engines/ort-node.ts",
+  "onnxruntime-web": "runtime/operator/engines/ort-web.ts",
 };
 
 const rules: Record<string, (entry: Import) => boolean> = {
@@ -57,10 +57,11 @@ const rules: Record<string, (entry: Import) => boolean> = {
   runtime: (entry) =>
     within(entry, "formats", "runtime") ||
     engineFiles[packageOf(entry)] === entry.file ||
-    (packageOf(entry) === "yaml" && entry.file === "runtime/maps/files/text.ts") ||
+    (packageOf(entry) === "yaml" && entry.file === "runtime/core/files/text.ts") ||
     (packageOf(entry) === "@foxglove/ros1" && entry.file === "runtime/ros/ros1.ts") ||
     (isNode(entry) && entry.file.startsWith("runtime/ros/")) ||
-    (isNode(entry) && ["runtime/node.ts", "runtime/maps/node.ts", "runtime/maps/files/disk.ts"].includes(entry.file)),
+    (isNode(entry) &&
+      ["runtime/node.ts", "runtime/core/maps/disk.ts", "runtime/core/files/disk.ts"].includes(entry.file)),
   trainer: (entry) =>
     within(entry, "formats", "runtime", "trainer") ||
     isNode(entry) ||
@@ -83,47 +84,48 @@ for (const [folder, allows] of Object.entries(rules)) {
   });
 }
 
-/** A part may import only from those before it. Files that are not listed come last, in any order. */
-const layers = {
-  runtime: [
-    ...["guards.ts", "numerics/", "engines/", "model/", "maps/", "safety/", "report.ts", "options.ts"],
-    ...["planners/ansatz.ts", "planners/soft-min/", "planners/term-sum/", "planners/planner.ts"],
-    ...[
-      "planners/operator/",
-      "planners/arm/",
-      "planners/floor/scales.ts",
-      "planners/floor/planning/",
-      "planners/floor/driving/",
-      "planners/floor/avoidance/",
-      "planners/floor/",
-      "runtime.ts",
-      "load.ts",
-      "index.ts",
-      "ros/",
-    ],
-  ],
-  trainer: [
-    ...["files/", "plots/", "nn/", "backends/", "problems/", "training/", "scenarios/", "evaluation/", "recipes/"],
-    ...["learn.ts", "train.ts", "index.ts", "cli/"],
+/** What each part of runtime/ and trainer/ may import, beside itself. Only the entry points above them join the parts. */
+const parts = {
+  "runtime/core/": [],
+  "runtime/operator/": ["runtime/core/"],
+  "runtime/floor/": ["runtime/core/"],
+  "runtime/arm/": ["runtime/core/", "runtime/operator/"],
+  "runtime/ros/": ["runtime/core/", "runtime/floor/", "runtime/runtime.ts"],
+  "trainer/core/": ["runtime/core/"],
+  "trainer/operator/": ["trainer/core/", "runtime/core/", "runtime/operator/", "runtime/index.ts"],
+  "trainer/floor/": ["trainer/core/", "runtime/core/", "runtime/floor/", "runtime/index.ts"],
+  "trainer/arm/": [
+    "trainer/core/",
+    "runtime/core/",
+    "runtime/arm/",
+    "runtime/index.ts",
+    "trainer/operator/",
+    "runtime/operator/",
   ],
 };
 
-for (const [folder, order] of Object.entries(layers)) {
-  const rank = (file: string) => {
-    const place = order.findIndex((part) => file.startsWith(`${folder}/${part}`));
-    return place < 0 ? order.length : place;
-  };
-  test(`each part of ${folder}/ imports only from the parts before it`, (t) => {
-    const inner = importsUnder(folder).filter((entry) => within(entry, folder));
-    const upward = inner.filter(({ file, target }) => rank(target) > rank(file));
+for (const [part, others] of Object.entries(parts)) {
+  test(`${part} imports no part but ${["itself", ...others].join(", ")}`, (t) => {
+    const inner = importsUnder(part.slice(0, -1)).filter((entry) => within(entry, "runtime", "trainer"));
+    const stray = inner.filter(({ target }) => ![part, ...others].some((allowed) => target.startsWith(allowed)));
     t.deepEqual(
-      upward.map(({ file, target }) => `${file} imports ${target}`),
+      stray.map(({ file, target }) => `${file} imports ${target}`),
       [],
     );
-    const unplaced = inner.filter(({ file }) => rank(file) === order.length && file.split("/").length > 2);
-    t.deepEqual([...new Set(unplaced.map(({ file }) => file))], [], "every folder has a place in the order");
   });
 }
+
+test("every folder of runtime/ and trainer/ is a part, or the command line", (t) => {
+  const folders = ["runtime", "trainer"].flatMap((top) =>
+    readdirSync(new URL(top, root), { withFileTypes: true })
+      .filter((entry) => entry.isDirectory())
+      .map(({ name }) => `${top}/${name}/`),
+  );
+  t.deepEqual(
+    folders.filter((folder) => !(folder in parts)),
+    ["trainer/cli/"],
+  );
+});
 
 test("no file imports itself, however indirectly, and types count", (t) => {
   const local = ["formats", "runtime", "trainer", "examples", "bench"]

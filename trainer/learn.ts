@@ -1,25 +1,27 @@
 // Everything that needs TensorFlow.js is behind this file.
+import { subjectOf } from "./operator/bundle.js";
 import { createHash } from "node:crypto";
 import { rename } from "node:fs/promises";
 import type { AnsatzKind } from "../formats/bundle.js";
 import { messageOf, ThetaflowError } from "../formats/errors.js";
 import type { AnyBundle } from "../formats/kinds.js";
-import { codeOf, retryWhileBusy } from "./files/retry.js";
-import { SHRINK_THE_FIELD } from "./nn/layers.js";
-import { armRecipe } from "./recipes/arm/recipe.js";
-import { floorRecipe } from "./recipes/floor/recipe.js";
-import { obstacleRecipe } from "./recipes/soft-min/recipe.js";
-import { operatorRecipe } from "./recipes/operator/recipe.js";
-import { type AnyProblem, isRobotProblem, type Problem } from "./problems/problem.js";
-import type { RobotProblem } from "./problems/robot.js";
-import { checkResumable, readCheckpoint, writeCheckpoint } from "./training/checkpoint.js";
-import { Run, type RunPlan, type RunResult } from "./training/loop.js";
-import type { RunHooks } from "./training/options.js";
-import type { Settings } from "./problems/training-settings.js";
-import { withDefaults } from "./training/defaults.js";
-import type { Recipe, Task } from "./training/task.js";
+import { codeOf, retryWhileBusy } from "./core/files/retry.js";
+import { SHRINK_THE_FIELD } from "./core/nn/layers.js";
+import { armRecipe } from "./arm/recipe/recipe.js";
+import { floorRecipe } from "./floor/recipe/recipe.js";
+import { obstacleRecipe } from "./operator/recipes/soft-min/recipe.js";
+import { operatorRecipe } from "./operator/recipes/term-sum/recipe.js";
+import type { Problem } from "./operator/problem/problem.js";
+import { type AnyProblem, isRobotProblem } from "./kinds.js";
+import type { RobotProblem } from "./floor/problem.js";
+import { checkResumable, readCheckpoint, writeCheckpoint } from "./core/training/checkpoint.js";
+import { Run, type RunPlan, type RunResult } from "./core/training/loop.js";
+import type { RunHooks } from "./core/training/options.js";
+import type { Settings } from "./core/training/settings.js";
+import { withDefaults } from "./core/training/defaults.js";
+import type { Recipe, Task } from "./core/training/task.js";
 
-const recipes: Record<AnsatzKind, Recipe> = {
+const recipes: Record<AnsatzKind, Recipe<Problem>> = {
   "soft-min": obstacleRecipe,
   gaussians: operatorRecipe,
   periodic: operatorRecipe,
@@ -89,7 +91,8 @@ export async function learn(problem: AnyProblem, options: LearnOptions): Promise
 
   const task = await recipe.createTask(problem, settings);
   await checkExportable(task);
-  const run = new Run({ ...options, problem, settings, task, save });
+  const subject = isRobotProblem(problem) ? { name: problem.name, robot: problem.robot } : subjectOf(problem);
+  const run = new Run({ ...options, subject, settings, task, save });
   try {
     if (saved) {
       checkResumable(saved, identity, run.learner.shapes);

@@ -1,22 +1,23 @@
+import { exactBundle, metricWarnings } from "./operator/bundle.js";
 import { rm } from "node:fs/promises";
-import { type Bundle, NO_TRAINING } from "../formats/bundle.js";
+import type { Bundle } from "../formats/bundle.js";
 import { encodeBundle } from "../formats/codec.js";
 import { messageOf, ThetaflowError } from "../formats/errors.js";
 import type { AnyBundle } from "../formats/kinds.js";
 import type { RobotBundle } from "../formats/robot.js";
-import { createQueue } from "./backends/queue.js";
-import { selectBackend } from "./backends/select.js";
-import { safetyWarnings } from "./evaluation/closed-loop.js";
-import { retryWhileBusy } from "./files/retry.js";
-import { exactModel } from "./nn/fields/exact.js";
-import { writeAtomic } from "./files/write-atomic.js";
-import { localPath } from "./files/documents.js";
-import type { ArmInput, ProblemInput, RobotInput } from "./problems/input.js";
-import { loadProblem } from "./problems/load.js";
-import { type AnyProblem, isRobotProblem } from "./problems/problem.js";
-import { pursuitBundle } from "./scenarios/trips.js";
-import type { Notice, TrainOptions, TrainResult } from "./training/options.js";
-import { checkRequest, type TrainRequest } from "./training/request.js";
+import { createQueue } from "./core/backends/queue.js";
+import { selectBackend } from "./core/backends/select.js";
+import { retryWhileBusy } from "./core/files/retry.js";
+import { writeAtomic } from "./core/files/write-atomic.js";
+import { localPath } from "./core/files/documents.js";
+import type { ProblemInput } from "./operator/problem/input.js";
+import type { RobotInput } from "./floor/problem.js";
+import type { ArmInput } from "./arm/problem/input.js";
+import { loadProblem } from "./load.js";
+import { type AnyProblem, isRobotProblem } from "./kinds.js";
+import { pursuitBundle } from "./floor/scenarios/trips.js";
+import type { Notice, TrainOptions, TrainResult } from "./core/training/options.js";
+import { checkRequest, type TrainRequest } from "./core/training/request.js";
 
 type Trained = Pick<TrainResult<AnyBundle>, "bundle" | "status">;
 
@@ -26,9 +27,7 @@ function untrainedBundle(problem: AnyProblem, { overrides }: TrainRequest): AnyB
   if (isRobotProblem(problem)) return steps === 0 ? pursuitBundle(problem.name, problem.robot) : undefined;
   if (steps === 0)
     throw new ThetaflowError("bad-option", "steps must be at least 1, not 0: only a robot can do without");
-  const { name, equation, ansatz } = problem;
-  if (!(ansatz.kind === "soft-min" && equation.kind === "control" && equation.obstacles.length === 0)) return undefined;
-  return { name, equation, ...exactModel(equation), training: NO_TRAINING, metrics: {} };
+  return exactBundle(problem);
 }
 
 /** TensorFlow.js has one active backend for the whole process, so runs take turns. */
@@ -55,7 +54,7 @@ async function learnedBundle(problem: AnyProblem, request: TrainRequest): Promis
       `The result is no better than the baseline (${figures}). Train for more steps, or a wider network.`,
     );
   }
-  for (const warning of safetyWarnings(bundle.metrics)) tell("warning", warning);
+  for (const warning of metricWarnings(bundle.metrics)) tell("warning", warning);
   return { bundle, status };
 }
 

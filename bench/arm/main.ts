@@ -10,12 +10,12 @@ import {
   figuresOf,
   type MeasuredMove,
   straightBundle,
-} from "../../trainer/evaluation/arm/moves.js";
-import { readBundle } from "../../trainer/files/read-bundle.js";
-import { type ArmScenario, drawArmSuite } from "../../trainer/scenarios/arm.js";
-import { cpuSeconds, median, timed } from "../speed/clock.js";
-import { duration, factor, type Row, table } from "../speed/markdown.js";
-import { inRepository } from "../speed/workbench.js";
+} from "../../trainer/arm/evaluation/moves.js";
+import { readBundle } from "../../trainer/core/files/read-bundle.js";
+import { type ArmScenario, drawArmSuite } from "../../trainer/arm/evaluation/scenarios.js";
+import { cpuSeconds, median, timed } from "../operator/speed/clock.js";
+import { duration, factor, type Row, table } from "../operator/speed/markdown.js";
+import { inRepository } from "../operator/speed/workbench.js";
 import { driveMppi, SAMPLES } from "./mppi.js";
 
 const STARTS = 5;

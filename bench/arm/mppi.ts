@@ -2,13 +2,13 @@
 import { createMppi } from "../../examples/mppi.js";
 import type { ControlEquation } from "../../formats/bundle.js";
 import { goal, loadRuntime } from "../../runtime/index.js";
-import { Approaches } from "../../runtime/planners/arm/approach.js";
-import { CURVATURE, waypointsOf } from "../../runtime/planners/arm/terms.js";
-import { ArmFilter } from "../../runtime/safety/arm-filter.js";
-import { Limiter } from "../../runtime/safety/limits.js";
-import { type ArmBundle, type MeasuredMove, straightBundle } from "../../trainer/evaluation/arm/moves.js";
-import { contactCost } from "../../trainer/problems/arm/equation.js";
-import { type ArmDriver, type ArmScenario, armSimulator } from "../../trainer/scenarios/arm.js";
+import { Approaches } from "../../runtime/arm/approach.js";
+import { CURVATURE, waypointsOf } from "../../runtime/arm/terms.js";
+import { ArmFilter } from "../../runtime/arm/filter.js";
+import { Limiter } from "../../runtime/operator/linear/limiter.js";
+import { type ArmBundle, type MeasuredMove, straightBundle } from "../../trainer/arm/evaluation/moves.js";
+import { contactCost } from "../../trainer/arm/problem/equation.js";
+import { type ArmDriver, type ArmScenario, armSimulator } from "../../trainer/arm/evaluation/scenarios.js";
 
 export const SAMPLES = 256;
 /** Seconds between rounds of sampling. The filter runs at every tick. */

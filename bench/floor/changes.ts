@@ -1,10 +1,10 @@
 // Goals that change in mid-run, doors that shut, and patches that come faster than plans are made.
 import { setTimeout as sleep } from "node:timers/promises";
 import { goal, loadRuntime, type RobotBundle, type Runtime, seededRandom } from "../../runtime/index.js";
-import { deadlineOf } from "../../trainer/evaluation/floor/closed-loop.js";
-import { FREE, OCCUPIED, paint, type Warehouse, warehouse } from "../../trainer/scenarios/warehouse.js";
-import { median, wallSeconds } from "../speed/clock.js";
-import { duration, type Row, section, table, whole } from "../speed/markdown.js";
+import { deadlineOf } from "../../trainer/floor/evaluation/closed-loop.js";
+import { FREE, OCCUPIED, paint, type Warehouse, warehouse } from "./scenarios/warehouse.js";
+import { median, wallSeconds } from "../operator/speed/clock.js";
+import { duration, type Row, section, table, whole } from "../operator/speed/markdown.js";
 import { bundleOf, floorName, largeWarehouse, type Setting, tripsOf } from "./setting.js";
 import { endings, runTrip, type TimedOutcome } from "./trip.js";
 

@@ -2,12 +2,12 @@
 import { clearanceTable, costToGoTable, FloorMppi } from "../../examples/floor-mppi.js";
 import type { FloorMppiSettings, FloorTask } from "../../examples/floor-mppi.js";
 import { goal, loadRuntime, type RobotBundle, type Runtime } from "../../runtime/index.js";
-import { deadlineOf } from "../../trainer/evaluation/floor/closed-loop.js";
-import { Crowd, HALL, hallFloor } from "../../trainer/scenarios/crowd.js";
-import { straightRunTime, type Trips } from "../../trainer/scenarios/trips.js";
-import { cpuSeconds } from "../speed/clock.js";
-import { latencyOf } from "../speed/control.js";
-import { duration, factor, table } from "../speed/markdown.js";
+import { deadlineOf } from "../../trainer/floor/evaluation/closed-loop.js";
+import { Crowd, HALL, hallFloor } from "./scenarios/crowd.js";
+import { straightRunTime, type Trips } from "../../trainer/floor/scenarios/trips.js";
+import { cpuSeconds } from "../operator/speed/clock.js";
+import { latencyOf } from "../operator/speed/control.js";
+import { duration, factor, table } from "../operator/speed/markdown.js";
 import { type Driver, endings, runTrip, timeBeside, type TimedOutcome, type Trip } from "./trip.js";
 
 export interface Case extends Omit<Trip, "crowd"> {

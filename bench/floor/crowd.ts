@@ -1,9 +1,9 @@
 // Crossing a crowd, beside MPPI and a robot that is told nothing, and what movers add to a tick.
 import { AMONG_MOVERS } from "../../examples/floor-mppi.js";
 import { type Mover, seededRandom } from "../../runtime/index.js";
-import { DISCS, HALL } from "../../trainer/scenarios/crowd.js";
-import { median, wallSeconds } from "../speed/clock.js";
-import { section, table } from "../speed/markdown.js";
+import { DISCS, HALL } from "./scenarios/crowd.js";
+import { median, wallSeconds } from "../operator/speed/clock.js";
+import { section, table } from "../operator/speed/markdown.js";
 import { beside, type Case, type Contender, contest, crossingsOf, CROWD_SIZES, mppi, thetaflow } from "./contest.js";
 import { bundleOf, type Setting } from "./setting.js";
 

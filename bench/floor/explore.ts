@@ -1,11 +1,11 @@
 // Reaching a goal on a cluttered floor with no map, from laser scans alone.
 import { goal, loadRuntime, type RobotBundle, seededRandom } from "../../runtime/index.js";
-import type { SimulatedRobot } from "../../runtime/maps/index.js";
-import { deadlineOf } from "../../trainer/evaluation/floor/closed-loop.js";
-import { scanOf, USUAL_LASER } from "../../trainer/scenarios/laser.js";
-import { randomTrips } from "../../trainer/scenarios/trips.js";
-import { median, timed, wallSeconds } from "../speed/clock.js";
-import { duration, section, table } from "../speed/markdown.js";
+import type { SimulatedRobot } from "../../runtime/floor/maps/index.js";
+import { deadlineOf } from "../../trainer/floor/evaluation/closed-loop.js";
+import { scanOf, USUAL_LASER } from "./scenarios/laser.js";
+import { randomTrips } from "../../trainer/floor/scenarios/trips.js";
+import { median, timed, wallSeconds } from "../operator/speed/clock.js";
+import { duration, section, table } from "../operator/speed/markdown.js";
 import { bundleOf, type Setting, tripsOf } from "./setting.js";
 import { endings, type Outcome, runTrip, timeBeside } from "./trip.js";
 

@@ -4,9 +4,9 @@ import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { decodeBundle } from "../../formats/codec.js";
 import { type Grid, type RobotBundle, seededRandom } from "../../runtime/index.js";
-import { readMap } from "../../runtime/maps/node.js";
-import { drawTrips, type Trips } from "../../trainer/scenarios/trips.js";
-import { type Warehouse, warehouse } from "../../trainer/scenarios/warehouse.js";
+import { readMap } from "../../runtime/floor/maps/node.js";
+import { drawTrips, type Trips } from "../../trainer/floor/scenarios/trips.js";
+import { type Warehouse, warehouse } from "./scenarios/warehouse.js";
 
 export interface Setting {
   /** The repository's folder. */

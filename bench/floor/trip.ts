@@ -1,9 +1,9 @@
 // One robot's trip under any controller, judged from outside it.
 import type { Grid, Mover, Robot } from "../../runtime/index.js";
-import { SimulatedRobot } from "../../runtime/maps/index.js";
-import { mean } from "../../runtime/numerics/matrix.js";
-import { type Crowd, gapToMovers } from "../../trainer/scenarios/crowd.js";
-import { wallSeconds } from "../speed/clock.js";
+import { SimulatedRobot } from "../../runtime/floor/maps/index.js";
+import { mean } from "../../runtime/core/numerics/matrix.js";
+import { type Crowd, gapToMovers } from "./scenarios/crowd.js";
+import { wallSeconds } from "../operator/speed/clock.js";
 
 /** A runtime, or MPPI. */
 export interface Driver {

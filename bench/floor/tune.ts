@@ -1,7 +1,7 @@
 // A compass search for MPPI's settings, from those in examples/floor-mppi.ts. It takes minutes, so it runs only if named.
 import { AMONG_MOVERS, AMONG_WALLS, type FloorMppiSettings } from "../../examples/floor-mppi.js";
-import { mean } from "../../runtime/numerics/matrix.js";
-import { section, table } from "../speed/markdown.js";
+import { mean } from "../../runtime/core/numerics/matrix.js";
+import { section, table } from "../operator/speed/markdown.js";
 import { type Case, casesOf, crossingsOf, driveCases, mppi } from "./contest.js";
 import { bundleOf, type Setting, tripsOf } from "./setting.js";
 

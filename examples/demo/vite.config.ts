@@ -10,7 +10,7 @@ export default defineConfig({
       // A project that has installed thetaflow needs none of these three.
       { find: /^thetaflow$/, replacement: source("index.ts") },
       { find: /^thetaflow\/web$/, replacement: source("web.ts") },
-      { find: /^thetaflow\/maps$/, replacement: source("maps/index.ts") },
+      { find: /^thetaflow\/maps$/, replacement: source("floor/maps/index.ts") },
       // The build without WebGPU is half the size. Vite copies its .wasm beside the page.
       { find: /^onnxruntime-web$/, replacement: "onnxruntime-web/wasm" },
     ],

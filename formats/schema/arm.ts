@@ -95,3 +95,6 @@ export function readArm(entry: Entry, { domain }: Equation, ansatz: AnsatzSpec):
     workspace: readList(entry.get("workspace"), armLimits.shapes).map((box) => readBox(box, 3)),
   };
 }
+
+/** The oldest version of the format that can hold the bundle. */
+export const armVersion = (): number => 2;

@@ -112,3 +112,6 @@ export function readEquation(entry: Entry): Equation {
   const domain = readBox(entry.get("domain"), countAxes(entry.get("domain").get("low")));
   return read(entry, { horizon: entry.get("horizon").number(positive), domain });
 }
+
+/** The oldest version of the format that can hold the bundle. */
+export const operatorVersion = (): number => 1;

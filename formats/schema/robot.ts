@@ -55,3 +55,6 @@ export function readRobotParts(bundle: Entry): Pick<RobotBundle, "robot" | "poli
   const [robot, policy] = [readRobot(bundle.get("robot")), bundle.get("policy")];
   return policy.value === undefined ? { robot } : { robot, policy: readPolicy(policy) };
 }
+
+/** The oldest version of the format that can hold the bundle. */
+export const robotVersion = (): number => 2;

@@ -1,4 +1,4 @@
-import type { Progress } from "../report.js";
+import type { Progress } from "../core/report.js";
 
 type Missing = "no-map" | "no-odometry" | "no-transform" | "no-scan";
 

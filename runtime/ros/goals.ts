@@ -1,6 +1,6 @@
 import { messageOf } from "../../formats/errors.js";
 import type { RobotBundle } from "../../formats/robot.js";
-import { goal } from "../model/costs/index.js";
+import { goal } from "../core/costs/index.js";
 import type { Runtime } from "../runtime.js";
 import { Fault, type NodeProgress } from "./fault.js";
 import { checked, compose, IDENTITY, normOf, yawOf } from "./geometry.js";

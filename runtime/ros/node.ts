@@ -2,7 +2,7 @@
 import { messageOf, ThetaflowError } from "../../formats/errors.js";
 import { type AnyBundle, isRobotBundle } from "../../formats/kinds.js";
 import type { RobotBundle } from "../../formats/robot.js";
-import { badInput } from "../guards.js";
+import { badInput } from "../core/guards.js";
 import { Runtime } from "../runtime.js";
 import type { Delivery, RosClient } from "./client.js";
 import type { NodeProgress } from "./fault.js";

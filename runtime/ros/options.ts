@@ -1,5 +1,5 @@
-import { callable, checkOptions, flag, positiveFinite, record, type Rule, type Rules } from "../guards.js";
-import { checkMapOptions, type MapOptions } from "../maps/occupancy.js";
+import { callable, checkOptions, flag, positiveFinite, record, type Rule, type Rules } from "../core/guards.js";
+import { checkMapOptions, type MapOptions } from "../floor/maps/occupancy.js";
 
 export const defaultTopics = {
   map: "map",

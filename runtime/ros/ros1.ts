@@ -7,7 +7,7 @@ import { posix } from "node:path";
 import { text } from "node:stream/consumers";
 import type { RosNode } from "@foxglove/ros1";
 import { importPeer, messageOf, ThetaflowError } from "../../formats/errors.js";
-import { callable, checkOptions, numberRule, type Rules } from "../guards.js";
+import { callable, checkOptions, numberRule, type Rules } from "../core/guards.js";
 import { type ClientOptions, CLOSING_MS, type RosClient } from "./client.js";
 import { clientRules, textRule } from "./options.js";
 import { definitionOf } from "./ros1-definitions.js";

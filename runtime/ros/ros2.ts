@@ -1,6 +1,6 @@
 // ROS 2, through rclnodejs. That can be installed only beside ROS 2, so the little of it that is used is declared here.
 import { importPeer, messageOf, ThetaflowError } from "../../formats/errors.js";
-import { checkOptions } from "../guards.js";
+import { checkOptions } from "../core/guards.js";
 import { type ClientOptions, CLOSING_MS, type RosClient, type Topic } from "./client.js";
 import type { MessageType } from "./messages.js";
 import { clientRules } from "./options.js";

@@ -11,7 +11,7 @@ import { type ArmEvaluation, evaluate, renderReport, train } from "../../trainer
 import { assertClose, assertRefuses } from "../support/assertions.js";
 import { apart, move, shipped } from "./support.js";
 
-const guide = readFileSync("docs/guides/arm.md", "utf8");
+const guide = readFileSync("docs/arm/guide.md", "utf8");
 const blockOf = (language) => new RegExp(`\`\`\`${language}\n(.*?)\`\`\``, "s").exec(guide)[1];
 
 test("the guide's problem is arm6's, and its program brings the tool to its point", async (t) => {

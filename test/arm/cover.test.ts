@@ -1,7 +1,7 @@
 import test from "ava";
-import { seededRandom } from "../../runtime/numerics/random.js";
-import { coverSurface } from "../../trainer/problems/arm/cover.js";
-import { coverGeometry } from "../../trainer/problems/arm/geometry.js";
+import { seededRandom } from "../../runtime/core/numerics/random.js";
+import { coverSurface } from "../../trainer/arm/problem/cover.js";
+import { coverGeometry } from "../../trainer/arm/problem/geometry.js";
 import { apart } from "./support.js";
 
 const paths = { folder: ".", packages: new Map() };

@@ -1,13 +1,13 @@
 import test from "ava";
 import fc from "fast-check";
 import type { ArmSpec } from "../../formats/arm.js";
-import { Contacts } from "../../runtime/model/arm/contacts.js";
-import { Solids } from "../../runtime/model/arm/solids.js";
-import { seededRandom } from "../../runtime/numerics/random.js";
-import { ArmFilter } from "../../runtime/safety/arm-filter.js";
-import { Limiter } from "../../runtime/safety/limits.js";
-import { armEquation } from "../../trainer/problems/arm/equation.js";
-import { PoseSampler } from "../../trainer/problems/arm/room.js";
+import { Contacts } from "../../runtime/arm/kinematics/contacts.js";
+import { Solids } from "../../runtime/arm/kinematics/solids.js";
+import { seededRandom } from "../../runtime/core/numerics/random.js";
+import { ArmFilter } from "../../runtime/arm/filter.js";
+import { Limiter } from "../../runtime/operator/linear/limiter.js";
+import { armEquation } from "../../trainer/arm/problem/equation.js";
+import { PoseSampler } from "../../trainer/arm/problem/room.js";
 import { assertClose } from "../support/assertions.js";
 import { randomArm, shipped } from "./support.js";
 

@@ -2,8 +2,8 @@ import { getHeapSpaceStatistics, setFlagsFromString } from "node:v8";
 import { runInNewContext } from "node:vm";
 import test from "ava";
 import { bestOf, goal, loadRuntime, reach, sum } from "../../runtime/index.js";
-import { driveSuite, figuresOf, straightBundle } from "../../trainer/evaluation/arm/moves.js";
-import { drawArmSuite } from "../../trainer/scenarios/arm.js";
+import { driveSuite, figuresOf, straightBundle } from "../../trainer/arm/evaluation/moves.js";
+import { drawArmSuite } from "../../trainer/arm/evaluation/scenarios.js";
 import { assertClose, assertRefuses } from "../support/assertions.js";
 import { apart, move, shipped } from "./support.js";
 

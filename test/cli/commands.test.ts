@@ -1,5 +1,5 @@
 import test from "ava";
-import { existsSync, readFileSync, writeFileSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { decodeBundle, encodeBundle } from "../../formats/codec.js";
 import { parseDuration } from "../../trainer/cli/commands/train.js";
 import { progressView } from "../../trainer/cli/progress.js";
@@ -12,8 +12,9 @@ import { capture, thetaflow } from "./terminal.js";
 test("help and the version go to standard output, and the docs list every flag", async (t) => {
   const { version } = JSON.parse(readFileSync("package.json", "utf8"));
   t.deepEqual(await thetaflow("--version"), { code: 0, stdout: `${version}\n`, stderr: "" });
-  const docs = ["reference/cli", "reference/training", "guides/ros"]
-    .map((page) => readFileSync(`docs/${page}.md`, "utf8"))
+  const docs = readdirSync("docs", { recursive: true })
+    .filter((page) => page.endsWith(".md"))
+    .map((page) => readFileSync(`docs/${page}`, "utf8"))
     .join("");
   for (const [name, { flags }] of Object.entries(commands)) {
     t.true((await thetaflow("--help")).stdout.includes(`  ${name} `));

@@ -2,7 +2,7 @@
 import test from "ava";
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { decodeBundle } from "../../formats/codec.js";
-import { encodeMap } from "../../runtime/maps/index.js";
+import { encodeMap } from "../../runtime/floor/maps/index.js";
 import { loadProblem } from "../../trainer/index.js";
 import { folderWith } from "../support/folder.js";
 import { thetaflow } from "./terminal.js";

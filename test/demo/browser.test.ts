@@ -2,7 +2,7 @@ import { readFile } from "node:fs/promises";
 import ava from "ava";
 import type { Page } from "playwright-core";
 import { encodeBundle } from "../../formats/codec.js";
-import { encodeMap } from "../../runtime/maps/index.js";
+import { encodeMap } from "../../runtime/floor/maps/index.js";
 import { samples } from "../formats/samples.js";
 import { controlEquation, exactBundle } from "../support/bundles.js";
 import { drag, drop, figure, panels, planned, playUntil, pointAt, routeCrosses, shows, text } from "./page.js";

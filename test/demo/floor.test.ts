@@ -5,7 +5,7 @@ import { distanceBetween, EditableMap, OCCUPIED } from "../../examples/demo/floo
 import { FloorSimulation } from "../../examples/demo/floor/simulation.js";
 import { Vehicle } from "../../examples/demo/floor/vehicle.js";
 import { loadRuntime } from "../../runtime/index.js";
-import { distanceToSolid, readMap } from "../../runtime/maps/node.js";
+import { distanceToSolid, readMap } from "../../runtime/floor/maps/node.js";
 
 const example = (path: string) => new URL(`../../examples/${path}`, import.meta.url);
 const cart = await readFile(example("bundles/cart.msgpack"));

@@ -1,7 +1,7 @@
 // A floor that changes under the robot: patches, scans, speed limits and new goals.
 import test from "ava";
 import { goal, loadRuntime, seededRandom } from "../../runtime/index.js";
-import { SimulatedRobot } from "../../runtime/maps/index.js";
+import { SimulatedRobot } from "../../runtime/floor/maps/index.js";
 import { assertRefuses } from "../support/assertions.js";
 import {
   apart,

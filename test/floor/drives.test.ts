@@ -1,9 +1,9 @@
 // One contract for every drive, over random robots.
 import test from "ava";
 import fc from "fast-check";
-import { BrakingPath, Command, Motion, Point, Step } from "../../runtime/model/drives/motion.js";
-import { driveOf } from "../../runtime/model/drives/table.js";
-import { seededRandom } from "../../runtime/numerics/random.js";
+import { BrakingPath, Command, Motion, Point, Step } from "../../runtime/floor/drives/motion.js";
+import { driveOf } from "../../runtime/floor/drives/table.js";
+import { seededRandom } from "../../runtime/core/numerics/random.js";
 import { anyRobot } from "./support.js";
 
 /** Calls `visit` before each of some steps under random commands, with the command once it is limited. */

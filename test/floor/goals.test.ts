@@ -1,7 +1,7 @@
 import test from "ava";
 import { bestOf, goal, loadRuntime, seededRandom, sum } from "../../runtime/index.js";
-import { pursuitBundle, randomTrips } from "../../trainer/scenarios/trips.js";
-import { driveTrips, figuresOf } from "../../trainer/evaluation/floor/closed-loop.js";
+import { pursuitBundle, randomTrips } from "../../trainer/floor/scenarios/trips.js";
+import { driveTrips, figuresOf } from "../../trainer/floor/evaluation/closed-loop.js";
 import { assertClose, assertRefuses } from "../support/assertions.js";
 import { apart, cart, drive, fill, floorOf, omni, robotAt, runtimeOn, shipped, twoRooms } from "./support.js";
 

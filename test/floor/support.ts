@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import fc from "fast-check";
 import { decodeBundle } from "../../formats/index.js";
 import { goal, loadRuntime } from "../../runtime/index.js";
-import { SimulatedRobot } from "../../runtime/maps/index.js";
+import { SimulatedRobot } from "../../runtime/floor/maps/index.js";
 
 export const shipped = (name) => decodeBundle(readFileSync(`examples/bundles/${name}.msgpack`));
 export const [cart, omni] = ["cart", "omni"].map(shipped);

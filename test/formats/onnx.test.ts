@@ -4,8 +4,8 @@ import { limits, recordModel, summariseModel } from "../../formats/index.js";
 import { field, Message } from "../../formats/onnx/protobuf.js";
 import { readModel } from "../../formats/onnx/read.js";
 import { writeModel } from "../../formats/onnx/write.js";
-import { builtIn } from "../../runtime/engines/built-in.js";
-import { everyOperation } from "../engines/programs.js";
+import { builtIn } from "../../runtime/operator/engines/built-in.js";
+import { everyOperation } from "../operator/engines/programs.js";
 
 const input = { op: "Input", width: 2, inputs: [] };
 /** A file that the recorder would have refused to write. */

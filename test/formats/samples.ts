@@ -1,7 +1,7 @@
 // Small bundles that between them use every field of the format. Their fields are stand-ins: V(θ) = −θ.
 import type { Bundle, ControlEquation } from "../../formats/bundle.js";
 import { recordModel } from "../../formats/onnx/record.js";
-import { rowLayout } from "../../runtime/planners/soft-min/row.js";
+import { rowLayout } from "../../runtime/operator/soft-min/row.js";
 
 export const equation: ControlEquation = {
   kind: "control",

@@ -2,7 +2,7 @@ import { chmod, lstat, mkdir, mkdtemp, readdir, readFile, rm, stat, symlink, wri
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import test from "ava";
-import { writeAtomic } from "../../trainer/files/write-atomic.js";
+import { writeAtomic } from "../../trainer/core/files/write-atomic.js";
 
 async function scratch(t) {
   const folder = await mkdtemp(join(tmpdir(), "thetaflow-"));

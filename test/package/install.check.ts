@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import test from "ava";
 import * as vite from "vite";
-import { weighKinds } from "../../bench/speed/shipped.js";
+import { weighKinds } from "../../bench/operator/speed/shipped.js";
 import { assertClose } from "../support/assertions.js";
 import { install, pack, projectWith, run, snapshot, tool, scratch } from "./scratch.js";
 

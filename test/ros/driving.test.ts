@@ -1,10 +1,10 @@
 // The node takes a robot to its goals. Here and in stopping.test.ts, every message passes through ROS 2's definitions.
 import test from "ava";
-import { PhysicalBase } from "../../bench/physics/base.js";
-import { builds } from "../../bench/physics/scene.js";
-import { cart } from "../../bench/physics/trips.js";
+import { PhysicalBase } from "../../bench/floor/physics/base.js";
+import { builds } from "../../bench/floor/physics/scene.js";
+import { cart } from "../../bench/floor/physics/trips.js";
 import { seededRandom } from "../../runtime/index.js";
-import { distanceToSolid } from "../../runtime/maps/index.js";
+import { distanceToSolid } from "../../runtime/floor/maps/index.js";
 import { ODOM, poseOf, relative, rooms, turned, World } from "./world.js";
 
 async function arrives(t, world, [x, y, heading]) {

@@ -2,7 +2,7 @@
 import { readFileSync } from "node:fs";
 import { setImmediate } from "node:timers/promises";
 import { loadRuntime } from "../../runtime/index.js";
-import { SimulatedRobot } from "../../runtime/maps/index.js";
+import { SimulatedRobot } from "../../runtime/floor/maps/index.js";
 import { startNode } from "../../runtime/ros/index.js";
 import { joinRos2 } from "../../runtime/ros/ros2.js";
 import { fakeRclnodejs, profiles } from "./rclnodejs.js";

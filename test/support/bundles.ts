@@ -2,12 +2,12 @@
 import type { Bundle, ControlEquation, CorrectionSpec, Model } from "../../formats/bundle.js";
 import { recordModel } from "../../formats/onnx/record.js";
 import type { Program } from "../../formats/ops.js";
-import { layoutOf } from "../../runtime/planners/soft-min/row.js";
-import { identity, matrix } from "../../runtime/numerics/matrix.js";
-import type { Random } from "../../runtime/numerics/random.js";
-import { unitProblem } from "../../runtime/model/unit-problem.js";
-import { exactModel } from "../../trainer/nn/fields/exact.js";
-import { riccatiRate } from "../../trainer/nn/fields/riccati.js";
+import { layoutOf } from "../../runtime/operator/soft-min/row.js";
+import { identity, matrix } from "../../runtime/core/numerics/matrix.js";
+import type { Random } from "../../runtime/core/numerics/random.js";
+import { unitProblem } from "../../runtime/operator/linear/unit-problem.js";
+import { exactModel } from "../../trainer/operator/fields/exact.js";
+import { riccatiRate } from "../../trainer/operator/fields/riccati.js";
 
 const filled = (length: number, value: number) => new Array<number>(length).fill(value);
 

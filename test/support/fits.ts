@@ -1,11 +1,11 @@
 // Drives the soft-min fit directly, with no runtime around it.
 import type { Bundle, ControlEquation, SoftMinSpec } from "../../formats/bundle.js";
-import type { Sliced } from "../../runtime/numerics/slices.js";
-import type { FitRequest } from "../../runtime/planners/ansatz.js";
-import type { Cost } from "../../runtime/model/costs/cost.js";
-import { createSoftMinFit } from "../../runtime/planners/soft-min/fit/fit.js";
-import { identity, matrix } from "../../runtime/numerics/matrix.js";
-import { seededRandom } from "../../runtime/numerics/random.js";
+import type { Sliced } from "../../runtime/core/numerics/slices.js";
+import type { FitRequest } from "../../runtime/operator/ansatz.js";
+import type { Cost } from "../../runtime/core/costs/cost.js";
+import { createSoftMinFit } from "../../runtime/operator/soft-min/fit/fit.js";
+import { identity, matrix } from "../../runtime/core/numerics/matrix.js";
+import { seededRandom } from "../../runtime/core/numerics/random.js";
 import { controlEquation } from "./bundles.js";
 
 /** Runs sliced work to its end. */

@@ -1,5 +1,5 @@
 // Costs that people write for a robot on a floor, each placed by two points. They are plain functions.
-import type { Random } from "../../runtime/numerics/random.js";
+import type { Random } from "../../runtime/core/numerics/random.js";
 
 type Point = ArrayLike<number>;
 export type PlanarCost = (x: Point) => number;

@@ -1,7 +1,7 @@
 // References for control that is held for a period, which share no code with the runtime's.
 import type { ControlEquation } from "../../formats/bundle.js";
 import { createStepper } from "../../runtime/index.js";
-import { diagonal, matrix, solve } from "../../runtime/numerics/matrix.js";
+import { diagonal, matrix, solve } from "../../runtime/core/numerics/matrix.js";
 import { controlEquation } from "./bundles.js";
 
 /** A 30 g quadrotor at hover. The state is position, roll, pitch and yaw, and their rates; the controls are thrust and torques. */

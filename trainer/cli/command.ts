@@ -1,6 +1,6 @@
 import { parseArgs } from "node:util";
 import { ThetaflowError } from "../../formats/errors.js";
-import { shown, suggestion } from "../files/validate.js";
+import { shown, suggestion } from "../core/files/validate.js";
 import { aligned, type Terminal } from "./terminal.js";
 
 export interface Flag {

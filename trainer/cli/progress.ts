@@ -1,5 +1,5 @@
-import { formatNumber } from "../plots/scale.js";
-import type { Progress } from "../training/options.js";
+import { formatNumber } from "../core/plots/scale.js";
+import type { Progress } from "../core/training/options.js";
 import { formatDuration, writeLines, type Stream } from "./terminal.js";
 
 export interface ProgressView {

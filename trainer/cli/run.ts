@@ -1,5 +1,5 @@
 import { ThetaflowError, messageOf } from "../../formats/errors.js";
-import { shown, suggestion } from "../files/validate.js";
+import { shown, suggestion } from "../core/files/validate.js";
 import { helpOf, misuse, parseCall, type Command, type Result } from "./command.js";
 import { doctorCommand } from "./commands/doctor.js";
 import { driveCommand } from "./commands/drive.js";

@@ -3,8 +3,8 @@ import { loadRuntime, type MapOptions, type Runtime } from "../../../runtime/ind
 import { connectRos1, connectRos2, type NodeOptions, type RosClient, startNode } from "../../../runtime/ros/index.js";
 import { checkDrivable } from "../../../runtime/ros/node.js";
 import { defaultTimeouts, defaultTopics, settingsOf, type Topics } from "../../../runtime/ros/options.js";
-import { readBundle } from "../../files/read-bundle.js";
-import { shown } from "../../files/validate.js";
+import { readBundle } from "../../core/files/read-bundle.js";
+import { shown } from "../../core/files/validate.js";
 import { robotPath } from "../bundles.js";
 import { type Call, type Command, type Flag, misuse, numberFlag } from "../command.js";
 import { interruptible } from "../signals.js";

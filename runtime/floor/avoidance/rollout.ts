@@ -1,0 +1,218 @@
+import { type Clearance, ClearanceProbe } from "../maps/clearance.js";
+import type { Drive } from "../drives/drive.js";
+import { Aim, Command, Motion, Step } from "../drives/motion.js";
+import type { Movers } from "./movers.js";
+import type { CostToGo } from "../planning/cost-to-go.js";
+import { Descent } from "../driving/descent.js";
+import type { GiveWay } from "./give-way.js";
+import { type Manoeuvre, STEPS } from "./manoeuvre.js";
+import { cautionAmong, Risk } from "./risk.js";
+import { Route } from "../driving/route.js";
+import type { Scales } from "../scales.js";
+import type { Stall } from "../driving/stall.js";
+import type { Steering } from "../driving/steering.js";
+
+/** Times and costs are in manoeuvre times. */
+const tuning = {
+  /** For a robot that has stalled, the horizon grows by itself in each `patience`, up to `longest` times. */
+  patience: 1,
+  longest: 2,
+  /** The cost of being stopped by a wall from top speed. */
+  wall: 3,
+  /** The share of its acceleration that it plans to brake with for its goal. */
+  braking: 0.8,
+  /** The cost of a unit of time at full acceleration of either velocity. */
+  effort: 0.004,
+  /** The cost of aiming a radian off the route throughout, so that a robot that waits faces its way. */
+  aside: 0.02,
+  /** The share of its top speed at which a robot that gives way takes a standing mover to come on. */
+  approach: 0.5,
+} as const;
+
+/** What the controller keeps up to date at each tick. */
+export interface Situation {
+  readonly motion: Motion;
+  readonly route: Route;
+  readonly steering: Steering;
+  readonly stall: Stall;
+  readonly giveWay: GiveWay;
+  readonly movers: Movers;
+}
+
+/** Predicts the next few seconds among movers, in coarse steps, and what they would cost. */
+export class Rollout {
+  readonly step = new Step(NaN);
+  readonly risk: Risk;
+  /** In: a cost that is of no interest. */
+  bound = Infinity;
+  /** Out. */
+  cost = NaN;
+
+  readonly #motion = new Motion();
+  readonly #command = new Command();
+  readonly #aim = new Aim();
+  readonly #probe = new ClearanceProbe();
+  readonly #descent = new Descent();
+  readonly #route: Route;
+  /** The cost to go where the route ends, or at most that. */
+  #endCost = NaN;
+  /** What it has paid step by step, apart from its risk. */
+  #paid = NaN;
+  /** At least this far from the robot's centre to a wall. */
+  #distance = NaN;
+
+  constructor(
+    private readonly drive: Drive,
+    private readonly scales: Scales,
+    private readonly now: Situation,
+  ) {
+    this.#route = new Route(scales.ahead);
+    this.risk = new Risk(scales, drive.robot.speed, now.movers);
+  }
+
+  /** Call it once a tick, before any run. */
+  prepare(plan: CostToGo, { speed }: Step): void {
+    const { motion, route, stall, giveWay, movers } = this.now;
+    const impatience = stall.isStalled ? Math.min(1 + stall.waited / tuning.patience, tuning.longest) : 1;
+    this.step.duration = (impatience * cautionAmong(movers).horizon * this.scales.time) / STEPS;
+    this.step.speed = speed;
+    this.#endCost = Math.max(plan.least, route.ends && !Number.isNaN(route.end.cost) ? route.end.cost : -Infinity);
+    const approach = giveWay.remaining > 0 ? tuning.approach * this.drive.robot.speed : 0;
+    this.risk.approach.x = -approach * route.cos;
+    this.risk.approach.y = -approach * route.sin;
+    this.risk.prepare(motion, this.step);
+  }
+
+  /** Sets `cost` to the time that a manoeuvre, or else the policy, loses and risks. It gives up once past `bound`. */
+  run(plan: CostToGo, walls: Clearance, manoeuvre: Manoeuvre | undefined): void {
+    const { drive, scales } = this;
+    const motion = this.#motion;
+    const descent = this.#descent;
+    const perMetre = 1 / (Math.min(drive.robot.speed, this.step.speed) * scales.time);
+    this.#begin(plan, walls);
+    const toGo = descent.cost;
+    const { left } = cautionAmong(this.now.movers);
+    for (let k = 0; k < STEPS; k++) {
+      if (manoeuvre) {
+        this.#aimFor(plan, manoeuvre, k);
+        this.#paid += (tuning.aside * manoeuvre.turns[k] ** 2 + left * Math.max(manoeuvre.turns[k], 0)) / STEPS;
+        drive.pursue(motion, this.#aim, this.#command, this.step);
+      } else if (this.#route.trace(plan, motion)) {
+        this.now.steering.follow(motion, this.#route, this.step, walls, this.#command);
+      } else drive.brake(motion, this.#command, this.step);
+      this.#move(plan, walls);
+      // The mean time lost along the way counts, and not only that at the end, or the robot would put things off.
+      const lost = ((k + 1) * this.step.duration) / scales.time - (toGo - descent.cost) * perMetre;
+      this.#paid += (2 * lost) / STEPS;
+      this.cost = this.#paid + this.risk.total;
+      if (this.cost > this.bound) return;
+    }
+    this.#chargeForSpeed(plan);
+  }
+
+  /** Sets `command` to begin the manoeuvre. */
+  follow(plan: CostToGo, walls: Clearance, manoeuvre: Manoeuvre, step: Step, command: Command): void {
+    this.#begin(plan, walls);
+    this.#aimFor(plan, manoeuvre, 0);
+    this.drive.pursue(this.#motion, this.#aim, command, step);
+  }
+
+  #begin(plan: CostToGo, walls: Clearance): void {
+    const descent = this.#descent;
+    this.#motion.copy(this.now.motion);
+    this.risk.total = this.risk.step = this.#paid = 0;
+    this.#probe.x = this.#motion.x;
+    this.#probe.y = this.#motion.y;
+    walls.measure(this.#probe);
+    this.#distance = this.#probe.distance;
+    if (descent.enter(plan, this.#motion) || descent.returnToRoute(plan, this.#motion)) descent.interpolate(plan);
+  }
+
+  /**
+   * Gathering speed along the route takes time too. Speed counts for nothing where a mover stands in the way, or for a
+   * robot that has stalled, which would otherwise keep taking run-ups.
+   */
+  #chargeForSpeed(plan: CostToGo): void {
+    const { speed, acceleration } = this.drive.robot;
+    const { x, y, vx, vy } = this.#motion;
+    const { from, to } = this.risk;
+    const aim = this.#aim;
+    this.#aimDownhill(plan);
+    from.x = x;
+    from.y = y;
+    to.x = x + (aim.x * aim.speed * aim.speed) / acceleration;
+    to.y = y + (aim.y * aim.speed * aim.speed) / acceleration;
+    const along = vx * aim.x + vy * aim.y;
+    const shortfall = Math.max(
+      0,
+      aim.speed - (this.now.stall.isStalled || (along > 0 && this.risk.isObstructed()) ? 0 : along),
+    );
+    this.cost += (shortfall * shortfall) / (2 * acceleration * Math.min(speed, this.step.speed) * this.scales.time);
+  }
+
+  /** Aims down the cost to go, at a speed from which the robot can stop at its end. */
+  #aimDownhill(plan: CostToGo): void {
+    const { fallX, fallY, cost } = this.#descent;
+    const { cos, sin } = plan.graph.walls;
+    const aim = this.#aim;
+    const fall = Math.sqrt(fallX * fallX + fallY * fallY);
+    aim.x = fall > 0 ? (cos * fallX - sin * fallY) / fall : this.now.route.cos;
+    aim.y = fall > 0 ? (sin * fallX + cos * fallY) / fall : this.now.route.sin;
+    const left = Math.max(0, cost - this.#endCost);
+    aim.speed = Math.min(
+      this.drive.robot.speed,
+      this.step.speed,
+      Math.sqrt(2 * tuning.braking * this.drive.robot.acceleration * left),
+    );
+  }
+
+  #aimFor(plan: CostToGo, { turns, paces }: Manoeuvre, k: number): void {
+    const aim = this.#aim;
+    this.#aimDownhill(plan);
+    const { x, y } = aim;
+    const cos = Math.cos(turns[k]);
+    const sin = Math.sin(turns[k]);
+    aim.x = cos * x - sin * y;
+    aim.y = sin * x + cos * y;
+    // A robot that swerved as it slowed for its goal would circle it. One that turns away need not slow.
+    const { speed } = this.drive.robot;
+    aim.swerves = aim.speed >= Math.min(speed, this.step.speed) * cos;
+    aim.speed = Math.min(paces[k] * speed, aim.speed / Math.max(cos, 1e-9));
+  }
+
+  /** Takes one step, and pays for what it meets. A wall stops the robot, as the braking check would. */
+  #move(plan: CostToGo, walls: Clearance): void {
+    const { drive, scales } = this;
+    const motion = this.#motion;
+    const probe = this.#probe;
+    const risk = this.risk;
+    const { from, to } = risk;
+    from.x = motion.x;
+    from.y = motion.y;
+    drive.limit(motion, this.#command, this.step);
+    const first = (this.#command.first - motion.first) / drive.topAcceleration.first;
+    const second = (this.#command.second - motion.second) / drive.topAcceleration.second;
+    this.#paid += (tuning.effort * (first * first + second * second)) / (this.step.duration * scales.time);
+    drive.advance(motion, this.#command, this.step);
+    probe.x = motion.x;
+    probe.y = motion.y;
+    walls.measure(probe);
+    const isInward = (motion.x - from.x) * probe.slopeX + (motion.y - from.y) * probe.slopeY <= 0;
+    const mayHaveCrossed = (motion.x - from.x) ** 2 + (motion.y - from.y) ** 2 > (this.#distance + probe.distance) ** 2;
+    if (mayHaveCrossed || probe.distance < scales.radius + (isInward ? scales.margin : 0)) {
+      this.#paid += (tuning.wall * (motion.vx * motion.vx + motion.vy * motion.vy)) / drive.robot.speed ** 2;
+      motion.x = from.x;
+      motion.y = from.y;
+      motion.first = motion.second = motion.vx = motion.vy = 0;
+    } else {
+      this.#distance = probe.distance;
+      if (this.#descent.enter(plan, motion)) this.#descent.interpolate(plan);
+    }
+    to.x = motion.x;
+    to.y = motion.y;
+    // At its goal a robot runs that risk whenever it comes, so putting off its arrival gains nothing.
+    risk.wariness = Math.min(Math.max((this.#descent.cost - this.#endCost) / (drive.robot.speed * scales.time), 0), 1);
+    risk.addStep();
+    risk.step++;
+  }
+}

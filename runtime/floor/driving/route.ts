@@ -1,0 +1,139 @@
+import { Point } from "../drives/motion.js";
+import type { CostToGo } from "../planning/cost-to-go.js";
+import { Descent } from "./descent.js";
+import type { Graph } from "../planning/graph.js";
+import { Stop } from "../planning/targets.js";
+
+/** The most sides of nodes that one trace crosses. */
+const MOST_CROSSINGS = 1024;
+
+/** Within this many nodes of its stop a route runs straight there, since the cost to go is coarsest at its source. */
+const STRAIGHT_FINISH = 1.5;
+
+/** The corners of the route being traced, in nodes, as x and y in turn. Tracing never pauses, so all routes share it. */
+const corners = new Float64Array(2 * (MOST_CROSSINGS + 4));
+
+/** The stretch of route ahead of a robot: the steepest descent of the cost to go. */
+export class Route {
+  /** The points at the distances `ahead`, in the map's frame, as x and y in turn. Those past the end are the end. */
+  readonly points: Float64Array;
+  /** Whether the route ends within the farthest of those distances. */
+  ends = false;
+  /** Where it ends, if it does. Its `cost` is NaN where a new obstacle has cut the route, and the next plan is awaited. */
+  readonly end = new Stop();
+  /** In metres, up to the farthest distance. */
+  length = NaN;
+  /** The cost to go from the robot, in metres. */
+  cost = NaN;
+  /** The unit vector toward the second point. */
+  cos = NaN;
+  sin = NaN;
+
+  readonly ahead: Float64Array;
+  readonly #descent = new Descent();
+  readonly #point = new Point();
+  /** How many entries of `corners` are in use. */
+  #size = 0;
+
+  constructor(ahead: readonly number[]) {
+    this.ahead = Float64Array.from(ahead);
+    this.points = new Float64Array(2 * ahead.length);
+  }
+
+  /** Returns whether any route leads from the point. If none does, nothing is changed. */
+  trace(plan: CostToGo, from: Point): boolean {
+    const descent = this.#descent;
+    const isOnRoute = descent.enter(plan, from);
+    this.#size = 0;
+    this.#append(descent);
+    if (!isOnRoute) {
+      if (!descent.returnToRoute(plan, from)) return false;
+      this.#append(descent);
+    }
+    descent.interpolate(plan);
+    this.cost = descent.cost;
+    this.ends = this.#descend(plan);
+    if (this.ends) this.#finish(plan);
+    this.#sample(plan.graph);
+    const isAtStop = this.ends && this.length < STRAIGHT_FINISH * plan.graph.spacing && !Number.isNaN(this.end.cost);
+    if (isAtStop) this.cost = this.length + this.end.cost;
+
+    const dx = this.points[2] - from.x;
+    const dy = this.points[3] - from.y;
+    const distance = Math.sqrt(dx * dx + dy * dy);
+    this.cos = distance > 1e-9 ? dx / distance : 1;
+    this.sin = distance > 1e-9 ? dy / distance : 0;
+    return true;
+  }
+
+  #append(point: Point): void {
+    corners[this.#size++] = point.x;
+    corners[this.#size++] = point.y;
+  }
+
+  /** Crosses from node to cheaper node. Returns whether it came to one that is not worth leaving. */
+  #descend(plan: CostToGo): boolean {
+    const descent = this.#descent;
+    descent.allowance = this.ahead[this.ahead.length - 1] / plan.graph.spacing + STRAIGHT_FINISH;
+    while (descent.allowance > 0 && this.#size < 2 * MOST_CROSSINGS) {
+      if (!descent.cross(plan)) return true;
+      this.#append(descent);
+    }
+    return false;
+  }
+
+  /** Finds the stop in the descent's node, and ends the route there. */
+  #finish({ graph, costs, stops, stopCosts }: CostToGo): void {
+    const { node } = this.#descent;
+    const { end } = this;
+    const point = this.#point;
+    let k = 0;
+    while (k < stops.length && stops[k].node !== node) k++;
+    if (k < stops.length) {
+      end.x = point.x = stops[k].x;
+      end.y = point.y = stops[k].y;
+      end.heading = stops[k].heading;
+      end.cost = stops[k].cost;
+    } else {
+      graph.placeIn(node, point);
+      graph.toMap(point);
+      end.x = point.x;
+      end.y = point.y;
+      end.heading = NaN;
+      end.cost = stopCosts.length > 0 && costs[node] >= stopCosts[node] ? costs[node] : NaN;
+    }
+    graph.toNodes(point);
+    for (; this.#size > 2; this.#size -= 2) {
+      const dx = corners[this.#size - 2] - point.x;
+      const dy = corners[this.#size - 1] - point.y;
+      if (dx * dx + dy * dy > STRAIGHT_FINISH * STRAIGHT_FINISH) break;
+    }
+    this.#append(point);
+  }
+
+  #sample(graph: Graph): void {
+    const { ahead, points } = this;
+    const point = this.#point;
+    let travelled = 0;
+    let k = 0;
+    for (let at = 2; k < ahead.length; at += 2) {
+      const isPastEnd = at >= this.#size;
+      const x = corners[at - 2];
+      const y = corners[at - 1];
+      const dx = isPastEnd ? 0 : corners[at] - x;
+      const dy = isPastEnd ? 0 : corners[at + 1] - y;
+      const length = Math.sqrt(dx * dx + dy * dy) * graph.spacing;
+      if (!isPastEnd && travelled + length > ahead[ahead.length - 1]) this.ends = false;
+      for (; k < ahead.length && (isPastEnd || ahead[k] < travelled + length); k++) {
+        const share = isPastEnd ? 0 : (ahead[k] - travelled) / length;
+        point.x = x + share * dx;
+        point.y = y + share * dy;
+        graph.toMap(point);
+        points[2 * k] = point.x;
+        points[2 * k + 1] = point.y;
+      }
+      travelled += length;
+    }
+    this.length = Math.min(travelled, ahead[ahead.length - 1]);
+  }
+}

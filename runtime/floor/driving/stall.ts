@@ -1,0 +1,66 @@
+import type { Drive } from "../drives/drive.js";
+import type { Step } from "../drives/motion.js";
+import type { Route } from "./route.js";
+import type { Scales } from "../scales.js";
+import type { Timing } from "./timing.js";
+
+/** Times are in manoeuvre times, and lengths in radii. */
+const tuning = {
+  /** The fall in the cost to go that counts as progress, and the fall that ends a stall. */
+  progress: 0.25,
+  recovery: 1.5,
+  /** A rise of this much in one tick is a new route, from which progress is counted afresh. */
+  detour: 6,
+  /** How long a robot may stand, or move without progress, before it has stalled. */
+  standing: 0.3,
+  wandering: 2,
+  /** How long a stall lasts before the robot says that it is blocked. */
+  blocked: 4,
+} as const;
+
+/** Watches the cost to go for progress. */
+export class Stall {
+  isStalled = false;
+  isBlocked = false;
+  /** Manoeuvre times since the last progress. */
+  waited = 0;
+
+  /** The cost to go at the last progress, and when the stall began. */
+  #best = Infinity;
+  #stalledAt = NaN;
+  #stalledFor = 0;
+  /** The cost to go at the last tick. */
+  #last = NaN;
+  /** Manoeuvre times at rest. */
+  #stood = 0;
+
+  constructor(
+    private readonly drive: Drive,
+    private readonly scales: Scales,
+  ) {}
+
+  reset(): void {
+    this.isStalled = this.isBlocked = false;
+    this.waited = this.#stood = this.#stalledFor = 0;
+    this.#best = Infinity;
+  }
+
+  update({ cost }: Route, isAtRest: boolean, { elapsed }: Timing, step: Step): void {
+    const { radius, time } = this.scales;
+    if (cost > this.#last + tuning.detour * radius) this.reset();
+    this.#last = cost;
+    if (cost < this.#best - tuning.progress * radius) {
+      this.#best = cost;
+      this.waited = this.#stood = 0;
+    }
+    // Under a speed limit everything takes longer.
+    const passed = (elapsed / time) * Math.min(1, (4 * step.speed) / this.drive.robot.speed);
+    this.waited += passed;
+    this.#stood = isAtRest ? this.#stood + passed : 0;
+    if (!this.isStalled) this.#stalledAt = this.#best;
+    const stalls = this.#stood > tuning.standing || this.waited > tuning.wandering;
+    this.isStalled = stalls || (this.isStalled && cost > this.#stalledAt - tuning.recovery * radius);
+    this.#stalledFor = this.isStalled ? this.#stalledFor + passed : 0;
+    this.isBlocked = this.#stalledFor > tuning.blocked;
+  }
+}

@@ -1,0 +1,220 @@
+import { ThetaflowError } from "../../formats/errors.js";
+import type { RobotBundle } from "../../formats/robot.js";
+import { policyLayers } from "../../formats/schema/robot.js";
+import { abortSignal, badInput, bound, checkOptions, count, finite, flag, isList } from "../core/guards.js";
+import { outputOf, readVector, type Rule, show } from "../core/guards.js";
+import { ClearanceProbe } from "./maps/clearance.js";
+import type { Grid, Patch } from "../core/maps/grid.js";
+import type { MapOptions } from "./maps/occupancy.js";
+import type { Scan } from "./maps/scan.js";
+import type { Cost } from "../core/costs/cost.js";
+import { Point } from "./drives/motion.js";
+import { driveOf } from "./drives/table.js";
+import type { Path } from "../core/path.js";
+import type { FitOptions, PathOptions } from "../core/options.js";
+import type { Progress, Report } from "../core/report.js";
+import type { Limits } from "../core/limits.js";
+import { flatMovers, type Mover, MOVER_WIDTH, X, Y } from "./avoidance/movers.js";
+import { disposedError, type Planner, type PlannerOptions } from "../core/planner.js";
+import { Controller, type LoadedRobot } from "./controller.js";
+import { CostSolver, type CostToGo } from "./planning/cost-to-go.js";
+import type { Floor } from "./planning/floor.js";
+import { predictPath } from "./path.js";
+import { Perceptron } from "./driving/perceptron.js";
+import { Replanner } from "./planning/replanner.js";
+import { Scales, sightOf } from "./scales.js";
+import { noMap, SharedMap } from "./planning/shared-map.js";
+import { targetsOf } from "./planning/targets.js";
+import { MOST_DELAY } from "./driving/timing.js";
+import { failed, type Verdict, verdictOn } from "./verdict.js";
+
+/** A mover may be about to come onto the map. One that is farther off than this, in metres, is in the wrong frame. */
+const FARTHEST_OFF_MAP = 20;
+
+const place: Rule = {
+  wants: "[x, y], or a state",
+  holds: (value) => isList(value) && value.length >= 2 && Array.from(value).every(finite.holds),
+};
+
+/** A wheeled robot on a floor: the map's grid for position, and a learned policy for heading and speed. */
+export class FloorPlanner implements Planner {
+  readonly subject = "a robot on a floor";
+  readonly engine = "built-in";
+  readonly dimension: number;
+  readonly controls = 2;
+
+  readonly #robot: LoadedRobot;
+  /** Undefined once disposed of. */
+  #map?: SharedMap;
+  readonly #replanner: Replanner;
+  readonly #controller: Controller;
+  readonly #probe = new ClearanceProbe();
+
+  constructor(robot: LoadedRobot, map: SharedMap, limits: Limits = {}) {
+    this.dimension = robot.drive.dimension;
+    this.#robot = robot;
+    this.#map = map;
+    this.#replanner = new Replanner(map);
+    this.#controller = new Controller(robot);
+    this.setLimits(limits);
+  }
+
+  setMap(grid: Grid, options?: MapOptions): Promise<void> {
+    return this.#shared().set(grid, options);
+  }
+
+  updateMap(patch: Patch): Promise<void> {
+    return this.#shared().patch(patch);
+  }
+
+  addScan(scan: Scan): Promise<void> {
+    return this.#shared().scan(scan);
+  }
+
+  setMovers(movers: readonly Mover[]): void {
+    const [flat, floor, point] = [flatMovers(movers), this.#floor("setMovers"), new Point()];
+    for (let at = 0; at < flat.length; at += MOVER_WIDTH) {
+      [point.x, point.y] = [flat[at + X], flat[at + Y]];
+      if (floor.isWithin(point, FARTHEST_OFF_MAP)) continue;
+      const where = `${show([flat[at + X], flat[at + Y]])} is over ${FARTHEST_OFF_MAP} m off the map`;
+      throw new ThetaflowError("bad-input", `mover ${at / MOVER_WIDTH}: its position ${where}`);
+    }
+    this.#controller.movers.replace(flat);
+  }
+
+  async fit(cost: Cost, options: FitOptions): Promise<Report> {
+    const began = performance.now();
+    this.#checkAlive();
+    type Options = Pick<FitOptions, "from" | "requireOk" | "signal">;
+    checkOptions<Options>("fit, for a robot,", options, { from: place, requireOk: flag, signal: abortSignal });
+    const { requireOk, signal } = options;
+    const from = options.from && Array.from(options.from);
+    const { drive, scales } = this.#robot;
+    const solver = new CostSolver(targetsOf(cost, drive), drive.robot.speed);
+    let verdict: Verdict = failed("aborted");
+    const accept = (plan: CostToGo): boolean => {
+      verdict = verdictOn(plan, { targets: solver.targets, scales, from, requireOk });
+      if (verdict.adopted) this.#controller.beginGoal();
+      return verdict.adopted;
+    };
+    const failure = await this.#replanner.request({ solver, signal, accept });
+    const totalMs = performance.now() - began;
+    const figures = { error: 0, terms: 0, steps: 0, evaluations: solver.targets.other?.calls ?? 0 };
+    return {
+      ...(failure ? failed(failure) : verdict),
+      ...figures,
+      timings: { fitMs: totalMs, integrateMs: 0, totalMs },
+    };
+  }
+
+  cancel(): void {
+    this.#checkAlive();
+    this.#replanner.cancel();
+  }
+
+  /** Small enough to be inlined into the caller, so that t is not boxed on its way here. */
+  control(x: ArrayLike<number>, t: number, out?: Float64Array): Float64Array {
+    if (!Number.isFinite(t)) throw badInput("t", finite.wants, t);
+    this.#controller.timing.now = t;
+    return this.#tick(x, out);
+  }
+
+  value(x: ArrayLike<number>): number {
+    const route = this.#controller.routeFrom(this.#planFor("value", x));
+    return route ? route.cost / this.#robot.drive.robot.speed : Infinity;
+  }
+
+  path(x: ArrayLike<number>, t = 0, options: PathOptions = {}): Path {
+    checkOptions("path", options, { steps: count });
+    if (!Number.isFinite(t)) throw badInput("t", finite.wants, t);
+    const plan = this.#planFor("path", x);
+    const { state, step } = this.#controller;
+    return predictPath(this.#robot, plan, this.#floor("path").walls, { state, t, speed: step.speed, ...options });
+  }
+
+  progress(x: ArrayLike<number>): Progress {
+    this.#checkAlive();
+    readVector("x", x, this.#controller.state);
+    const { plan } = this.#replanner;
+    return plan ? this.#controller.progress(plan) : "idle";
+  }
+
+  covers(x: ArrayLike<number>): boolean {
+    return this.#floor("covers").isWithin(this.#read(x), 0);
+  }
+
+  clearance(x: ArrayLike<number>): number {
+    const probe = this.#read(x);
+    this.#floor("clearance").walls.measure(probe);
+    return probe.distance - this.#robot.scales.radius;
+  }
+
+  setLimits(limits: Limits): void {
+    this.#checkAlive();
+    checkOptions<Pick<Limits, "speed">>("a robot's limits", limits, { speed: bound });
+    this.#controller.step.speed = limits.speed ?? Infinity;
+  }
+
+  fork(): FloorPlanner {
+    return new FloorPlanner(this.#robot, this.#shared(), { speed: this.#controller.step.speed });
+  }
+
+  async dispose(): Promise<void> {
+    this.#map = undefined;
+    this.#replanner.cancel();
+  }
+
+  #tick(x: ArrayLike<number>, out: Float64Array | undefined): Float64Array {
+    const controller = this.#controller;
+    const { walls } = this.#floor("control");
+    const result = outputOf(out, 2);
+    readVector("x", x, controller.state);
+    controller.tick(this.#replanner.plan, walls);
+    result[0] = controller.command.first;
+    result[1] = controller.command.second;
+    return result;
+  }
+
+  #checkAlive(): void {
+    this.#shared();
+  }
+
+  #shared(): SharedMap {
+    if (!this.#map) throw disposedError();
+    return this.#map;
+  }
+
+  #floor(caller: string): Floor {
+    const { floor } = this.#shared();
+    if (!floor) throw noMap(caller);
+    return floor;
+  }
+
+  /** Reads a state into the controller, and returns its position. A position alone stands for a robot at rest there. */
+  #read(x: ArrayLike<number>): ClearanceProbe {
+    const { state } = this.#controller;
+    readVector("x", x, x?.length === 2 ? state.fill(0).subarray(0, 2) : state);
+    this.#probe.x = state[0];
+    this.#probe.y = state[1];
+    return this.#probe;
+  }
+
+  #planFor(caller: string, x: ArrayLike<number>): CostToGo {
+    this.#floor(caller);
+    this.#read(x);
+    if (this.#replanner.plan) return this.#replanner.plan;
+    throw new ThetaflowError("no-plan", `${caller} needs a goal: await fit, and check that it was adopted`);
+  }
+}
+
+export async function createPlanner({ robot, policy }: RobotBundle, options: PlannerOptions): Promise<FloorPlanner> {
+  const { radius = robot.radius, delay = 0, simd, limits } = options;
+  if (delay > MOST_DELAY * robot.period) {
+    const most = `${MOST_DELAY} periods, which is ${MOST_DELAY * robot.period} s`;
+    throw new ThetaflowError("bad-option", `delay must be at most ${most}, not ${delay}`);
+  }
+  const drive = driveOf({ ...robot, radius });
+  const scales = new Scales(drive, policy ?? sightOf(drive.robot), options);
+  const network = policy && (await Perceptron.create(policyLayers(policy.onnx), simd));
+  return new FloorPlanner({ drive, scales, policy: network, delay }, new SharedMap(scales, simd), limits);
+}

@@ -1,0 +1,46 @@
+// The lengths and times that the floor planner works in. Each is in the robot's own units, so none needs tuning.
+import type { Robot, Sight } from "../../formats/robot.js";
+import type { Drive } from "./drives/drive.js";
+import type { LoadOptions } from "../core/options.js";
+
+/** The time in which a robot changes what it is doing: to stop, to turn aside, or to move a few radii. */
+export function manoeuvreTime({ radius, speed, acceleration, turnRate, turnAcceleration, period }: Robot): number {
+  const quarterTurn = turnRate && turnAcceleration ? Math.PI / 2 / turnRate + turnRate / turnAcceleration : 0;
+  return Math.max(speed / acceleration, quarterTurn, (4 * radius) / speed, 10 * period);
+}
+
+const POINTS_AHEAD = 6;
+
+/** What a new policy is shown, and what pursuit looks at: from under a radius ahead to well past the braking distance. */
+export function sightOf(robot: Robot): Sight {
+  const [nearest, farthest] = [0.9 * robot.radius, robot.speed * manoeuvreTime(robot) + 3 * robot.radius];
+  const ahead = Array.from(
+    { length: POINTS_AHEAD },
+    (_, k) => nearest + (farthest - nearest) * (k / (POINTS_AHEAD - 1)) ** 1.6,
+  );
+  return { ahead, range: 3.5 * robot.radius };
+}
+
+export class Scales implements Sight {
+  readonly ahead: readonly number[];
+  readonly range: number;
+  readonly radius: number;
+  /** The gap that the braking check keeps. */
+  readonly margin: number;
+  /** How near its goal a robot must stop. */
+  readonly tolerance: number;
+  /** The manoeuvre time. */
+  readonly time: number;
+
+  constructor({ robot, deviation }: Drive, sight: Sight, options: Pick<LoadOptions, "delay" | "margin"> = {}) {
+    // A pose that is predicted over the delay is taken to err by a tenth of the way travelled meanwhile.
+    const { delay = 0, margin = 0.12 * robot.radius + 0.1 * robot.speed * delay } = options;
+    this.ahead = sight.ahead;
+    this.range = sight.range;
+    this.radius = robot.radius;
+    // The braking check's guarantee needs room for its own approximations, whatever the user asks for.
+    this.margin = Math.max(margin, 0.02 * robot.radius) + 2 * deviation;
+    this.tolerance = Math.min(0.25 * robot.radius, 0.05);
+    this.time = manoeuvreTime(robot);
+  }
+}

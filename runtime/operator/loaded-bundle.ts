@@ -1,0 +1,75 @@
+import type { Bundle } from "../../formats/bundle.js";
+import type { Ansatz } from "./ansatz.js";
+import { disposedError } from "../core/planner.js";
+import { createAnsatz } from "./families.js";
+import type { Engine, Session } from "../core/engine.js";
+import type { Sampler } from "./sampled/sampler.js";
+
+/** What the forks of a runtime share. Its sessions are freed when the last holder lets go. */
+export interface LoadedBundle {
+  readonly bundle: Bundle;
+  readonly engine: string;
+  readonly simd: boolean;
+  readonly ansatz: Ansatz;
+  /** Present where the control is held for a known period. */
+  readonly sampler?: Sampler;
+  readonly field: Session;
+  /** F, for an initial value problem. */
+  readonly rate?: Session;
+  /** Each runtime holds the bundle, and so does each piece of work that awaits a session. */
+  hold(): void;
+  release(): Promise<void>;
+}
+
+export async function loadBundle(
+  bundle: Bundle,
+  engine: Engine,
+  simd: boolean,
+  period?: number,
+): Promise<LoadedBundle> {
+  const { equation, range } = bundle;
+  const sampler = period === undefined ? undefined : new (await import("./sampled/sampler.js")).Sampler(bundle, period);
+  const sessions: Session[] = [];
+  const free = async (): Promise<void> => {
+    for (const session of sessions.splice(0)) await session.dispose();
+  };
+  const open = async (onnx: Uint8Array): Promise<Session> => {
+    const session = await engine.load(onnx, { simd });
+    sessions.push(session);
+    return session;
+  };
+
+  try {
+    const ansatz = await createAnsatz({ spec: bundle.ansatz, equation, range, simd });
+    const field = await open(bundle.field.onnx);
+    const rate = equation.kind === "evolution" ? await open(equation.rate) : undefined;
+    let holders = 0;
+    return {
+      bundle,
+      engine: engine.name,
+      simd,
+      ansatz,
+      sampler,
+      field,
+      rate,
+      hold() {
+        if (sessions.length === 0) throw disposedError();
+        holders++;
+      },
+      release: async () => (--holders === 0 ? free() : undefined),
+    };
+  } catch (error) {
+    await free();
+    throw error;
+  }
+}
+
+/** Keeps the sessions alive until the work is done, whatever is disposed of meanwhile. */
+export async function holding<Result>(loaded: LoadedBundle, work: () => Promise<Result>): Promise<Result> {
+  loaded.hold();
+  try {
+    return await work();
+  } finally {
+    await loaded.release();
+  }
+}

@@ -1,0 +1,63 @@
+// An arm's evaluation in words, a table and a chart.
+import { type Figure, trainingChart } from "../../core/plots/figure.js";
+import type { ArmSpec } from "../../../formats/arm.js";
+import { scatterChart } from "../../core/plots/chart.js";
+import { formatNumber } from "../../core/plots/scale.js";
+import type { ArmComparison, ArmEvaluation } from "./evaluate.js";
+import type { ArmFigures } from "./moves.js";
+
+const rows: Readonly<Record<string, (figures: ArmFigures) => string>> = {
+  arrived: ({ arrived, moves }) => `${arrived} of ${moves}`,
+  touched: ({ touched }) => String(touched),
+  "least gap, in mm": ({ clearance }) => formatNumber(1000 * clearance),
+  "path over a straight line": ({ detour }) => formatNumber(detour),
+  "seconds a move": ({ seconds }) => formatNumber(seconds),
+};
+
+const rowsOf = (goal: string, { figures, baseline }: ArmComparison): string[][] =>
+  Object.entries(rows).map(([name, show]) => [`${goal}: ${name}`, show(figures), show(baseline)]);
+
+export const armTable = ({ name, joints, tool }: ArmEvaluation): string[][] => [
+  ["", name, "a straight line"],
+  ...rowsOf("To joint angles", joints),
+  ...rowsOf("To a tool point", tool),
+];
+
+export const armMethod = ({ goals, starts, seed }: ArmEvaluation): string =>
+  `Measured on ${goals} unseen goals and ${starts} starts for each, with seed ${seed}, in a kinematic simulation. The straight line runs in joint space, behind the same filter.`;
+
+function armChart({ scene }: ArmEvaluation): { svg: string; caption: string } {
+  const points = (arrived: boolean): { x: number; y: number }[] =>
+    scene.filter((move) => move.arrived === arrived).map(({ straight, length }) => ({ x: straight, y: length }));
+  const diagonal = [0, scene.reduce((most, { straight }) => Math.max(most, straight), 0)].map((x) => ({ x, y: x }));
+  const svg = scatterChart({
+    title: "Each move to joint angles",
+    x: { label: "straight distance, in radians" },
+    y: { label: "path, in radians" },
+    series: [
+      { name: "straight", points: diagonal, style: "dashed" as const },
+      { name: "arrived", points: points(true) },
+      { name: "did not arrive", points: points(false) },
+    ].filter((series) => series.points.length > 0),
+  });
+  return { svg, caption: "In joint space. For a goal in a recess, the straight distance runs by way of its approach." };
+}
+
+/** What `inspect` says of an arm. Its joints are in the order of the state. */
+export const armRows = ({ joints, spheres, cell, cellPairs, selfPairs, margin, period }: ArmSpec): string[][] => [
+  ["problem", `an arm with ${joints.length} joints, at a period of ${period} s`],
+  ...joints.map(({ name, low, high, rate }, j) => [
+    j ? "" : "joints",
+    `${name}: from ${low} to ${high}, at up to ${rate} a second`,
+  ]),
+  ["cell", cell.map(({ kind }) => kind).join(", ") || "empty"],
+  [
+    "spheres",
+    `${spheres.length}, kept ${margin} m clear in ${cellPairs.length} pairs with the cell and ${selfPairs.length} with each other`,
+  ],
+];
+
+export const armCharts = (evaluation: ArmEvaluation): Figure[] => [
+  armChart(evaluation),
+  ...(evaluation.curve.length > 0 ? [trainingChart(evaluation)] : []),
+];

@@ -1,0 +1,53 @@
+// What the `arm` key of a problem file may hold.
+import { armLimits } from "../../../formats/schema/arm.js";
+import type { Schema } from "../../core/files/validate.js";
+import { about, anyOf, kind, number, positive, record, text } from "../../core/files/schema-parts.js";
+
+const listOf = (items: Schema, maxItems?: number): Schema => ({ type: "array", items, maxItems });
+const exactly = (count: number, items: Schema): Schema => ({ ...listOf(items, count), minItems: count });
+const point = exactly(3, number);
+
+function shape(name: string, required: Record<string, Schema>, optional: Record<string, Schema> = {}): Schema {
+  return kind(name, { name: text, ...required, ...optional }, Object.keys(required));
+}
+
+const rod = { from: point, to: point, radius: positive };
+
+const cellShape = anyOf(
+  shape("plane", { point, normal: about("Points out of the solid side.", point) }),
+  shape(
+    "box",
+    { centre: point, size: exactly(3, positive) },
+    { rpy: about("Roll, pitch and yaw, as in a URDF.", point) },
+  ),
+  shape("sphere", { centre: point, radius: positive }),
+  shape("cylinder", rod),
+  shape("capsule", rod),
+);
+
+/** An entry of `joints`. */
+export const jointSchema = record({ low: number, high: number, rate: positive, hold: number });
+
+export const armSchema = record(
+  {
+    urdf: about("The robot's description, relative to the problem file.", text),
+    tool: about("The link whose origin is the tool. The joints between it and the root are the state.", text),
+    period: about("The seconds between calls of control.", positive),
+    acceleration: about("How fast a move gains and loses speed in joint space, in rad/s². By default, 4.", positive),
+    margin: about("The clearance to keep, in metres. By default, 0.01.", positive),
+    cell: about("What the arm must not touch, in the frame of the URDF's root.", listOf(cellShape, armLimits.shapes)),
+    workspace: about(
+      "Boxes in which the tool does much of its work. Half of the training goes there.",
+      listOf(record({ low: point, high: point }, ["low", "high"]), armLimits.shapes),
+    ),
+    packages: about("The folder of each package that package:// names, where it is not found unaided.", {
+      type: "object",
+    }),
+    joints: about("By name: a narrower low, high or rate, or a position to hold.", { type: "object" }),
+    mayTouch: about(
+      "Pairs that are not kept apart: two links, or a link and a shape's name.",
+      listOf(exactly(2, text)),
+    ),
+  },
+  ["urdf", "tool", "period"],
+);

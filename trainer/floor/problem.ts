@@ -1,0 +1,127 @@
+// The `robot` key of a problem file. Each drive declares its own limits, so a new drive needs no change here.
+import { settingsSchema } from "../core/training/settings-schema.js";
+import { checkSettings } from "../core/training/check-settings.js";
+import type { Robot } from "../../formats/robot.js";
+import type { DriveKind } from "../../runtime/floor/drives/drive.js";
+import { drives } from "../../runtime/floor/drives/table.js";
+import { badProblem } from "../core/files/documents.js";
+import { faults, type Schema, summary } from "../core/files/validate.js";
+import { about, count, heading, positive, record, word } from "../core/files/schema-parts.js";
+import type { Settings, SettingsInput } from "../core/training/settings.js";
+
+export interface RobotInput {
+  readonly name?: string;
+  readonly robot: RobotDescription;
+  readonly policy?: Partial<PolicyShape>;
+  readonly training?: SettingsInput;
+}
+
+/** A robot as a user writes it. */
+export type RobotDescription = Omit<Robot, "period"> & { readonly period?: number };
+
+export interface PolicyShape {
+  /** Of each hidden layer. */
+  readonly width: number;
+  /** The number of hidden layers. */
+  readonly depth: number;
+}
+
+/** A checked problem for a wheeled robot. */
+export interface RobotProblem {
+  readonly name: string;
+  readonly robot: Robot;
+  readonly policy: PolicyShape;
+  readonly training: Partial<Settings>;
+}
+
+export const USUAL_POLICY: PolicyShape = { width: 64, depth: 2 };
+const USUAL_PERIOD = 0.05;
+
+/** What lies past each of these is far more likely a slip of units than a robot. */
+const plausible: readonly { key: keyof Robot; most: (robot: Robot) => number; reason: string }[] = [
+  { key: "radius", most: () => 10, reason: "It is in metres" },
+  { key: "period", most: () => 1, reason: "It is the seconds between calls of control, not their rate" },
+  {
+    key: "speed",
+    most: ({ radius, period }) => (4 * radius) / period,
+    reason: "It is in m/s, and a robot may move 4 radii in a period",
+  },
+  {
+    key: "speed",
+    most: ({ radius, acceleration }) => Math.sqrt(200 * radius * acceleration),
+    reason: "With this acceleration, braking would take over 100 radii",
+  },
+  { key: "reverse", most: ({ speed }) => speed, reason: "It cannot exceed the forward speed" },
+  {
+    key: "turnRate",
+    most: ({ period }) => Math.min(20, 1.5 / period),
+    reason: "It is in rad/s, and a robot may turn 1.5 rad in a period",
+  },
+];
+
+const sharedKeys: Record<string, Schema> = {
+  drive: word(...Object.keys(drives)),
+  radius: about("Of a circle round the whole robot, centred where it turns, in metres.", positive),
+  speed: about("The top speed, in m/s.", positive),
+  acceleration: about(
+    "The greatest change of speed, in m/s². The robot must always be able to brake this hard.",
+    positive,
+  ),
+  period: about(`The seconds between calls of control. By default, ${USUAL_PERIOD}.`, positive),
+};
+
+function schemaOf(kinds: readonly DriveKind[]): Schema {
+  const keys = kinds.flatMap((kind) => Object.entries(kind.keys));
+  const own = keys.map(([key, rule]) => [
+    key,
+    about(rule.about, rule.mayBeZero ? { type: "number", minimum: 0 } : positive),
+  ]);
+  const required = keys.filter(([, rule]) => rule.required && kinds.length === 1).map(([key]) => key);
+  return record({ ...sharedKeys, ...Object.fromEntries(own) }, [
+    "drive",
+    "radius",
+    "speed",
+    "acceleration",
+    ...required,
+  ]);
+}
+
+/** It admits the keys of every drive. `resolveRobot` holds a robot to those of its own. */
+export const robotSchema = schemaOf(Object.values(drives));
+
+export function resolveRobot(description: RobotDescription): Robot {
+  const found = faults(schemaOf([drives[description.drive]]), description, "robot");
+  if (found.length > 0) throw badProblem(`for a ${description.drive} drive, ${summary(found)}`);
+  const given = Object.entries(description).filter(([, value]) => value !== undefined);
+  const robot = { period: USUAL_PERIOD, ...Object.fromEntries(given) } as Robot;
+  for (const { key, most, reason } of plausible) {
+    if (!(Number(robot[key]) > most(robot))) continue;
+    throw badProblem(
+      `robot.${key} must be at most ${Number(most(robot).toPrecision(3))}, not ${robot[key]}. ${reason}`,
+    );
+  }
+  return robot;
+}
+
+export const resolveRobotProblem = (
+  { name, robot, policy, training = {} }: RobotInput,
+  usualName: string,
+): RobotProblem => ({
+  name: name ?? usualName,
+  robot: resolveRobot(robot),
+  policy: { width: policy?.width ?? USUAL_POLICY.width, depth: policy?.depth ?? USUAL_POLICY.depth },
+  training: checkSettings(training),
+});
+
+export const robotProblemSchema = record(
+  {
+    ...heading,
+    robot: robotSchema,
+    policy: about(
+      "The network's hidden layers.",
+      record({ width: { ...count, maximum: 512 }, depth: { ...count, maximum: 8 } }),
+    ),
+    training: settingsSchema,
+  },
+  ["robot"],
+);
