@@ -8,7 +8,7 @@ import { operatorVersion } from "./schema/equation.js";
 import { robotVersion } from "./schema/robot.js";
 
 /** The newest version of the format. */
-export const BUNDLE_VERSION = 2;
+export const BUNDLE_VERSION = 3;
 
 /** A bundle is written in the oldest version that can hold it, so that robots in the field can read it. */
 const versions: Record<BundleKind, (bundle: never) => number> = {

@@ -1,3 +1,4 @@
+import type { ArmSpec } from "./arm.js";
 import type { Bundle } from "./bundle.js";
 import type { RobotBundle } from "./robot.js";
 
@@ -6,6 +7,8 @@ import type { RobotBundle } from "./robot.js";
  * default, since the type of a file's contents is the caller's to know or to test.
  */
 export type AnyBundle = Bundle | RobotBundle;
+
+export type ArmBundle = Bundle & { readonly arm: ArmSpec };
 
 export const isRobotBundle = (bundle: AnyBundle): bundle is RobotBundle => "robot" in bundle;
 

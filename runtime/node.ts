@@ -1,13 +1,10 @@
 // "thetaflow/node": everything in "thetaflow", on onnxruntime-node and with access to files.
 import { readFile, stat } from "node:fs/promises";
-import type { Bundle } from "../formats/bundle.js";
-import type { AnyBundle } from "../formats/kinds.js";
 import { messageOf, ThetaflowError } from "../formats/errors.js";
 import { checkLimit } from "../formats/limits.js";
+import { fetchBytes, unreadable } from "./core/source.js";
+import { loadersOn } from "./load.js";
 import { ortNode } from "./operator/engines/ort-node.js";
-import { type BundleSource, fetchBytes, load, unreadable } from "./load.js";
-import type { LoadOptions } from "./core/options.js";
-import type { Runtime } from "./runtime.js";
 
 export * from "./index.js";
 export { ortNode };
@@ -26,8 +23,8 @@ async function read(location: URL | string): Promise<Uint8Array> {
   }
 }
 
-/** Loads a bundle from its bytes, a file's path or a URL. */
-export const loadRuntime = <Kind extends AnyBundle = Bundle>(
-  source: BundleSource,
-  options: LoadOptions = {},
-): Promise<Runtime<Kind>> => load(source, options, { engine: ortNode, read });
+export const { loadOperator, loadFloor, loadArm, loadRuntime } = loadersOn<object>({
+  read,
+  rules: {},
+  engine: () => ortNode,
+});

@@ -1,32 +1,23 @@
 // "thetaflow/web": everything in "thetaflow", on onnxruntime-web.
-import type { Bundle } from "../formats/bundle.js";
-import type { AnyBundle } from "../formats/kinds.js";
+import { count, isRecord } from "../formats/rules.js";
+import { fetchBytes } from "./core/source.js";
+import { loadersOn } from "./load.js";
 import { ortWeb, type OrtWebOptions } from "./operator/engines/ort-web.js";
-import { checkOptions, count, isRecord, type Rules } from "./core/guards.js";
-import { type BundleSource, fetchBytes, load, loadRules } from "./load.js";
-import type { LoadOptions } from "./core/options.js";
-import type { Runtime } from "./runtime.js";
+import type { LoadOptions } from "./runtime.js";
 
 export * from "./index.js";
 export { ortWeb, type OrtWebOptions };
 
 export interface WebLoadOptions extends LoadOptions, OrtWebOptions {}
 
-const rules: Rules<WebLoadOptions> = {
-  ...loadRules,
-  wasmPaths: {
-    wants: "a folder's URL, or { wasm, mjs }",
-    holds: (value) => typeof value === "string" || isRecord(value),
+export const { loadOperator, loadFloor, loadArm, loadRuntime } = loadersOn<OrtWebOptions>({
+  read: fetchBytes,
+  rules: {
+    wasmPaths: {
+      wants: "a folder's URL, or { wasm, mjs }",
+      holds: (value) => typeof value === "string" || isRecord(value),
+    },
+    threads: count,
   },
-  threads: count,
-};
-
-/** Loads a bundle from its bytes or its URL. */
-export async function loadRuntime<Kind extends AnyBundle = Bundle>(
-  source: BundleSource,
-  options: WebLoadOptions = {},
-): Promise<Runtime<Kind>> {
-  checkOptions("loadRuntime", options, rules);
-  const { wasmPaths, threads, ...rest } = options;
-  return load(source, rest, { engine: ortWeb({ wasmPaths, threads }), read: fetchBytes });
-}
+  engine: ({ wasmPaths, threads }) => ortWeb({ wasmPaths, threads }),
+});

@@ -90,7 +90,7 @@ const parts = {
   "runtime/operator/": ["runtime/core/"],
   "runtime/floor/": ["runtime/core/"],
   "runtime/arm/": ["runtime/core/", "runtime/operator/"],
-  "runtime/ros/": ["runtime/core/", "runtime/floor/", "runtime/runtime.ts"],
+  "runtime/ros/": ["runtime/core/", "runtime/floor/"],
   "trainer/core/": ["runtime/core/"],
   "trainer/operator/": ["trainer/core/", "runtime/core/", "runtime/operator/", "runtime/index.ts"],
   "trainer/floor/": ["trainer/core/", "runtime/core/", "runtime/floor/", "runtime/index.ts"],

@@ -1,3 +1,4 @@
+import { unsuitedOption } from "../runtime/core/guards.js";
 import type { Bundle } from "../formats/bundle.js";
 import { evaluateOperator } from "./operator/evaluation/evaluate.js";
 import { decodeBundle } from "../formats/codec.js";
@@ -10,9 +11,10 @@ import { readBundle } from "./core/files/read-bundle.js";
 import { localPath } from "./core/files/documents.js";
 import type { ProblemInput } from "./operator/problem/input.js";
 import { loadProblem } from "./load.js";
-import { faults, isRecord, summary, type Schema } from "./core/files/validate.js";
+import { faults, summary, type Schema } from "./core/files/validate.js";
+import { isRecord } from "../formats/rules.js";
 import { type ArmEvaluation, evaluateArm } from "./arm/evaluation/evaluate.js";
-import type { ArmBundle } from "./arm/evaluation/moves.js";
+import type { ArmBundle } from "../formats/kinds.js";
 import type { Evaluation } from "./operator/evaluation/evaluation.js";
 import { evaluateFloor, type FloorEvaluation } from "./floor/evaluation/evaluate.js";
 /** Whatever `evaluate` may find. It is generic over this, with `Evaluation` as the default, as `loadRuntime` is. */
@@ -90,12 +92,11 @@ export async function evaluate(source: Source, options: EvaluateOptions = {}): P
   if (found.length > 0) throw new ThetaflowError("bad-option", summary(found));
   const bundle = await bundleFrom(source);
   const evaluator = evaluators[kindOf(bundle)];
-  const misfit = Object.values(evaluators)
-    .flatMap((other) => other.options)
-    .find((name) => options[name] !== undefined && !evaluator.options.includes(name));
-  if (misfit) {
-    const suitable = ["seed", "goals", "starts", ...evaluator.options].join(", ");
-    throw new ThetaflowError("bad-option", `${misfit} does not suit this bundle, whose evaluation takes ${suitable}`);
+  const suitable = ["seed", "goals", "starts", ...evaluator.options];
+  const unsuited = unsuitedOption(options, suitable);
+  if (unsuited) {
+    const message = `${unsuited} does not suit this bundle, whose evaluation takes ${suitable.join(", ")}`;
+    throw new ThetaflowError("bad-option", message);
   }
   const { seed = 1, goals = 12, starts = 6 } = options;
   return evaluator.run(bundle, { ...options, seed, goals, starts });

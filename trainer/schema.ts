@@ -1,7 +1,8 @@
 // The one statement of what a problem file may hold. The published JSON Schema is generated from it.
 import { armSchema } from "./arm/problem/schema.js";
 import { code, record } from "./core/files/schema-parts.js";
-import { isRecord, type Schema } from "./core/files/validate.js";
+import type { Schema } from "./core/files/validate.js";
+import { isRecord } from "../formats/rules.js";
 import { robotProblemSchema } from "./floor/problem.js";
 import { controlSchema, evolutionSchema, shared } from "./operator/problem/schema.js";
 

@@ -4,13 +4,8 @@
 import { cpus } from "node:os";
 import { parseArgs } from "node:util";
 import { type Cost, goal, loadRuntime, reach, type Runtime } from "../../runtime/index.js";
-import {
-  type ArmBundle,
-  driveSuite,
-  figuresOf,
-  type MeasuredMove,
-  straightBundle,
-} from "../../trainer/arm/evaluation/moves.js";
+import { driveSuite, figuresOf, type MeasuredMove, straightBundle } from "../../trainer/arm/evaluation/moves.js";
+import type { ArmBundle } from "../../formats/kinds.js";
 import { readBundle } from "../../trainer/core/files/read-bundle.js";
 import { type ArmScenario, drawArmSuite } from "../../trainer/arm/evaluation/scenarios.js";
 import { cpuSeconds, median, timed } from "../operator/speed/clock.js";

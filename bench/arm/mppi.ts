@@ -6,7 +6,8 @@ import { Approaches } from "../../runtime/arm/approach.js";
 import { CURVATURE, waypointsOf } from "../../runtime/arm/terms.js";
 import { ArmFilter } from "../../runtime/arm/filter.js";
 import { Limiter } from "../../runtime/operator/linear/limiter.js";
-import { type ArmBundle, type MeasuredMove, straightBundle } from "../../trainer/arm/evaluation/moves.js";
+import { type MeasuredMove, straightBundle } from "../../trainer/arm/evaluation/moves.js";
+import type { ArmBundle } from "../../formats/kinds.js";
 import { contactCost } from "../../trainer/arm/problem/equation.js";
 import { type ArmDriver, type ArmScenario, armSimulator } from "../../trainer/arm/evaluation/scenarios.js";
 

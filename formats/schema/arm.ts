@@ -1,6 +1,7 @@
 import type { ArmJoint, ArmSpec, Pair, Pose, Rod, Shape, Sphere } from "../arm.js";
 import type { AnsatzSpec, Equation } from "../bundle.js";
-import { type Entry, integer, positive } from "./entry.js";
+import type { Entry } from "./entry.js";
+import { integerIn, numberRule, positiveFinite } from "../rules.js";
 import { readBox } from "./equation.js";
 
 /** The most that an arm may have of each. They bound the work of a tick. */
@@ -24,13 +25,13 @@ const readPose = (entry: Entry): Pose => ({
 
 const readSphere = (entry: Entry): Sphere => ({
   centre: entry.get("centre").numbers(3),
-  radius: entry.get("radius").number(positive),
+  radius: entry.get("radius").number(positiveFinite),
 });
 
 function readRod(entry: Entry): Rod {
   const [from, to] = [entry.get("from").numbers(3), entry.get("to").numbers(3)];
   if (from.every((end, k) => end === to[k])) entry.get("to").refuse("apart from `from`", "not");
-  return { from, to, radius: entry.get("radius").number(positive) };
+  return { from, to, radius: entry.get("radius").number(positiveFinite) };
 }
 
 const shapeReaders: { readonly [Kind in Shape["kind"]]: (entry: Entry) => Extract<Shape, { kind: Kind }> } = {
@@ -38,7 +39,7 @@ const shapeReaders: { readonly [Kind in Shape["kind"]]: (entry: Entry) => Extrac
   box: (entry) => ({
     kind: "box",
     centre: entry.get("centre").numbers(3),
-    size: entry.get("size").numbers(3, positive),
+    size: entry.get("size").numbers(3, positiveFinite),
     orientation: readUnit(entry.get("orientation"), 4),
   }),
   sphere: (entry) => ({ kind: "sphere", ...readSphere(entry) }),
@@ -54,8 +55,8 @@ function readJoint(entry: Entry): ArmJoint {
     origin: readPose(entry.get("origin")),
     axis: readUnit(entry.get("axis"), 3),
     low,
-    high: entry.get("high").number({ text: `finite and above ${low}`, holds: (high) => high > low && high < Infinity }),
-    rate: entry.get("rate").number(positive),
+    high: entry.get("high").number(numberRule(`finite and above ${low}`, (high) => high > low && high < Infinity)),
+    rate: entry.get("rate").number(positiveFinite),
   };
 }
 
@@ -63,7 +64,7 @@ function readJoint(entry: Entry): ArmJoint {
 const readPairs = (entry: Entry, firsts: number, seconds: number): Pair[] =>
   readList(entry, firsts * seconds).map((pair) => {
     const [first, second] = pair.list(2);
-    return [first.number(integer(0, firsts - 1)), second.number(integer(0, seconds - 1))];
+    return [first.number(integerIn(0, firsts - 1)), second.number(integerIn(0, seconds - 1))];
   });
 
 /** The `arm` of a bundle, whose operator must be a soft-min ansatz over its joints. */
@@ -73,7 +74,7 @@ export function readArm(entry: Entry, { domain }: Equation, ansatz: AnsatzSpec):
   const joints = entry.get("joints").list(domain.low.length).map(readJoint);
   const links = entry.get("links").list(joints.length + 1);
   const spheres = readList(entry.get("spheres"), armLimits.spheres).map((sphere) => ({
-    link: sphere.get("link").number(integer(0, joints.length)),
+    link: sphere.get("link").number(integerIn(0, joints.length)),
     ...readSphere(sphere),
   }));
   const shapes = readList(entry.get("cell"), armLimits.shapes);
@@ -82,9 +83,9 @@ export function readArm(entry: Entry, { domain }: Equation, ansatz: AnsatzSpec):
     entry.get("selfPairs").refuse("pairs whose second sphere is on a later link", "not");
   }
   return {
-    period: entry.get("period").number(positive),
-    acceleration: entry.get("acceleration").number(positive),
-    margin: entry.get("margin").number(positive),
+    period: entry.get("period").number(positiveFinite),
+    acceleration: entry.get("acceleration").number(positiveFinite),
+    margin: entry.get("margin").number(positiveFinite),
     links: links.map((link) => link.string()),
     joints,
     tool: readPose(entry.get("tool")),

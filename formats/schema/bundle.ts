@@ -1,12 +1,13 @@
 import type { Bundle, CurvePoint, TrainingRecord } from "../bundle.js";
 import type { AnyBundle } from "../kinds.js";
 import { readArm } from "./arm.js";
-import { anyNumber, Entry, integer, notNegative } from "./entry.js";
+import { Entry } from "./entry.js";
+import { anyNumber, integerIn, notNegative } from "../rules.js";
 import { readEquation } from "./equation.js";
 import { readRobotParts } from "./robot.js";
 import { readTrained } from "./trained.js";
 
-const stepCount = integer(0, Number.MAX_SAFE_INTEGER);
+const stepCount = integerIn(0, Number.MAX_SAFE_INTEGER);
 
 function readSetting(entry: Entry): number | string | boolean {
   const { value } = entry;

@@ -1,28 +1,7 @@
+import { finite, isRecord, type Rule, show } from "../rules.js";
 import { ThetaflowError } from "../errors.js";
 import { bytesToFloats } from "../floats.js";
 import { readModel } from "../onnx/read.js";
-
-/** What a number must be, and how to say so. */
-export interface NumberRule {
-  readonly text: string;
-  holds(value: number): boolean;
-}
-
-export const anyNumber: NumberRule = { text: "a number", holds: () => true };
-export const finite: NumberRule = { text: "a finite number", holds: Number.isFinite };
-export const positive: NumberRule = { text: "a positive number", holds: (value) => value > 0 && value < Infinity };
-export const notNegative: NumberRule = { text: "zero or more", holds: (value) => value >= 0 && value < Infinity };
-export const integer = (low: number, high: number): NumberRule => ({
-  text: `an integer from ${low} to ${high}`,
-  holds: (value) => Number.isInteger(value) && value >= low && value <= high,
-});
-
-function describe(value: unknown): string {
-  if (Array.isArray(value)) return `a list of ${value.length}`;
-  if (ArrayBuffer.isView(value)) return `${value.byteLength} bytes`;
-  if (typeof value === "string") return JSON.stringify(value.slice(0, 40));
-  return value === undefined ? "missing" : typeof value === "object" && value !== null ? "a map" : String(value);
-}
 
 /** A value of unknown type at a known place in a bundle. Each method returns it as one type, or names the place. */
 export class Entry {
@@ -32,7 +11,7 @@ export class Entry {
   ) {}
 
   /** `found` is what stands there instead. */
-  refuse(rule: string, found = describe(this.value)): never {
+  refuse(rule: string, found = this.value === undefined ? "missing" : show(this.value, 0)): never {
     throw new ThetaflowError("bad-bundle", `The bundle's ${this.path || "payload"} must be ${rule}, but is ${found}`);
   }
 
@@ -65,11 +44,11 @@ export class Entry {
     return this.refuse(`one of ${Object.keys(table).join(", ")}`);
   }
 
-  number(rule: NumberRule = finite): number {
-    return typeof this.value === "number" && rule.holds(this.value) ? this.value : this.refuse(rule.text);
+  number(rule: Rule = finite): number {
+    return typeof this.value === "number" && rule.holds(this.value) ? this.value : this.refuse(rule.wants);
   }
 
-  numbers(length: number, rule: NumberRule = finite): number[] {
+  numbers(length: number, rule: Rule = finite): number[] {
     return this.list(length).map((item) => item.number(rule));
   }
 
@@ -104,7 +83,6 @@ export class Entry {
 
   #map(): Record<string, unknown> {
     const { value } = this;
-    const isMap = typeof value === "object" && value !== null && !Array.isArray(value) && !ArrayBuffer.isView(value);
-    return isMap ? (value as Record<string, unknown>) : this.refuse("a map");
+    return isRecord(value) ? value : this.refuse("a map");
   }
 }

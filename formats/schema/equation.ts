@@ -1,13 +1,11 @@
 import type { Box, ControlEquation, Equation, Matrix, Obstacle } from "../bundle.js";
 import { checkLimit, limits } from "../limits.js";
-import { finite, integer, notNegative, positive, type Entry, type NumberRule } from "./entry.js";
+import type { Entry } from "./entry.js";
+import { finite, integerIn, notNegative, numberRule, positiveFinite, type Rule } from "../rules.js";
 
-const above = (low: number): NumberRule => ({
-  text: `finite and above ${low}`,
-  holds: (value) => value > low && value < Infinity,
-});
+const above = (low: number): Rule => numberRule(`finite and above ${low}`, (value) => value > low && value < Infinity);
 
-export const notBelow = (low: number): NumberRule => ({ text: `at least ${low}`, holds: (value) => value >= low });
+export const notBelow = (low: number): Rule => numberRule(`at least ${low}`, (value) => value >= low);
 
 /** A box with finite bounds. `rule` says how `high` must stand to `low`. */
 export function readBox(entry: Entry, axes: number, rule = above): Box {
@@ -51,13 +49,13 @@ const obstacleReaders: ObstacleReaders = {
   bump: (entry, axes) => ({
     kind: "bump",
     centre: entry.get("centre").numbers(axes),
-    width: entry.get("width").number(positive),
+    width: entry.get("width").number(positiveFinite),
     cost: entry.get("cost").number(finite),
   }),
   disc: (entry, axes) => ({
     kind: "disc",
     centre: entry.get("centre").numbers(axes),
-    radius: entry.get("radius").number(positive),
+    radius: entry.get("radius").number(positiveFinite),
     edge: entry.get("edge").number(notNegative),
     cost: entry.get("cost").number(finite),
   }),
@@ -68,7 +66,7 @@ const obstacleReaders: ObstacleReaders = {
     cost: entry.get("cost").number(finite),
   }),
   grid(entry, axes) {
-    const shape = entry.get("shape").numbers(axes, integer(1, limits.tensorSize));
+    const shape = entry.get("shape").numbers(axes, integerIn(1, limits.tensorSize));
     const size = shape.reduce((product, length) => product * length);
     checkLimit("tensorSize", size, `The size of ${entry.path}`);
     return { kind: "grid", ...readBox(entry, axes), shape, values: entry.get("values").floats(size) };
@@ -80,7 +78,7 @@ type Setting = Pick<Equation, "horizon" | "domain">;
 
 function readControl(entry: Entry, setting: Setting): ControlEquation {
   const d = setting.domain.low.length;
-  const positions = entry.get("positions").number(integer(1, d));
+  const positions = entry.get("positions").number(integerIn(1, d));
   const controls = countAxes(entry.get("B").list(d)[0]);
   const R = readSymmetric(entry.get("R"), controls);
   if (!isDefinite(R)) entry.get("R").refuse("positive definite", "not");
@@ -88,7 +86,7 @@ function readControl(entry: Entry, setting: Setting): ControlEquation {
   return {
     kind: "control",
     ...setting,
-    epsilon: entry.get("epsilon").number(positive),
+    epsilon: entry.get("epsilon").number(positiveFinite),
     positions,
     A: readMatrix(entry.get("A"), d, d),
     B: readMatrix(entry.get("B"), d, controls),
@@ -110,7 +108,7 @@ const equationReaders: Record<Equation["kind"], (entry: Entry, setting: Setting)
 export function readEquation(entry: Entry): Equation {
   const read = equationReaders[entry.get("kind").choice(equationReaders)];
   const domain = readBox(entry.get("domain"), countAxes(entry.get("domain").get("low")));
-  return read(entry, { horizon: entry.get("horizon").number(positive), domain });
+  return read(entry, { horizon: entry.get("horizon").number(positiveFinite), domain });
 }
 
 /** The oldest version of the format that can hold the bundle. */

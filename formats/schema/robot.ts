@@ -1,7 +1,8 @@
 import { refuseModel } from "../onnx/graph.js";
 import { readModel } from "../onnx/read.js";
 import { observationWidth, type Policy, type Robot, type RobotBundle } from "../robot.js";
-import { type Entry, notNegative, positive } from "./entry.js";
+import type { Entry } from "./entry.js";
+import { notNegative, positiveFinite } from "../rules.js";
 
 const MOST_POINTS_AHEAD = 64;
 
@@ -34,18 +35,18 @@ export function policyLayers(onnx: Uint8Array): DenseLayer[] {
 function readRobot(entry: Entry): Robot {
   const limits = entry.record((limit) => (limit.path.endsWith(".drive") ? 0 : limit.number(notNegative)));
   const [radius, speed, acceleration, period] = ["radius", "speed", "acceleration", "period"].map((key) =>
-    entry.get(key).number(positive),
+    entry.get(key).number(positiveFinite),
   );
   return { ...limits, drive: entry.get("drive").string(), radius, speed, acceleration, period };
 }
 
 function readPolicy(entry: Entry): Policy {
   const points = entry.get("ahead").list();
-  const ahead = points.map((point) => point.number(positive));
+  const ahead = points.map((point) => point.number(positiveFinite));
   if (!(ahead.length >= 2 && ahead.length <= MOST_POINTS_AHEAD && ahead.every((far, k) => far > (ahead[k - 1] ?? 0)))) {
     entry.get("ahead").refuse(`from 2 to ${MOST_POINTS_AHEAD} rising distances`);
   }
-  const sight = { ahead, range: entry.get("range").number(positive) };
+  const sight = { ahead, range: entry.get("range").number(positiveFinite) };
   const onnx = entry.get("onnx").model(observationWidth(sight), 2);
   policyLayers(onnx);
   return { ...sight, onnx };

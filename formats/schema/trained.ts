@@ -1,9 +1,10 @@
 import type { AnsatzKind, AnsatzSpec, Box, CorrectionSpec, Equation, Layer, Model } from "../bundle.js";
 import { limits } from "../limits.js";
-import { integer, positive, type Entry } from "./entry.js";
+import type { Entry } from "./entry.js";
+import { integerIn, positiveFinite } from "../rules.js";
 import { notBelow } from "./equation.js";
 
-const count = integer(1, limits.tensorSize);
+const count = integerIn(1, limits.tensorSize);
 const activations: Record<Layer["activation"], true> = { sin: true, tanh: true };
 
 function readCorrection(entry: Entry, d: number): CorrectionSpec {
@@ -19,7 +20,7 @@ function readCorrection(entry: Entry, d: number): CorrectionSpec {
   return {
     branches: entry.get("branches").number(count),
     features,
-    reference: entry.get("reference").numbers(d, positive),
+    reference: entry.get("reference").numbers(d, positiveFinite),
   };
 }
 

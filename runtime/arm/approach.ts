@@ -3,7 +3,7 @@
 import type { ArmSpec } from "../../formats/arm.js";
 import { leversOf } from "./kinematics/chain.js";
 import { Contacts } from "./kinematics/contacts.js";
-import { ORIGIN } from "./kinematics/poses.js";
+import { ORIGIN } from "./kinematics/frames.js";
 import { Solids } from "./kinematics/solids.js";
 import { dot } from "../core/numerics/matrix.js";
 import type { End } from "./terms.js";

@@ -1,7 +1,8 @@
 // From a cost to the poses at which a move may end. Each alternative of the cost is taken on its own.
 import { ThetaflowError } from "../../formats/errors.js";
 import type { Chain } from "./kinematics/chain.js";
-import { flatFrame, IDENTITY, ORIGIN } from "./kinematics/poses.js";
+import { IDENTITY } from "../core/numerics/poses.js";
+import { flatFrame, ORIGIN } from "./kinematics/frames.js";
 import { type ToolTarget, toolTargetOf } from "./kinematics/reach.js";
 import { checkedCost, type Cost } from "../core/costs/cost.js";
 import { alternativesOf, type Goal, structureOf } from "../core/costs/structure.js";

@@ -1,20 +1,16 @@
 // One call of an arm's `fit`, from a cost to a plan. It pauses for the event loop, and can be stopped at any pause.
 import type { ArmSpec } from "../../formats/arm.js";
-import { abortSignal, bound, checkOptions, count, finite, flag, integer, listRule, share } from "../core/guards.js";
+import { abortSignal, checkOptions } from "../core/guards.js";
+import { bound, count, finite, flag, integer, listRule, share } from "../../formats/rules.js";
 import { Contacts } from "./kinematics/contacts.js";
 import type { Cost } from "../core/costs/cost.js";
 import { inSlices, pace } from "../core/numerics/pacing.js";
 import { seededRandom } from "../core/numerics/random.js";
-import type { FitOptions } from "../core/options.js";
+import type { ArmFitOptions } from "./api.js";
 import { type Failure, failures, type Report, type Status } from "../core/report.js";
 import { checkSize, type Fit, fitEnds, type FitSetting } from "./fit.js";
 import { Guidance } from "./guidance.js";
 import type { Operator } from "./operator.js";
-
-type ArmFitOptions = Pick<
-  FitOptions,
-  "seed" | "terms" | "tolerance" | "from" | "timeBudgetMs" | "requireOk" | "signal"
->;
 
 /** Unwinds a job from wherever it paused. It never reaches the caller. */
 class Stopped extends Error {}

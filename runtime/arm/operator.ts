@@ -1,14 +1,13 @@
 // An arm's solution operator: from ends to θ(s), and the reader of that. It leaves out the soft-min ansatz's own fit,
 // which is most of that ansatz's code.
 import type { Bundle, CorrectionSpec, SoftMinSpec } from "../../formats/bundle.js";
-import type { Session } from "../core/engine.js";
+import type { Engine, Session } from "../operator/engines/engine.js";
 import { controlProblem } from "../operator/linear/dynamics.js";
 import { type UnitProblem, unitProblem } from "../operator/linear/unit-problem.js";
 import { integrate } from "../core/numerics/ode/integrate.js";
 import { dormandPrince } from "../core/numerics/ode/tableaus.js";
 import type { Trajectory } from "../core/numerics/ode/trajectory.js";
 import type { Failure } from "../core/report.js";
-import type { PlannerOptions } from "../core/planner.js";
 import { plainReader, type Reader } from "../operator/soft-min/evaluation/plain.js";
 import { loadSimdReaders } from "../operator/soft-min/evaluation/simd.js";
 import { layoutOf, startRows } from "../operator/soft-min/row.js";
@@ -41,7 +40,7 @@ export class Operator {
     this.horizon = bundle.equation.horizon;
   }
 
-  static async load(bundle: Bundle, { engine, simd }: PlannerOptions): Promise<Operator> {
+  static async load(bundle: Bundle, { engine, simd }: { engine: Engine; simd: boolean }): Promise<Operator> {
     const { correction } = bundle.ansatz as SoftMinSpec;
     const shape = { dimension: bundle.equation.domain.low.length, correction };
     const reader =

@@ -1,16 +1,19 @@
+import { builtIn } from "../operator/engines/built-in.js";
+import type { ArmFitOptions, ArmLoadOptions, ArmRuntime } from "./api.js";
 import type { ArmSpec } from "../../formats/arm.js";
-import type { Bundle } from "../../formats/bundle.js";
+import type { ArmBundle } from "../../formats/kinds.js";
 import { ThetaflowError } from "../../formats/errors.js";
-import { badInput, checkOptions, count, finite, outputOf, readVector } from "../core/guards.js";
+import { badInput, checkOptions, outputOf, readVector } from "../core/guards.js";
+import { count, finite } from "../../formats/rules.js";
 import { type Posture, postureOf } from "./kinematics/posture.js";
-import type { Cost } from "../core/costs/cost.js";
+import { type Cost, requireCost } from "../core/costs/cost.js";
 import type { Path } from "../core/path.js";
-import type { FitOptions, PathOptions } from "../core/options.js";
+import type { PathOptions } from "../core/path.js";
 import type { Progress, Report } from "../core/report.js";
 import { ArmFilter } from "./filter.js";
 import { Limiter } from "../operator/linear/limiter.js";
 import type { Limits } from "../core/limits.js";
-import { disposedError, type Planner, type PlannerOptions } from "../core/planner.js";
+import { disposedError } from "../core/runtime.js";
 import { ArmController } from "./controller.js";
 import type { Guidance } from "./guidance.js";
 import { ArmJob } from "./job.js";
@@ -20,14 +23,13 @@ import { tracePath } from "./path.js";
 /** What the forks of a runtime share. */
 interface Loaded {
   readonly arm: ArmSpec;
-  readonly engine: string;
+  readonly bundle: ArmBundle;
   readonly operator: Operator;
 }
 
 /** Finds the poses at which a cost is least, and lets the solution operator lead to the best of them. */
-export class ArmPlanner implements Planner {
-  readonly subject = "an arm";
-  readonly engine: string;
+export class ArmPlanner implements ArmRuntime {
+  readonly bundle: ArmBundle;
   readonly dimension: number;
   readonly controls: number;
 
@@ -44,7 +46,7 @@ export class ArmPlanner implements Planner {
 
   constructor(loaded: Loaded, limiter: Limiter) {
     loaded.operator.hold();
-    this.engine = loaded.engine;
+    this.bundle = loaded.bundle;
     this.dimension = this.controls = loaded.arm.joints.length;
     this.#loaded = loaded;
     this.#limiter = limiter;
@@ -53,7 +55,8 @@ export class ArmPlanner implements Planner {
     this.#angles = new Float64Array(this.dimension);
   }
 
-  async fit(cost: Cost, options: FitOptions): Promise<Report> {
+  async fit(cost: Cost, options: ArmFitOptions = {}): Promise<Report> {
+    requireCost("the cost", cost);
     this.#checkAlive();
     const job: ArmJob = new ArmJob(this.#loaded.arm, cost, options, () => {
       if (this.#disposed) return "aborted";
@@ -111,9 +114,9 @@ export class ArmPlanner implements Planner {
     this.#limiter.set(limits);
   }
 
-  fork(): ArmPlanner {
+  fork(): this {
     this.#checkAlive();
-    return new ArmPlanner(this.#loaded, this.#limiter.copy());
+    return new ArmPlanner(this.#loaded, this.#limiter.copy()) as this;
   }
 
   async dispose(): Promise<void> {
@@ -144,10 +147,10 @@ export class ArmPlanner implements Planner {
   }
 }
 
-export async function createPlanner(bundle: Bundle, options: PlannerOptions): Promise<ArmPlanner> {
-  const stored = bundle.arm as ArmSpec;
+export async function createPlanner(bundle: ArmBundle, options: ArmLoadOptions): Promise<ArmPlanner> {
+  const stored = bundle.arm;
   const arm = { ...stored, period: options.period ?? stored.period };
   const limiter = new Limiter(bundle.equation, options.limits);
-  const operator = await Operator.load(bundle, options);
-  return new ArmPlanner({ arm, engine: options.engine.name, operator }, limiter);
+  const operator = await Operator.load(bundle, { engine: builtIn, simd: options.simd ?? true });
+  return new ArmPlanner({ arm, bundle, operator }, limiter);
 }

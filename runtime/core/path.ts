@@ -4,3 +4,8 @@ export interface Path {
   readonly states: Float64Array[];
   readonly controls: Float64Array[];
 }
+
+export interface PathOptions {
+  /** How many steps the path has; 100 by default. */
+  readonly steps?: number;
+}

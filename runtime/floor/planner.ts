@@ -1,21 +1,23 @@
+import type { FloorFitOptions, FloorLimits, FloorLoadOptions, FloorRuntime } from "./api.js";
 import { ThetaflowError } from "../../formats/errors.js";
 import type { RobotBundle } from "../../formats/robot.js";
 import { policyLayers } from "../../formats/schema/robot.js";
-import { abortSignal, badInput, bound, checkOptions, count, finite, flag, isList } from "../core/guards.js";
-import { outputOf, readVector, type Rule, show } from "../core/guards.js";
+import { abortSignal, badInput, checkOptions } from "../core/guards.js";
+import { bound, count, finite, flag, isList } from "../../formats/rules.js";
+import { outputOf, readVector } from "../core/guards.js";
+import { type Rule, show } from "../../formats/rules.js";
 import { ClearanceProbe } from "./maps/clearance.js";
 import type { Grid, Patch } from "../core/maps/grid.js";
 import type { MapOptions } from "./maps/occupancy.js";
 import type { Scan } from "./maps/scan.js";
-import type { Cost } from "../core/costs/cost.js";
+import { type Cost, requireCost } from "../core/costs/cost.js";
 import { Point } from "./drives/motion.js";
 import { driveOf } from "./drives/table.js";
 import type { Path } from "../core/path.js";
-import type { FitOptions, PathOptions } from "../core/options.js";
+import type { PathOptions } from "../core/path.js";
 import type { Progress, Report } from "../core/report.js";
-import type { Limits } from "../core/limits.js";
 import { flatMovers, type Mover, MOVER_WIDTH, X, Y } from "./avoidance/movers.js";
-import { disposedError, type Planner, type PlannerOptions } from "../core/planner.js";
+import { disposedError } from "../core/runtime.js";
 import { Controller, type LoadedRobot } from "./controller.js";
 import { CostSolver, type CostToGo } from "./planning/cost-to-go.js";
 import type { Floor } from "./planning/floor.js";
@@ -37,9 +39,7 @@ const place: Rule = {
 };
 
 /** A wheeled robot on a floor: the map's grid for position, and a learned policy for heading and speed. */
-export class FloorPlanner implements Planner {
-  readonly subject = "a robot on a floor";
-  readonly engine = "built-in";
+export class FloorPlanner implements FloorRuntime {
   readonly dimension: number;
   readonly controls = 2;
 
@@ -50,7 +50,12 @@ export class FloorPlanner implements Planner {
   readonly #controller: Controller;
   readonly #probe = new ClearanceProbe();
 
-  constructor(robot: LoadedRobot, map: SharedMap, limits: Limits = {}) {
+  constructor(
+    readonly bundle: RobotBundle,
+    robot: LoadedRobot,
+    map: SharedMap,
+    limits: FloorLimits = {},
+  ) {
     this.dimension = robot.drive.dimension;
     this.#robot = robot;
     this.#map = map;
@@ -59,15 +64,15 @@ export class FloorPlanner implements Planner {
     this.setLimits(limits);
   }
 
-  setMap(grid: Grid, options?: MapOptions): Promise<void> {
+  async setMap(grid: Grid, options?: MapOptions): Promise<void> {
     return this.#shared().set(grid, options);
   }
 
-  updateMap(patch: Patch): Promise<void> {
+  async updateMap(patch: Patch): Promise<void> {
     return this.#shared().patch(patch);
   }
 
-  addScan(scan: Scan): Promise<void> {
+  async addScan(scan: Scan): Promise<void> {
     return this.#shared().scan(scan);
   }
 
@@ -82,11 +87,11 @@ export class FloorPlanner implements Planner {
     this.#controller.movers.replace(flat);
   }
 
-  async fit(cost: Cost, options: FitOptions): Promise<Report> {
+  async fit(cost: Cost, options: FloorFitOptions = {}): Promise<Report> {
+    requireCost("the cost", cost);
     const began = performance.now();
     this.#checkAlive();
-    type Options = Pick<FitOptions, "from" | "requireOk" | "signal">;
-    checkOptions<Options>("fit, for a robot,", options, { from: place, requireOk: flag, signal: abortSignal });
+    checkOptions("fit, for a robot,", options, { from: place, requireOk: flag, signal: abortSignal });
     const { requireOk, signal } = options;
     const from = options.from && Array.from(options.from);
     const { drive, scales } = this.#robot;
@@ -149,14 +154,14 @@ export class FloorPlanner implements Planner {
     return probe.distance - this.#robot.scales.radius;
   }
 
-  setLimits(limits: Limits): void {
+  setLimits(limits: FloorLimits): void {
     this.#checkAlive();
-    checkOptions<Pick<Limits, "speed">>("a robot's limits", limits, { speed: bound });
+    checkOptions<FloorLimits>("a robot's limits", limits, { speed: bound });
     this.#controller.step.speed = limits.speed ?? Infinity;
   }
 
-  fork(): FloorPlanner {
-    return new FloorPlanner(this.#robot, this.#shared(), { speed: this.#controller.step.speed });
+  fork(): this {
+    return new FloorPlanner(this.bundle, this.#robot, this.#shared(), { speed: this.#controller.step.speed }) as this;
   }
 
   async dispose(): Promise<void> {
@@ -207,8 +212,9 @@ export class FloorPlanner implements Planner {
   }
 }
 
-export async function createPlanner({ robot, policy }: RobotBundle, options: PlannerOptions): Promise<FloorPlanner> {
-  const { radius = robot.radius, delay = 0, simd, limits } = options;
+export async function createPlanner(bundle: RobotBundle, options: FloorLoadOptions): Promise<FloorPlanner> {
+  const { robot, policy } = bundle;
+  const { radius = robot.radius, delay = 0, simd = true, limits } = options;
   if (delay > MOST_DELAY * robot.period) {
     const most = `${MOST_DELAY} periods, which is ${MOST_DELAY * robot.period} s`;
     throw new ThetaflowError("bad-option", `delay must be at most ${most}, not ${delay}`);
@@ -216,5 +222,5 @@ export async function createPlanner({ robot, policy }: RobotBundle, options: Pla
   const drive = driveOf({ ...robot, radius });
   const scales = new Scales(drive, policy ?? sightOf(drive.robot), options);
   const network = policy && (await Perceptron.create(policyLayers(policy.onnx), simd));
-  return new FloorPlanner({ drive, scales, policy: network, delay }, new SharedMap(scales, simd), limits);
+  return new FloorPlanner(bundle, { drive, scales, policy: network, delay }, new SharedMap(scales, simd), limits);
 }

@@ -1,7 +1,7 @@
 // The lengths and times that the floor planner works in. Each is in the robot's own units, so none needs tuning.
 import type { Robot, Sight } from "../../formats/robot.js";
 import type { Drive } from "./drives/drive.js";
-import type { LoadOptions } from "../core/options.js";
+import type { FloorLoadOptions } from "./api.js";
 
 /** The time in which a robot changes what it is doing: to stop, to turn aside, or to move a few radii. */
 export function manoeuvreTime({ radius, speed, acceleration, turnRate, turnAcceleration, period }: Robot): number {
@@ -32,7 +32,7 @@ export class Scales implements Sight {
   /** The manoeuvre time. */
   readonly time: number;
 
-  constructor({ robot, deviation }: Drive, sight: Sight, options: Pick<LoadOptions, "delay" | "margin"> = {}) {
+  constructor({ robot, deviation }: Drive, sight: Sight, options: Pick<FloorLoadOptions, "delay" | "margin"> = {}) {
     // A pose that is predicted over the delay is taken to err by a tenth of the way travelled meanwhile.
     const { delay = 0, margin = 0.12 * robot.radius + 0.1 * robot.speed * delay } = options;
     this.ahead = sight.ahead;

@@ -1,4 +1,4 @@
-import { show } from "../core/guards.js";
+import { show } from "../../formats/rules.js";
 import { Point } from "./drives/motion.js";
 import { type Failure, failures, type Report } from "../core/report.js";
 import type { CostToGo } from "./planning/cost-to-go.js";

@@ -1,6 +1,6 @@
 import type { ControlEquation } from "../../formats/bundle.js";
 import { ThetaflowError } from "../../formats/errors.js";
-import { show } from "../core/guards.js";
+import { show } from "../../formats/rules.js";
 import { controlGain } from "./linear/unit-problem.js";
 import type { Evaluator, Probe } from "./ansatz.js";
 

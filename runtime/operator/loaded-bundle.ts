@@ -1,8 +1,8 @@
 import type { Bundle } from "../../formats/bundle.js";
 import type { Ansatz } from "./ansatz.js";
-import { disposedError } from "../core/planner.js";
+import { disposedError } from "../core/runtime.js";
 import { createAnsatz } from "./families.js";
-import type { Engine, Session } from "../core/engine.js";
+import type { Engine, Session } from "./engines/engine.js";
 import type { Sampler } from "./sampled/sampler.js";
 
 /** What the forks of a runtime share. Its sessions are freed when the last holder lets go. */

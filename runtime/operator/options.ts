@@ -1,10 +1,11 @@
 import type { Equation } from "../../formats/bundle.js";
 import { ThetaflowError } from "../../formats/errors.js";
-import { abortSignal, bound, boxRule, checkOptions, count, flag, integer, list, numberRule } from "../core/guards.js";
-import { record, type Rules, share } from "../core/guards.js";
+import { abortSignal, boxRule, checkOptions } from "../core/guards.js";
+import { bound, count, flag, integer, list, numberRule } from "../../formats/rules.js";
+import { record, type Rules, share } from "../../formats/rules.js";
 import { controlProblem } from "./linear/dynamics.js";
 import { dormandPrince, euler, rk4, type Tableau } from "../core/numerics/ode/tableaus.js";
-import type { FitOptions, PlanOptions, SolverMethod, SolverOptions } from "../core/options.js";
+import type { OperatorFitOptions, PlanOptions, SolverMethod, SolverOptions } from "./api.js";
 
 export const methods: Record<SolverMethod, Tableau> = { "dormand-prince": dormandPrince, rk4, euler };
 
@@ -27,8 +28,11 @@ const planRules = ({ horizon }: Equation): Rules<PlanOptions> => ({
 });
 
 /** Checks what no single rule can. The result is a copy, so the caller may reuse the options while the work runs. */
-function settle<Options extends PlanOptions>(options: Options, equation: Equation): Options {
-  const { solver = {}, receding } = options;
+function settle<Options extends PlanOptions>(options: Options, equation: Equation, period: number): Options {
+  const { solver = {}, receding, horizon = equation.horizon } = options;
+  if (horizon < period) {
+    throw new ThetaflowError("bad-option", `horizon must be at least the period, ${period}, not ${horizon}`);
+  }
   checkOptions("solver", solver, solverRules);
   const { method = "dormand-prince", steps, tolerance } = solver;
   if (tolerance !== undefined && (steps !== undefined || method !== "dormand-prince")) {
@@ -38,13 +42,13 @@ function settle<Options extends PlanOptions>(options: Options, equation: Equatio
   return { ...options, solver: { ...solver } };
 }
 
-export function checkPlanOptions(owner: string, options: PlanOptions, equation: Equation): PlanOptions {
+export function checkPlanOptions(owner: string, options: PlanOptions, equation: Equation, period = 0): PlanOptions {
   checkOptions(owner, options, planRules(equation));
-  return settle(options, equation);
+  return settle(options, equation, period);
 }
 
-export function checkFitOptions(options: FitOptions, equation: Equation): FitOptions {
-  checkOptions<Omit<FitOptions, "from">>("fit", options, {
+export function checkFitOptions(options: OperatorFitOptions, equation: Equation, period = 0): OperatorFitOptions {
+  checkOptions<OperatorFitOptions>("fit", options, {
     seed: integer,
     tolerance: share,
     terms: count,
@@ -55,5 +59,5 @@ export function checkFitOptions(options: FitOptions, equation: Equation): FitOpt
     ...planRules(equation),
   });
   const { low, high } = options.region ?? equation.domain;
-  return { ...settle(options, equation), region: { low: Array.from(low), high: Array.from(high) } };
+  return { ...settle(options, equation, period), region: { low: Array.from(low), high: Array.from(high) } };
 }

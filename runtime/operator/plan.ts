@@ -1,9 +1,10 @@
 import type { Evaluator, Probe } from "./ansatz.js";
 import { controlProblem } from "./linear/dynamics.js";
-import { badInput, checkOptions, copyFinite, count, finite, isList, outputOf, readVector } from "../core/guards.js";
+import { badInput, checkOptions, copyFinite, outputOf, readVector } from "../core/guards.js";
+import { count, finite, isList } from "../../formats/rules.js";
 import type { Limiter } from "./linear/limiter.js";
 import { holding, type LoadedBundle } from "./loaded-bundle.js";
-import type { PathOptions } from "../core/options.js";
+import type { PathOptions } from "../core/path.js";
 import type { Queries } from "./queries.js";
 import type { Report } from "../core/report.js";
 import type { Residual, ResidualOptions } from "./residual.js";

@@ -1,33 +1,30 @@
+import { builtIn } from "./engines/built-in.js";
+import type { OperatorFitOptions, OperatorLoadOptions, OperatorRuntime, Outcome } from "./api.js";
+import { Job, LatestWins } from "../core/job.js";
 import type { Bundle } from "../../formats/bundle.js";
 import { ThetaflowError } from "../../formats/errors.js";
-import { badInput, isRecord, readVector } from "../core/guards.js";
-import type { Cost } from "../core/costs/cost.js";
+import { badInput, readVector } from "../core/guards.js";
+import { isRecord } from "../../formats/rules.js";
+import { type Cost, requireCost } from "../core/costs/cost.js";
 import { controlProblem } from "./linear/dynamics.js";
 import type { Path } from "../core/path.js";
 import { seededRandom } from "../core/numerics/random.js";
-import type { FitOptions, PathOptions, PlanOptions } from "../core/options.js";
-import type { Failure, Report } from "../core/report.js";
+import type { PlanOptions } from "./api.js";
+import type { PathOptions } from "../core/path.js";
+import type { Report } from "../core/report.js";
 import { Limiter } from "./linear/limiter.js";
 import type { Limits } from "../core/limits.js";
 import type { Parameters, Start } from "./ansatz.js";
-import { disposedError, type Planner, type PlannerOptions } from "../core/planner.js";
-import { Job, type Solution } from "./job.js";
+import { disposedError } from "../core/runtime.js";
+import { type Solution, Solver } from "./solver.js";
 import { holding, loadBundle, type LoadedBundle } from "./loaded-bundle.js";
 import { checkFitOptions, checkPlanOptions } from "./options.js";
 import { Plan } from "./plan.js";
-import type { Queries } from "./queries.js";
 import type { Residual, ResidualOptions } from "./residual.js";
 import { fitAbout, type SetPoint, setPointOf } from "./set-point.js";
 
-/** One result of `startAll`. There is a plan wherever `report.adopted` is true. */
-export interface Outcome {
-  readonly report: Report;
-  readonly plan?: Plan;
-}
-
 /** The method of Gaby and Ye: fit θ(0) to the cost, integrate θ′ = V(θ), and read the control from u_θ. */
-export class OperatorPlanner implements Planner, Queries {
-  readonly subject: string;
+export class OperatorPlanner implements OperatorRuntime {
   readonly bundle: Bundle;
   readonly engine: string;
   readonly dimension: number;
@@ -39,14 +36,12 @@ export class OperatorPlanner implements Planner, Queries {
   #plan?: Plan;
   /** θ(0) of the plan in force, for a warm start. */
   #start?: Start;
-  /** The one job whose plan may still be adopted. */
-  #latest?: Job;
+  readonly #jobs = new LatestWins();
   #disposed = false;
 
   constructor(loaded: LoadedBundle, limiter: Limiter) {
     const { equation } = loaded.bundle;
     loaded.hold();
-    this.subject = equation.kind === "control" ? "a linear system" : "an initial value problem";
     this.bundle = loaded.bundle;
     this.engine = loaded.engine;
     this.dimension = equation.domain.low.length;
@@ -60,34 +55,40 @@ export class OperatorPlanner implements Planner, Queries {
     return this.#plan;
   }
 
-  async fit(cost: Cost, options: FitOptions): Promise<Report> {
+  async fit(cost: Cost, options: OperatorFitOptions = {}): Promise<Report> {
+    requireCost("the cost", cost);
     this.#checkAlive();
-    const checked = checkFitOptions(options, this.bundle.equation);
+    const checked = checkFitOptions(options, this.bundle.equation, this.#loaded.sampler?.period);
     const { seed = 0, region = this.bundle.equation.domain, tolerance, terms, timeBudgetMs = Infinity } = checked;
     const setPoint = setPointOf(this.bundle, checked.setPoint);
-    return this.#replan(checked, setPoint, async (job) => {
+    return this.#replan(checked, setPoint, async ({ job, span }) => {
       const warm = checked.warmStart ? this.#start : undefined;
       const outOfTime = (): boolean => job.elapsedMs >= timeBudgetMs;
-      const request = { random: seededRandom(seed), region, span: job.span, tolerance, terms, warm, outOfTime };
-      return job.search(await fitAbout(this.#loaded, setPoint, cost, request));
+      const request = { random: seededRandom(seed), region, span, tolerance, terms, warm, outOfTime };
+      return job.run(await fitAbout(this.#loaded, setPoint, cost, request));
     });
   }
 
   async start(parameters: Parameters, options: PlanOptions = {}): Promise<Report> {
     this.#checkAlive();
     const start = this.#read(parameters);
-    return this.#replan(checkPlanOptions("start", options, this.bundle.equation), undefined, async () => start);
+    return this.#replan(
+      checkPlanOptions("start", options, this.bundle.equation, this.#loaded.sampler?.period),
+      undefined,
+      async () => start,
+    );
   }
 
   async startAll(batch: readonly Parameters[], options: PlanOptions = {}): Promise<Outcome[]> {
     this.#checkAlive();
     if (!Array.isArray(batch)) throw badInput("the batch", "an array of parameters", batch);
     const starts = Array.from(batch, (parameters: Parameters, index) => this.#read(parameters, `start ${index}: `));
-    const checked = checkPlanOptions("startAll", options, this.bundle.equation);
+    const checked = checkPlanOptions("startAll", options, this.bundle.equation, this.#loaded.sampler?.period);
     if (starts.length === 0) return [];
-    const job = this.#job(checked, undefined, () => false);
-    const solutions = await holding(this.#loaded, () => job.run(starts.length, () => job.solve(starts)));
-    return solutions.map((solution) => this.#outcome(job, job.confirm(solution)));
+    const job = new Job(() => (this.#disposed || checked.signal?.aborted ? "aborted" : undefined));
+    const solver = new Solver(this.#loaded, checked, job, { limiter: this.#limiter });
+    const solutions = await holding(this.#loaded, () => solver.run(starts.length, () => solver.solve(starts)));
+    return solutions.map((solution) => this.#outcome(solver, solver.confirm(solution)));
   }
 
   control(x: ArrayLike<number>, t: number, out?: Float64Array): Float64Array {
@@ -129,14 +130,15 @@ export class OperatorPlanner implements Planner, Queries {
     this.#limiter.set(limits);
   }
 
-  fork(): OperatorPlanner {
+  fork(): this {
     this.#checkAlive();
-    return new OperatorPlanner(this.#loaded, this.#limiter.copy());
+    return new OperatorPlanner(this.#loaded, this.#limiter.copy()) as this;
   }
 
   async dispose(): Promise<void> {
     if (this.#disposed) return;
     this.#disposed = true;
+    this.#jobs.cancel();
     this.#plan = this.#start = undefined;
     await this.#loaded.release();
   }
@@ -166,30 +168,26 @@ export class OperatorPlanner implements Planner, Queries {
     }
   }
 
-  #job(options: PlanOptions, setPoint: SetPoint | undefined, superseded: () => boolean): Job {
-    const unwanted = (): Failure | undefined => (this.#disposed ? "aborted" : superseded() ? "superseded" : undefined);
-    return new Job(this.#loaded, options, unwanted, { limiter: this.#limiter, setPoint });
-  }
-
   async #replan(
     options: PlanOptions,
     setPoint: SetPoint | undefined,
-    find: (job: Job) => Promise<Start>,
+    find: (solver: Solver) => Promise<Start>,
   ): Promise<Report> {
-    const job: Job = this.#job(options, setPoint, () => this.#latest !== job);
-    // A call that is aborted before it begins does not displace the one in progress.
-    if (!options.signal?.aborted) this.#latest = job;
-    const [found] = await holding(this.#loaded, () => job.run(1, async () => job.solve([await find(job)])));
-    const solution = job.confirm(found);
+    const solver = new Solver(this.#loaded, options, this.#jobs.begin(options.signal), {
+      limiter: this.#limiter,
+      setPoint,
+    });
+    const [found] = await holding(this.#loaded, () => solver.run(1, async () => solver.solve([await find(solver)])));
+    const solution = solver.confirm(found);
     // An error of 1 is that of no control at all, which is no reason to give up a plan.
     const { status, error } = solution.report;
     if (this.#plan && status === "out-of-time" && error >= 1) return { ...solution.report, adopted: false };
-    const { report, plan } = this.#outcome(job, solution);
+    const { report, plan } = this.#outcome(solver, solution);
     if (plan) [this.#plan, this.#start] = [plan, solution.start];
     return report;
   }
 
-  #outcome({ options, steering }: Job, { report, evaluator, feedback }: Solution): Outcome {
+  #outcome({ options, steering }: Solver, { report, evaluator, feedback }: Solution): Outcome {
     if (!evaluator) return { report };
     const { horizon = this.bundle.equation.horizon, receding = false } = options;
     const parts = { loaded: this.#loaded, limiter: this.#limiter, setPoint: steering?.setPoint };
@@ -199,7 +197,7 @@ export class OperatorPlanner implements Planner, Queries {
 
 export async function createPlanner(
   bundle: Bundle,
-  { engine, simd, limits, period }: PlannerOptions,
+  { engine = builtIn, simd = true, limits, period }: OperatorLoadOptions,
 ): Promise<OperatorPlanner> {
   const limiter = new Limiter(bundle.equation, limits);
   return new OperatorPlanner(await loadBundle(bundle, engine, simd, period), limiter);

@@ -1,4 +1,4 @@
-import type { PathOptions } from "../core/options.js";
+import type { PathOptions } from "../core/path.js";
 import type { Residual, ResidualOptions } from "./residual.js";
 import type { Path } from "../core/path.js";
 

@@ -1,8 +1,9 @@
 import type { Box, ControlEquation } from "../../formats/bundle.js";
 import type { Evaluator, Probe } from "./ansatz.js";
 import { halfForm } from "./linear/dynamics.js";
-import type { Session } from "../core/engine.js";
-import { boxRule, callable, checkOptions, count, integer, isList, numberRule } from "../core/guards.js";
+import type { Session } from "./engines/engine.js";
+import { boxRule, checkOptions } from "../core/guards.js";
+import { callable, count, integer, isList, numberRule } from "../../formats/rules.js";
 import type { LoadedBundle } from "./loaded-bundle.js";
 import { apply, dot, multiply } from "../core/numerics/matrix.js";
 import { obstacleCost, type RunningCost } from "./linear/obstacles.js";

@@ -1,7 +1,7 @@
 // With a set point x*, the cost rate is ½(x − x*)ᵀQ(x − x*) + ½(α − α*)ᵀR(α − α*), where α* holds the system at x*.
 import type { Box, Bundle, ControlEquation } from "../../formats/bundle.js";
 import { ThetaflowError } from "../../formats/errors.js";
-import type { Session } from "../core/engine.js";
+import type { Session } from "./engines/engine.js";
 import { plus } from "../core/costs/bowl.js";
 import type { Cost } from "../core/costs/cost.js";
 import { structureOf, withStructure } from "../core/costs/structure.js";

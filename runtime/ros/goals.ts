@@ -1,7 +1,6 @@
 import { messageOf } from "../../formats/errors.js";
-import type { RobotBundle } from "../../formats/robot.js";
 import { goal } from "../core/costs/index.js";
-import type { Runtime } from "../runtime.js";
+import type { FloorRuntime } from "../floor/api.js";
 import { Fault, type NodeProgress } from "./fault.js";
 import { checked, compose, IDENTITY, normOf, yawOf } from "./geometry.js";
 import type { Localiser } from "./localiser.js";
@@ -23,7 +22,7 @@ export class Goals {
   #serial = 0;
 
   constructor(
-    private readonly runtime: Runtime<RobotBundle>,
+    private readonly runtime: FloorRuntime,
     private readonly localiser: Localiser,
     private readonly settings: Settings,
   ) {}

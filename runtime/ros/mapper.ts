@@ -1,6 +1,5 @@
 import { messageOf } from "../../formats/errors.js";
-import type { RobotBundle } from "../../formats/robot.js";
-import type { Runtime } from "../runtime.js";
+import type { FloorRuntime } from "../floor/api.js";
 import { ageOf, Fault } from "./fault.js";
 import { rotate, yawOf } from "./geometry.js";
 import type { Localiser } from "./localiser.js";
@@ -29,7 +28,7 @@ export class Mapper {
   #scanTrouble?: string;
 
   constructor(
-    private readonly runtime: Runtime<RobotBundle>,
+    private readonly runtime: FloorRuntime,
     private readonly localiser: Localiser,
     private readonly settings: Settings,
   ) {

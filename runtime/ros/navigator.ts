@@ -1,6 +1,5 @@
 // One tick of the node:  map, odometry, TF and scans in order? → goal → runtime → command, progress and path
-import type { RobotBundle } from "../../formats/robot.js";
-import type { Runtime } from "../runtime.js";
+import type { FloorRuntime } from "../floor/api.js";
 import { Fault, type NodeProgress } from "./fault.js";
 import { Goals } from "./goals.js";
 import { type Fix, Localiser } from "./localiser.js";
@@ -41,7 +40,7 @@ export class Navigator {
   #pathAt?: number;
 
   constructor(
-    private readonly runtime: Runtime<RobotBundle>,
+    private readonly runtime: FloorRuntime,
     settings: Settings,
     private readonly outputs: Outputs,
   ) {

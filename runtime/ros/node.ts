@@ -1,9 +1,8 @@
 // Joins a runtime to a ROS client: topics in and out, the clock, and a stop however it ends.
 import { messageOf, ThetaflowError } from "../../formats/errors.js";
 import { type AnyBundle, isRobotBundle } from "../../formats/kinds.js";
-import type { RobotBundle } from "../../formats/robot.js";
 import { badInput } from "../core/guards.js";
-import { Runtime } from "../runtime.js";
+import type { FloorRuntime } from "../floor/api.js";
 import type { Delivery, RosClient } from "./client.js";
 import type { NodeProgress } from "./fault.js";
 import { type Messages, type MessageType, secondsOf } from "./messages.js";
@@ -30,7 +29,7 @@ class RunningNode implements RosNode {
   #finish: (ending: Promise<void>) => void = () => undefined;
 
   constructor(
-    private readonly runtime: Runtime<RobotBundle>,
+    private readonly runtime: FloorRuntime,
     private readonly client: RosClient,
     private readonly publishers: Publishers,
     private readonly settings: Settings,
@@ -134,14 +133,10 @@ export function checkDrivable(bundle: AnyBundle): void {
 }
 
 /** Drives a robot to the goals that come over ROS. The node owns the client, and closes it even if it cannot start. */
-export async function startNode(
-  runtime: Runtime<RobotBundle>,
-  client: RosClient,
-  options: NodeOptions = {},
-): Promise<RosNode> {
+export async function startNode(runtime: FloorRuntime, client: RosClient, options: NodeOptions = {}): Promise<RosNode> {
   if (typeof client?.subscribe !== "function") throw badInput("the client", "from connectRos1 or connectRos2", client);
   try {
-    if (!(runtime instanceof Runtime)) throw badInput("the runtime", "from loadRuntime", runtime);
+    if (typeof runtime?.control !== "function") throw badInput("the runtime", "from loadFloor or loadRuntime", runtime);
     checkDrivable(runtime.bundle);
     const settings = settingsOf(options, client.version);
     const node = new RunningNode(runtime, client, await Publishers.advertise(client, settings), settings);

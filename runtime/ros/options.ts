@@ -1,4 +1,5 @@
-import { callable, checkOptions, flag, positiveFinite, record, type Rule, type Rules } from "../core/guards.js";
+import { checkOptions } from "../core/guards.js";
+import { callable, flag, positiveFinite, record, type Rule, type Rules } from "../../formats/rules.js";
 import { checkMapOptions, type MapOptions } from "../floor/maps/occupancy.js";
 
 export const defaultTopics = {

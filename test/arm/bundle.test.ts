@@ -55,7 +55,7 @@ test("an unsound arm is refused, by the name of its fault", async (t) => {
     [{ spheres: spheres.with(0, { ...spheres[0], link: 7 }) }, /spheres\[0\]\.link/],
     [{ cellPairs: [[0, cell.length]] }, /cellPairs\[0\]\[1\]/],
     [{ selfPairs: [[7, 0]] }, /on a later link/],
-    [{ margin: 0 }, /arm\.margin must be a positive number/],
+    [{ margin: 0 }, /arm\.margin must be a positive finite number/],
   ] as const;
   for (const [change, message] of faults) {
     await assertRefuses(t, () => encodeBundle({ ...bundle, arm: { ...bundle.arm, ...change } }), "bad-bundle", message);

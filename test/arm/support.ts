@@ -2,9 +2,9 @@ import { readFileSync } from "node:fs";
 import type { ArmSpec } from "../../formats/arm.js";
 import { decodeBundle } from "../../formats/codec.js";
 import type { Runtime } from "../../runtime/index.js";
-import { fromRpy, normalised } from "../../runtime/arm/kinematics/poses.js";
+import { fromRpy, normalised } from "../../runtime/core/numerics/poses.js";
 import type { Random } from "../../runtime/core/numerics/random.js";
-import type { ArmBundle } from "../../trainer/arm/evaluation/moves.js";
+import type { ArmBundle } from "../../formats/kinds.js";
 
 export const shipped = (name: string) => decodeBundle<ArmBundle>(readFileSync(`examples/bundles/${name}.msgpack`));
 

@@ -88,7 +88,7 @@ test("bytes after the end are corruption", (t) => {
 });
 
 test("a newer file says so, whatever follows its header", (t) => {
-  t.throws(() => decodeBundle(envelope([0xc1], { version: 3 })), { code: "newer-file", message: /format 3.*upgrade/ });
+  t.throws(() => decodeBundle(envelope([0xc1], { version: 4 })), { code: "newer-file", message: /format 4.*upgrade/ });
 });
 
 for (const [bytes, message] of [

@@ -41,8 +41,8 @@ const floats = (...values) => new Uint8Array(Float32Array.from(values).buffer);
 for (const [sample, path, value, message] of [
   ["exact", "name", undefined, /name must be a string, but is missing/],
   ["exact", "equation.kind", "toString", /one of control, evolution/],
-  ["exact", "equation.horizon", NaN, /horizon must be a positive number, but is NaN/],
-  ["exact", "equation.epsilon", 0, /epsilon must be a positive number/],
+  ["exact", "equation.horizon", NaN, /horizon must be a positive finite number, but is NaN/],
+  ["exact", "equation.epsilon", 0, /epsilon must be a positive finite number/],
   ["exact", "equation.positions", 3, /from 1 to 2/],
   ["exact", "equation.domain.low", [], /an entry for each axis/],
   ["exact", "equation.domain.high[0]", -3, /above -3/],

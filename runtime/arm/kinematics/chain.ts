@@ -2,7 +2,8 @@
 import type { ArmJoint, ArmSpec } from "../../../formats/arm.js";
 import type { Box } from "../../../formats/bundle.js";
 import { plus } from "../../core/costs/bowl.js";
-import { compose, flatFrame, FRAME, IDENTITY, ORIGIN, turnAbout } from "./poses.js";
+import { compose, IDENTITY, turnAbout } from "../../core/numerics/poses.js";
+import { flatFrame, FRAME, ORIGIN } from "./frames.js";
 
 export type ChainSpec = Pick<ArmSpec, "joints" | "tool" | "spheres">;
 

@@ -1,6 +1,6 @@
 import type { ArmSpec, Pose, Sphere } from "../../../formats/arm.js";
 import type { Contacts } from "./contacts.js";
-import { FRAME, poseAt } from "./poses.js";
+import { FRAME, poseAt } from "./frames.js";
 
 /** Where the parts of an arm are at some angles, in the base's frame. */
 export interface Posture {

@@ -1,7 +1,8 @@
 // Signed distances to the shapes of a cell. Each shape is a box or a cylinder in a frame of its own, with rounded edges.
 import type { Rod, Shape, Vector3 } from "../../../formats/arm.js";
 import { plus } from "../../core/costs/bowl.js";
-import { cross, flatFrame, FRAME, IDENTITY, normalised, ORIGIN } from "./poses.js";
+import { cross, IDENTITY, normalised } from "../../core/numerics/poses.js";
+import { flatFrame, FRAME, ORIGIN } from "./frames.js";
 
 interface Solid {
   readonly frame: readonly number[];

@@ -1,5 +1,5 @@
 import { messageOf, ThetaflowError } from "../../../formats/errors.js";
-import { show } from "../guards.js";
+import { show } from "../../../formats/rules.js";
 
 /**
  * The cost of ending at x, in the user's units. `Infinity` forbids x. The array is reused between calls: copy it to

@@ -1,6 +1,6 @@
 // What the helpers know about the costs that they build, and the guards that they share.
 import { ThetaflowError } from "../../../formats/errors.js";
-import { isList, isRecord, show } from "../guards.js";
+import { isList, isRecord, show } from "../../../formats/rules.js";
 import type { Bowl } from "./bowl.js";
 import type { Cost } from "./cost.js";
 

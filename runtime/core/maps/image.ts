@@ -1,6 +1,7 @@
 // An image from a file's bytes, whatever the file's name, or from pixels that a browser has decoded.
 import { ThetaflowError } from "../../../formats/errors.js";
-import { badInput, count, isList, isRecord } from "../guards.js";
+import { badInput } from "../guards.js";
+import { count, isList, isRecord } from "../../../formats/rules.js";
 import { badMap } from "./grid.js";
 import { bmp } from "./bmp.js";
 import { pgm } from "./pgm.js";

@@ -1,7 +1,7 @@
 // The YAML file of a ROS map. As in yaml-cpp, which ROS reads it with, a value is text until its key gives it a type,
 // so quotes change nothing. Other keys are let through, since mapping tools add their own.
 import { ThetaflowError } from "../../../formats/errors.js";
-import { isRecord, show } from "../guards.js";
+import { isRecord, show } from "../../../formats/rules.js";
 import { formatOf } from "./image.js";
 import { badMap } from "./grid.js";
 import { decodeText, parseYaml } from "../files/text.js";

@@ -1,6 +1,7 @@
 import { ThetaflowError } from "../../../formats/errors.js";
 import type { Robot } from "../../../formats/robot.js";
-import { badInput, isRecord, notNegative, readVector } from "../../core/guards.js";
+import { badInput, readVector } from "../../core/guards.js";
+import { isRecord, notNegative } from "../../../formats/rules.js";
 import type { Motion } from "../drives/motion.js";
 
 /** A disc that moves: a person, or another robot. In the map's frame, in metres and seconds. */

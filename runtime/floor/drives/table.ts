@@ -1,6 +1,6 @@
 import { ThetaflowError } from "../../../formats/errors.js";
 import type { Robot } from "../../../formats/robot.js";
-import { show } from "../../core/guards.js";
+import { show } from "../../../formats/rules.js";
 import { differential } from "./differential.js";
 import type { Drive, DriveKind } from "./drive.js";
 import { holonomic } from "./holonomic.js";

@@ -1,14 +1,6 @@
-import {
-  checkOptions,
-  count,
-  finite,
-  isRecord,
-  list,
-  listRule,
-  numberRule,
-  positiveFinite,
-} from "../../core/guards.js";
-import { type Rule, type Rules, show } from "../../core/guards.js";
+import { checkOptions } from "../../core/guards.js";
+import { count, finite, isRecord, list, listRule, numberRule, positiveFinite } from "../../../formats/rules.js";
+import { type Rule, type Rules, show } from "../../../formats/rules.js";
 import { badMap, checkCellCount, type Grid, type Patch } from "../../core/maps/grid.js";
 
 export interface MapOptions {

@@ -1,4 +1,4 @@
-import { finite, list, listRule, numberRule, positiveFinite, show } from "../../core/guards.js";
+import { finite, list, listRule, numberRule, positiveFinite, show } from "../../../formats/rules.js";
 import { badMap } from "../../core/maps/grid.js";
 import { checkFields, FREE, type Occupancy, Region, UNCERTAIN, WALL } from "./occupancy.js";
 

@@ -1,6 +1,6 @@
 // Where a robot may stop, and what stopping there costs: the values that marching begins from.
 import { ThetaflowError } from "../../../formats/errors.js";
-import { show } from "../../core/guards.js";
+import { show } from "../../../formats/rules.js";
 import { ClearanceProbe } from "../maps/clearance.js";
 import { type CheckedCost, checkedCost, type Cost } from "../../core/costs/cost.js";
 import { alternativesOf, type Goal, structureOf } from "../../core/costs/structure.js";

@@ -4,7 +4,7 @@ import { shapesOf } from "../../../formats/onnx/shapes.js";
 import { plainMachine, simdMachine, type Machine } from "../../core/numerics/tensors.js";
 import { layOut, type Layout } from "./built-in/layout.js";
 import { stepOf, type Step } from "./built-in/steps.js";
-import type { Engine, Session } from "../../core/engine.js";
+import type { Engine, Session } from "./engine.js";
 import { countRows, refuseDisposed } from "./guards.js";
 
 /** A graph with its constants in the heap and a place for every other tensor. */

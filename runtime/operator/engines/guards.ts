@@ -1,5 +1,5 @@
 import { ThetaflowError } from "../../../formats/errors.js";
-import type { Session } from "../../core/engine.js";
+import type { Session } from "./engine.js";
 
 /** The number of rows in a call of `run`, once both arrays are known to hold that many. */
 export function countRows(

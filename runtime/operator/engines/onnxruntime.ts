@@ -2,7 +2,7 @@
 import { messageOf, ThetaflowError } from "../../../formats/errors.js";
 import { floatArrays, type Floats, type Graph, type Precision } from "../../../formats/onnx/graph.js";
 import { INPUT, OUTPUT, writeModel } from "../../../formats/onnx/write.js";
-import type { Session } from "../../core/engine.js";
+import type { Session } from "./engine.js";
 import { countRows, refuseDisposed } from "./guards.js";
 
 /** The part of onnxruntime's API that we use. It is spelt out so that our types resolve without the package. */

@@ -1,6 +1,6 @@
 import { importPeer } from "../../../formats/errors.js";
 import { readModel } from "../../../formats/onnx/read.js";
-import type { Engine } from "../../core/engine.js";
+import type { Engine } from "./engine.js";
 import { openSession } from "./onnxruntime.js";
 
 /** onnxruntime's native CPU build, on one thread: a field is too small to gain from more. */

@@ -1,6 +1,6 @@
 import { importPeer, ThetaflowError } from "../../../formats/errors.js";
 import { readModel } from "../../../formats/onnx/read.js";
-import type { Engine } from "../../core/engine.js";
+import type { Engine } from "./engine.js";
 import { openSession } from "./onnxruntime.js";
 
 /** onnxruntime-web starts once in a page, so the options of the first model to load hold for all. */

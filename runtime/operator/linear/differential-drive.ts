@@ -1,5 +1,6 @@
 import { ThetaflowError } from "../../../formats/errors.js";
-import { badInput, bound, checkOptions, finite, positiveFinite, readVector } from "../../core/guards.js";
+import { badInput, checkOptions, readVector } from "../../core/guards.js";
+import { bound, finite, positiveFinite } from "../../../formats/rules.js";
 
 export interface DriveOptions {
   /**

@@ -1,6 +1,7 @@
 import type { ControlEquation, Equation, Matrix } from "../../../formats/bundle.js";
 import { ThetaflowError } from "../../../formats/errors.js";
-import { badInput, finite, listRule, readVector, show } from "../../core/guards.js";
+import { badInput, readVector } from "../../core/guards.js";
+import { finite, listRule, show } from "../../../formats/rules.js";
 import { mapSpectrum } from "../../core/numerics/eigen.js";
 import {
   apply,

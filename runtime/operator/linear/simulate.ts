@@ -2,20 +2,9 @@ import type { Path } from "../../core/path.js";
 import type { Equation } from "../../../formats/bundle.js";
 import { ThetaflowError } from "../../../formats/errors.js";
 import { controlProblem, createStepper, halfForm, holdingControl, readSetPoint } from "./dynamics.js";
-import {
-  badInput,
-  callable,
-  checkOptions,
-  count,
-  finite,
-  flag,
-  integer,
-  list,
-  readVector,
-  record,
-  show,
-} from "../../core/guards.js";
-import type { Rules } from "../../core/guards.js";
+import { badInput, checkOptions, readVector } from "../../core/guards.js";
+import { callable, count, finite, flag, integer, list, record, show } from "../../../formats/rules.js";
+import type { Rules } from "../../../formats/rules.js";
 import { obstacleCost, type RunningCost } from "./obstacles.js";
 import { type Random, seededRandom } from "../../core/numerics/random.js";
 

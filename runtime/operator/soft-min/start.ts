@@ -1,6 +1,7 @@
 import type { Box, SoftMinSpec } from "../../../formats/bundle.js";
 import { ThetaflowError } from "../../../formats/errors.js";
-import { badInput, isList, readVector, show } from "../../core/guards.js";
+import { badInput, readVector } from "../../core/guards.js";
+import { isList, show } from "../../../formats/rules.js";
 import { add, cholesky, diagonal, matrix } from "../../core/numerics/matrix.js";
 import { toUnitQuadratic, type UnitProblem } from "../linear/unit-problem.js";
 import type { Quadratic } from "../../core/costs/quadratic-form.js";

@@ -1,7 +1,8 @@
 // What the Gaussian and the periodic ansatz have in common: one row of θ is a whole function, a sum of like terms.
 import type { Box } from "../../../formats/bundle.js";
 import { ThetaflowError } from "../../../formats/errors.js";
-import { readVector, show } from "../../core/guards.js";
+import { readVector } from "../../core/guards.js";
+import { show } from "../../../formats/rules.js";
 import { seededRandom } from "../../core/numerics/random.js";
 import { interpolate, type Trajectory } from "../../core/numerics/ode/trajectory.js";
 import type { Ansatz, Evaluator, Parameters, Start } from "../ansatz.js";

@@ -1,15 +1,8 @@
 // What `evaluate` finds for an arm. docs/arm/reference.md says how each figure is measured.
 import { type ArmSuiteOptions, drawArmSuite } from "./scenarios.js";
 import type { Findings } from "../../core/findings.js";
-import {
-  type ArmBundle,
-  type ArmFigures,
-  driveSuite,
-  figuresOf,
-  type GoalKind,
-  type MeasuredMove,
-  straightBundle,
-} from "./moves.js";
+import { type ArmFigures, driveSuite, figuresOf, type GoalKind, type MeasuredMove, straightBundle } from "./moves.js";
+import type { ArmBundle } from "../../../formats/kinds.js";
 
 /** The bundle beside a straight line in joint space, behind the same filter, on the same moves. */
 export interface ArmComparison {

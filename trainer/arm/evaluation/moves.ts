@@ -1,11 +1,9 @@
 // An arm's bundle in closed loop, beside a straight line in joint space behind the same filter.
-import type { ArmSpec } from "../../../formats/arm.js";
-import type { Bundle, ControlEquation } from "../../../formats/bundle.js";
+import type { ArmBundle } from "../../../formats/kinds.js";
+import type { ControlEquation } from "../../../formats/bundle.js";
 import { goal, loadRuntime, reach, type Report } from "../../../runtime/index.js";
 import { exactModel } from "../../operator/fields/exact.js";
 import { type ArmScenario, armSimulator, type Move } from "./scenarios.js";
-
-export type ArmBundle = Bundle & { readonly arm: ArmSpec };
 
 /** How a scenario's goal is asked for: by its angles, or by where it puts the tool. */
 export type GoalKind = "joints" | "tool";

@@ -2,7 +2,7 @@
 import type { ArmJoint, ArmSpec, Pose } from "../../../formats/arm.js";
 import { armLimits } from "../../../formats/schema/arm.js";
 import { jointPose } from "../../../runtime/arm/kinematics/chain.js";
-import { compose, IDENTITY } from "../../../runtime/arm/kinematics/poses.js";
+import { compose, IDENTITY } from "../../../runtime/core/numerics/poses.js";
 import { badProblem } from "../../core/files/documents.js";
 import { shown, suggestion } from "../../core/files/validate.js";
 import type { JointInput } from "./input.js";

@@ -2,7 +2,7 @@
 import { dirname } from "node:path";
 import type { ArmSpec, LinkSphere, Pair, Shape } from "../../../formats/arm.js";
 import { armLimits } from "../../../formats/schema/arm.js";
-import { compose, fromRpy, normalised, transform } from "../../../runtime/arm/kinematics/poses.js";
+import { compose, fromRpy, normalised, transform } from "../../../runtime/core/numerics/poses.js";
 import { badProblem, pathFrom, readBytes, within } from "../../core/files/documents.js";
 import { faults, type Schema, shown, summary } from "../../core/files/validate.js";
 import { resolveBox } from "../../operator/problem/dynamics.js";

@@ -2,7 +2,7 @@
 import type { ArmSpec } from "../../../formats/arm.js";
 import type { Box } from "../../../formats/bundle.js";
 import { Contacts } from "../../../runtime/arm/kinematics/contacts.js";
-import { ORIGIN } from "../../../runtime/arm/kinematics/poses.js";
+import { ORIGIN } from "../../../runtime/arm/kinematics/frames.js";
 import { type Random, seededRandom } from "../../../runtime/core/numerics/random.js";
 import { badProblem } from "../../core/files/documents.js";
 

@@ -1,6 +1,6 @@
 // Reads the links, collision shapes and joints of a URDF, versions 1.0 and 1.1: https://wiki.ros.org/urdf/XML.
 import type { Pose, Vector3 } from "../../../formats/arm.js";
-import { fromRpy, IDENTITY, normalised } from "../../../runtime/arm/kinematics/poses.js";
+import { fromRpy, IDENTITY, normalised } from "../../../runtime/core/numerics/poses.js";
 import { badProblem } from "../../core/files/documents.js";
 import { shown, suggestion } from "../../core/files/validate.js";
 import { type Element, parseXml } from "./xml.js";

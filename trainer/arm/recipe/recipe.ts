@@ -1,6 +1,7 @@
 import type { Problem } from "../../operator/problem/problem.js";
 import type { ArmSpec } from "../../../formats/arm.js";
-import { type ArmBundle, type ArmFigures, driveSuite, figuresOf, straightBundle } from "../evaluation/moves.js";
+import { type ArmFigures, driveSuite, figuresOf, straightBundle } from "../evaluation/moves.js";
+import type { ArmBundle } from "../../../formats/kinds.js";
 import { drawArmSuite } from "../evaluation/scenarios.js";
 import type { Recipe, Task } from "../../core/training/task.js";
 import { correctionTask, obstacleRecipe } from "../../operator/recipes/soft-min/recipe.js";

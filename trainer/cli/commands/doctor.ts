@@ -2,7 +2,7 @@ import { importPeer, messageOf } from "../../../formats/errors.js";
 import { isRobotBundle } from "../../../formats/kinds.js";
 import { recordModel } from "../../../formats/onnx/record.js";
 import { builtIn } from "../../../runtime/operator/engines/built-in.js";
-import type { Engine } from "../../../runtime/core/engine.js";
+import type { Engine } from "../../../runtime/operator/engines/engine.js";
 import { ortNode } from "../../../runtime/operator/engines/ort-node.js";
 import { ortWeb } from "../../../runtime/operator/engines/ort-web.js";
 import { encodeMap, readMap } from "../../../runtime/floor/maps/index.js";

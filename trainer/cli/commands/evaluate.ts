@@ -4,7 +4,7 @@ import { renderReport, tableOf } from "../../report.js";
 import { checkOutput } from "../../core/files/check-output.js";
 import { writeAtomic } from "../../core/files/write-atomic.js";
 import { readDocument } from "../../core/files/documents.js";
-import { isRecord } from "../../core/files/validate.js";
+import { isRecord } from "../../../formats/rules.js";
 import { bundlePath } from "../bundles.js";
 import { misuse, numberFlag, type Command } from "../command.js";
 import { aligned, toJson } from "../terminal.js";

@@ -1,4 +1,5 @@
 // The part of JSON Schema that problem files need, with messages written for people.
+import { isRecord, show } from "../../../formats/rules.js";
 
 type JsonType = "number" | "integer" | "string" | "boolean" | "array" | "object";
 
@@ -19,9 +20,6 @@ export interface Schema {
   /** Each alternative has a type. Alternatives that are records differ in the enum of their `kind`. */
   readonly anyOf?: readonly Schema[];
 }
-
-export const isRecord = (value: unknown): value is Record<string, unknown> =>
-  typeof value === "object" && value !== null && !Array.isArray(value) && !ArrayBuffer.isView(value);
 
 const types: Record<NonNullable<Schema["type"]>, { name: string; holds(value: unknown): boolean }> = {
   number: { name: "a number", holds: Number.isFinite },
@@ -72,15 +70,8 @@ export function suggestion(word: string, known: readonly string[]): string {
   return best ? ` (did you mean "${best.name}"?)` : "";
 }
 
-/** A value as a message quotes it. */
-export function shown(value: unknown): string {
-  if (typeof value === "string") return JSON.stringify(value.length > 60 ? `${value.slice(0, 60)}…` : value);
-  if (Array.isArray(value)) return `a list of ${value.length}`;
-  if (ArrayBuffer.isView(value)) return `a ${value.constructor.name}`;
-  if (isRecord(value)) return types.object.name;
-  if (value === null) return "empty";
-  return typeof value === "function" ? types.function.name : String(value);
-}
+/** A value of a document, in which a key with nothing after it is null. */
+export const shown = (value: unknown): string => (value === null ? "empty" : show(value, 0));
 
 const either = (names: readonly string[]): string =>
   new Intl.ListFormat("en-GB", { type: "disjunction" }).format(new Set(names));

@@ -1,11 +1,9 @@
-import { ThetaflowError } from "../../formats/errors.js";
-import type { Sliced } from "../core/numerics/slices.js";
+import type { Job } from "../core/job.js";
 import type { Evaluator, Start } from "./ansatz.js";
 import { accuracyOf } from "./families.js";
 import type { LoadedBundle } from "./loaded-bundle.js";
-import type { PlanOptions, SolverOptions } from "../core/options.js";
+import type { PlanOptions, SolverOptions } from "./api.js";
 import { methods } from "./options.js";
-import { pace } from "../core/numerics/pacing.js";
 import { type Failure, failures, type Report } from "../core/report.js";
 import { integrate } from "../core/numerics/ode/integrate.js";
 import { DEGREE, type Trajectory } from "../core/numerics/ode/trajectory.js";
@@ -27,13 +25,6 @@ export interface Solution {
 export interface Steering {
   readonly limiter: Limiter;
   readonly setPoint?: SetPoint;
-}
-
-/** Unwinds a job from wherever it paused. It never reaches the caller. */
-class Stopped extends Error {
-  constructor(readonly status: Failure) {
-    super(status);
-  }
 }
 
 /** The part of a trajectory that covers `size` entries of θ, from index `from`. */
@@ -62,65 +53,36 @@ function checkRounding(start: Start, { segments, size }: Trajectory): Start {
   };
 }
 
-/** One call's work, from a search for θ(0) to θ(s). It pauses for the event loop, and can be stopped at any pause. */
-export class Job {
+/** One call's work, from θ(0) to θ(s). */
+export class Solver {
   /** The plan's horizon as a share of the trained one. */
   readonly span: number;
-  readonly #began = performance.now();
   #fitMs?: number;
 
   constructor(
     private readonly loaded: LoadedBundle,
     readonly options: PlanOptions,
-    /** Why the runtime no longer wants the result, if it does not. */
-    private readonly unwanted: () => Failure | undefined,
+    readonly job: Job,
     readonly steering?: Steering,
   ) {
     const { horizon } = loaded.bundle.equation;
-    const [length, period] = [options.horizon ?? horizon, loaded.sampler?.period ?? 0];
-    if (length < period) {
-      throw new ThetaflowError("bad-option", `horizon must be at least the period, ${period}, not ${length}`);
-    }
-    this.span = length / horizon;
-  }
-
-  get elapsedMs(): number {
-    return performance.now() - this.#began;
+    this.span = (options.horizon ?? horizon) / horizon;
   }
 
   /** Runs `work`, which may pause. If it is stopped, each of its `count` solutions says why. */
-  async run(count: number, work: () => Promise<Solution[]>): Promise<Solution[]> {
-    try {
-      await this.#pause();
-      return await work();
-    } catch (thrown) {
-      if (!(thrown instanceof Stopped)) throw thrown;
-      return Array.from({ length: count }, () => this.#failed(thrown.status));
-    }
-  }
-
-  async search<Result>(slices: Sliced<Result>): Promise<Result> {
-    try {
-      for (;;) {
-        const slice = slices.next();
-        if (slice.done) return slice.value;
-        await this.#pause();
-      }
-    } finally {
-      // Lets a search that was stopped part-way run its own `finally` blocks.
-      slices.return(undefined as never);
-    }
+  run(count: number, work: () => Promise<Solution[]>): Promise<Solution[]> {
+    return this.job.attempt(work, (failure) => Array.from({ length: count }, () => this.#failed(failure)));
   }
 
   /** Integrates all the starts as one system. If that fails they go one by one, so a bad start sinks only itself. */
   async solve(starts: readonly Start[]): Promise<Solution[]> {
-    this.#fitMs ??= this.elapsedMs;
+    this.#fitMs ??= this.job.elapsedMs;
     const { status, trajectory, steps } = await this.#integrate(starts, this.options.solver);
     if (status !== "ok" && starts.length === 1) return [this.#failed(status, starts[0], steps)];
     const solutions: Solution[] = [];
     let from = 0;
     for (const start of starts) {
-      await this.#pause();
+      await this.job.pause();
       if (status === "ok")
         solutions.push(await this.#solved(start, portion(trajectory, from, start.theta.length), steps));
       else solutions.push(...(await this.solve([start])));
@@ -131,18 +93,8 @@ export class Job {
 
   /** The solution, unless the job has been stopped since its last pause. Call it in the turn that adopts the plan. */
   confirm(solution: Solution): Solution {
-    const stop = this.#stop();
+    const stop = this.job.unwanted();
     return stop ? this.#failed(stop, solution.start, solution.report.steps) : solution;
-  }
-
-  #stop(): Failure | undefined {
-    return this.options.signal?.aborted ? "aborted" : this.unwanted();
-  }
-
-  async #pause(): Promise<void> {
-    await pace();
-    const stop = this.#stop();
-    if (stop) throw new Stopped(stop);
   }
 
   #integrate(starts: readonly Pick<Start, "theta">[], solver: SolverOptions = {}): ReturnType<typeof integrate> {
@@ -166,13 +118,13 @@ export class Job {
       absolute: theta.map((_, n) => tolerance * usual.scale(n % ansatz.width)),
       steps,
       maxSteps: maxSteps ?? Math.max(usual.maxSteps, steps ?? 0),
-      pause: () => this.#pause(),
+      pause: () => this.job.pause(),
     });
   }
 
   async #solved(found: Start, trajectory: Trajectory, steps: number): Promise<Solution> {
     const { ansatz } = this.loaded;
-    const audited = ansatz.audit ? await this.search(ansatz.audit(found, trajectory)) : found;
+    const audited = ansatz.audit ? await this.job.run(ansatz.audit(found, trajectory)) : found;
     const start = this.#checkReceding(checkRounding(audited, trajectory));
     const adopted = start.status === "ok" || !this.options.requireOk;
     const evaluator = adopted ? ansatz.evaluator(trajectory, start.offset) : undefined;
@@ -198,10 +150,10 @@ export class Job {
       start,
       span: this.span,
       receding: this.options.receding ?? false,
-      run: (slices) => this.search(slices),
+      run: (slices) => this.job.run(slices),
       solve: async (theta) => {
         const { status, trajectory } = await this.#integrate([{ theta }]);
-        if (status !== "ok") throw new Stopped(status);
+        if (status !== "ok") return this.job.stop(status);
         return { trajectory, evaluator: ansatz.evaluator(trajectory, 0) };
       },
     });
@@ -215,7 +167,7 @@ export class Job {
 
   #figures(start: Start | undefined, steps: number): Omit<Report, "status" | "message" | "adopted"> {
     const { error = Infinity, terms = 0, evaluations = 0 } = start ?? {};
-    const totalMs = this.elapsedMs;
+    const totalMs = this.job.elapsedMs;
     const fitMs = this.#fitMs ?? totalMs;
     return { error, terms, evaluations, steps, timings: { fitMs, integrateMs: totalMs - fitMs, totalMs } };
   }

@@ -1,14 +1,9 @@
-// Rigid motions for set-up code, and their flat form for kernels.
+// Quaternions and rigid motions, for set-up code. They allocate, so no tick uses them.
 import type { Pose, Quaternion, Vector3 } from "../../../formats/arm.js";
-import { dot } from "../../core/numerics/matrix.js";
-import { plus } from "../../core/costs/bowl.js";
+import { dot } from "./matrix.js";
+import { plus } from "../costs/bowl.js";
 
 export const IDENTITY: Pose = { position: [0, 0, 0], orientation: [0, 0, 0, 1] };
-
-/** A flat frame is its x, y and z axes and then its origin, three numbers each. */
-export const FRAME = 12;
-/** Where the origin begins in a flat frame. */
-export const ORIGIN = 9;
 
 export const cross = (a: Vector3, b: Vector3): number[] => [
   a[1] * b[2] - a[2] * b[1],
@@ -52,23 +47,7 @@ export const compose = (outer: Pose, inner: Pose): Pose => ({
   orientation: product(outer.orientation, inner.orientation),
 });
 
-export const flatFrame = ({ position, orientation }: Pose): number[] => [
-  ...rotate(orientation, [1, 0, 0]),
-  ...rotate(orientation, [0, 1, 0]),
-  ...rotate(orientation, [0, 0, 1]),
-  ...position,
-];
-
-/** The pose of the flat frame that begins at `at`. Its w is not negative. */
-export function poseAt(frames: Float64Array, at: number): Pose {
-  const [xx, xy, xz, yx, yy, yz, zx, zy, zz, ...position] = frames.subarray(at, at + FRAME);
-  // Each row is a multiple of the quaternion, and the one with the largest diagonal entry loses the fewest digits.
-  const rows = [
-    [1 + xx - yy - zz, xy + yx, xz + zx, yz - zy],
-    [xy + yx, 1 - xx + yy - zz, yz + zy, zx - xz],
-    [xz + zx, yz + zy, 1 - xx - yy + zz, xy - yx],
-    [yz - zy, zx - xz, xy - yx, 1 + xx + yy + zz],
-  ];
-  const row = rows[rows.reduce((best, entries, k) => (entries[k] > rows[best][best] ? k : best), 0)];
-  return { position, orientation: normalised(row[3] < 0 ? row.map((entry) => -entry) : row) };
+export function invert({ position, orientation: [x, y, z, w] }: Pose): Pose {
+  const orientation = [-x, -y, -z, w];
+  return { position: rotate(orientation, position).map((entry) => -entry), orientation };
 }
