@@ -46,6 +46,16 @@ export interface ControlEquation {
   readonly Q: Matrix;
   /** q is the sum of these. */
   readonly obstacles: readonly Obstacle[];
+  /** A filter keeps these, whatever the plan says. They need format version 3. */
+  readonly constraints?: Constraints;
+}
+
+/** What must hold at every tick. A bound may be infinite. */
+export interface Constraints {
+  readonly control?: Box;
+  readonly state?: Box;
+  /** The least distance from the boundary of every obstacle, each a disc or a box. Without it they are only costs. */
+  readonly margin?: number;
 }
 
 /** ∂u/∂t = F[u] from u = g at t = 0, periodic on the domain. */

@@ -1,5 +1,6 @@
-import type { Box, ControlEquation, Equation, Matrix, Obstacle } from "../bundle.js";
+import type { Box, Bundle, ControlEquation, Equation, Matrix, Obstacle } from "../bundle.js";
 import { checkLimit, limits } from "../limits.js";
+import { withConstraints } from "./constraints.js";
 import type { Entry } from "./entry.js";
 import { finite, integerIn, notNegative, numberRule, positiveFinite, type Rule } from "../rules.js";
 
@@ -83,7 +84,7 @@ function readControl(entry: Entry, setting: Setting): ControlEquation {
   const R = readSymmetric(entry.get("R"), controls);
   if (!isDefinite(R)) entry.get("R").refuse("positive definite", "not");
   const obstacles = entry.get("obstacles").list();
-  return {
+  const equation: ControlEquation = {
     kind: "control",
     ...setting,
     epsilon: entry.get("epsilon").number(positiveFinite),
@@ -94,6 +95,7 @@ function readControl(entry: Entry, setting: Setting): ControlEquation {
     Q: readSymmetric(entry.get("Q"), d),
     obstacles: obstacles.map((item) => obstacleReaders[item.get("kind").choice(obstacleReaders)](item, positions)),
   };
+  return withConstraints(equation, entry.get("constraints").value, "bad-bundle");
 }
 
 const equationReaders: Record<Equation["kind"], (entry: Entry, setting: Setting) => Equation> = {
@@ -111,5 +113,6 @@ export function readEquation(entry: Entry): Equation {
   return read(entry, { horizon: entry.get("horizon").number(positiveFinite), domain });
 }
 
-/** The oldest version of the format that can hold the bundle. */
-export const operatorVersion = (): number => 1;
+/** The oldest version of the format that can hold the bundle. Runtimes before version 3 would ignore constraints. */
+export const operatorVersion = ({ equation }: Bundle): number =>
+  equation.kind === "control" && equation.constraints ? 3 : 1;

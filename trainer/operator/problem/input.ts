@@ -1,5 +1,6 @@
 // A problem as a user writes it. docs/reference/problem-files.md describes every key.
 import type { Box, Matrix } from "../../../formats/bundle.js";
+import type { ConstraintsInput } from "../../../formats/schema/constraints.js";
 import type { Rate, builtInEquations } from "./equations.js";
 import type { SettingsInput } from "../../core/training/settings.js";
 import type { Problem, StartFamily } from "./problem.js";
@@ -41,6 +42,7 @@ export interface ControlInput extends SharedInput {
   readonly R?: WeightInput;
   readonly Q?: WeightInput;
   readonly obstacles?: readonly ObstacleInput[];
+  readonly constraints?: ConstraintsInput;
 }
 
 export interface EvolutionInput extends SharedInput {

@@ -2,6 +2,7 @@
 import { messageOf } from "../../../formats/errors.js";
 import { recordModel } from "../../../formats/onnx/record.js";
 import { summariseModel } from "../../../formats/onnx/summary.js";
+import { withConstraints } from "../../../formats/schema/constraints.js";
 import { badProblem, importFunction, pathFrom, within } from "../../core/files/documents.js";
 import { checkSettings } from "../../core/training/check-settings.js";
 import { missingStepWarnings } from "./discrete.js";
@@ -19,7 +20,8 @@ async function resolveControl(input: ControlInput, folder: string): Promise<Phys
   if (!bounds) throw badProblem("domain is missing");
   const dynamics = resolveDynamics(input, bounds);
   const { obstacles, warnings = [], ...costs } = await resolveRunning(inputs, dynamics, folder);
-  return { equation: { ...dynamics, obstacles }, ...costs, warnings: [...missingStepWarnings(input), ...warnings] };
+  const equation = withConstraints({ ...dynamics, obstacles }, input.constraints, "bad-problem");
+  return { equation, ...costs, warnings: [...missingStepWarnings(input), ...warnings] };
 }
 
 async function resolveRate(equation: EvolutionInput["equation"], folder: string): Promise<Rate> {

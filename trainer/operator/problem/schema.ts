@@ -28,6 +28,15 @@ const matrix = perAxis(vector);
 const weight = anyOf(number, perAxis(anyOf(number, vector)));
 const box = record({ low: anyOf(number, vector), high: anyOf(number, vector) }, ["low", "high"]);
 
+// A bound has no type here, since a schema's numbers are finite. `withConstraints` checks it.
+const bound = about("One number for every axis, or a list. For no bound, write null, or .inf or -.inf in YAML.", {});
+const range = record({ low: bound, high: bound });
+const constraints = record({
+  control: range,
+  state: range,
+  margin: about("The least distance from every disc and box. Without it, obstacles are only costs.", nonNegative),
+});
+
 const step = about(
   "For discrete matrices: the time that x ← Ax + Bα takes. By default 0, for continuous ones.",
   nonNegative,
@@ -90,6 +99,7 @@ export const controlSchema = record(
     R: about("The weight in ½αᵀRα: a number, a diagonal or a matrix. By default, 1.", weight),
     Q: about("The weight in ½xᵀQx: a number, a diagonal or a matrix. By default, 0.", weight),
     obstacles: about("Running costs, which add up.", { type: "array", items: obstacle }),
+    constraints: about("What must hold at every tick. The runtime then needs a `period`.", constraints),
   },
   ["dynamics", "epsilon", "horizon"],
 );

@@ -1,4 +1,4 @@
-import type { AnsatzSpec, Bundle, Equation, Obstacle } from "../../../../formats/bundle.js";
+import type { AnsatzSpec, Box, Bundle, Constraints, Equation, Obstacle } from "../../../../formats/bundle.js";
 import { summariseModel } from "../../../../formats/onnx/summary.js";
 import { featureCount } from "../../../../runtime/operator/soft-min/row.js";
 import { armRows } from "../../../arm/evaluation/report.js";
@@ -16,11 +16,22 @@ function describeObstacles(obstacles: readonly Obstacle[]): string {
   return counted(counts) || "none";
 }
 
+function describeBox({ low, high }: Box): string {
+  const shown = (edge: number): string => (Number.isFinite(edge) ? formatNumber(edge, 6) : edge < 0 ? "-∞" : "∞");
+  const sides = low.map((edge, k) => `[${shown(edge)}, ${shown(high[k])}]`);
+  return new Set(sides).size === 1 ? `${sides[0]} on each axis` : sides.join(" × ");
+}
+
+const constraintRows = ({ control, state, margin }: Constraints = {}): string[][] => [
+  ...(control ? [["control bounds", describeBox(control)]] : []),
+  ...(state ? [["state bounds", describeBox(state)]] : []),
+  ...(margin === undefined ? [] : [["margin", `${margin} from every obstacle`]]),
+];
+
 function equationRows(equation: Equation): string[][] {
-  const { low, high } = equation.domain;
-  const sides = low.map((edge, k) => `[${formatNumber(edge, 6)}, ${formatNumber(high[k], 6)}]`);
+  const { low } = equation.domain;
   const shared = [
-    ["domain", new Set(sides).size === 1 ? `${sides[0]} on each axis` : sides.join(" × ")],
+    ["domain", describeBox(equation.domain)],
     ["horizon", String(equation.horizon)],
   ];
   if (equation.kind === "evolution")
@@ -30,6 +41,7 @@ function equationRows(equation: Equation): string[][] {
     ...shared,
     ["epsilon", String(equation.epsilon)],
     ["obstacles", describeObstacles(equation.obstacles)],
+    ...constraintRows(equation.constraints),
   ];
 }
 
