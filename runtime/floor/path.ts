@@ -1,44 +1,48 @@
-import type { Clearance } from "./maps/clearance.js";
-import { Motion } from "./drives/motion.js";
 import type { Path } from "../core/path.js";
-import { Controller, type LoadedRobot } from "./controller.js";
-import type { CostToGo } from "./planning/cost-to-go.js";
+import { Controller, type LoadedRobot, type Surroundings } from "./controller.js";
+import { Motion, type Step } from "./drives/motion.js";
 
-/** The most ticks that are simulated. */
+/** The most ticks that are simulated. Only a robot that is still making headway gets so far. */
 const MOST_TICKS = 200_000;
+/** The most steps that are returned unless more are asked for. */
+const USUAL_STEPS = 10_000;
 
 interface PathRequest {
   readonly state: Float64Array;
   readonly t: number;
-  /** The speed limit in force. A pause is left out of account. */
-  readonly speed: number;
-  /** The most steps to return. By default there is one for each tick. */
+  /** The limits in force. A pause is left out of account. */
+  readonly limits: Step;
+  /** The most steps to return. A short path has one for each tick. */
   readonly steps?: number;
 }
 
 /** Drives the robot in simulation, with no movers and no delay, until it is no longer "moving". */
-export function predictPath(robot: LoadedRobot, plan: CostToGo, walls: Clearance, request: PathRequest): Path {
+export function predictPath(robot: LoadedRobot, surroundings: Surroundings, request: PathRequest): Path {
   const { drive } = robot;
-  const controller = new Controller({ ...robot, delay: 0 });
-  const { state, command, step, timing } = controller;
+  const controller = new Controller({ ...robot, delay: 0 }, surroundings);
+  const { state, command, step, clock } = controller;
   const motion = new Motion();
   state.set(request.state);
-  step.speed = request.speed || Infinity;
-  const [states, controls]: Float64Array[][] = [[state.slice()], []];
-  while (controls.length < MOST_TICKS && controller.progress(plan) === "moving") {
-    timing.now = controls.length * step.duration;
-    controller.tick(plan, walls);
+  step.copyLimits(request.limits);
+  step.speed ||= Infinity;
+  /** [tick][the state, and then the command that leads on from it]. */
+  const rows = [...state];
+  let count = 0;
+  for (; count < MOST_TICKS && controller.progress() === "moving"; count++) {
+    clock.now = count * step.duration;
+    controller.tick();
     drive.read(state, motion);
     drive.advance(motion, command, step);
     drive.write(motion, state);
-    states.push(state.slice());
-    controls.push(Float64Array.of(command.first, command.second));
+    rows.push(command.first, command.second, ...state);
   }
-  const steps = Math.min(request.steps ?? Infinity, controls.length);
-  const ticks = Array.from({ length: steps + 1 }, (_, k) => Math.round((k * controls.length) / Math.max(steps, 1)));
+  const steps = Math.min(request.steps ?? USUAL_STEPS, count);
+  const ticks = Array.from({ length: steps + 1 }, (_, k) => Math.round((k * count) / Math.max(steps, 1)));
+  const width = state.length + 2;
+  const entries = (from: number, length: number): Float64Array => Float64Array.from(rows.slice(from, from + length));
   return {
     times: ticks.map((tick) => request.t + tick * step.duration),
-    states: ticks.map((tick) => states[tick]),
-    controls: ticks.slice(0, -1).map((tick) => controls[tick]),
+    states: ticks.map((tick) => entries(tick * width, state.length)),
+    controls: ticks.slice(0, -1).map((tick) => entries(tick * width + state.length, 2)),
   };
 }

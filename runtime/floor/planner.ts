@@ -11,7 +11,6 @@ import type { Grid, Patch } from "../core/maps/grid.js";
 import type { MapOptions } from "./maps/occupancy.js";
 import type { Scan } from "./maps/scan.js";
 import { type Cost, requireCost } from "../core/costs/cost.js";
-import { Point } from "./drives/motion.js";
 import { driveOf } from "./drives/table.js";
 import type { Path } from "../core/path.js";
 import type { PathOptions } from "../core/path.js";
@@ -25,7 +24,7 @@ import { predictPath } from "./path.js";
 import { Perceptron } from "./driving/perceptron.js";
 import { Replanner } from "./planning/replanner.js";
 import { Scales, sightOf } from "./scales.js";
-import { noMap, SharedMap } from "./planning/shared-map.js";
+import { SharedMap } from "./planning/shared-map.js";
 import { targetsOf } from "./planning/targets.js";
 import { MOST_DELAY } from "./driving/timing.js";
 import { failed, type Verdict, verdictOn } from "./verdict.js";
@@ -60,7 +59,7 @@ export class FloorPlanner implements FloorRuntime {
     this.#robot = robot;
     this.#map = map;
     this.#replanner = new Replanner(map);
-    this.#controller = new Controller(robot);
+    this.#controller = new Controller(robot, this.#replanner);
     this.setLimits(limits);
   }
 
@@ -77,10 +76,9 @@ export class FloorPlanner implements FloorRuntime {
   }
 
   setMovers(movers: readonly Mover[]): void {
-    const [flat, floor, point] = [flatMovers(movers), this.#floor("setMovers"), new Point()];
+    const [flat, floor] = [flatMovers(movers), this.#floor("setMovers")];
     for (let at = 0; at < flat.length; at += MOVER_WIDTH) {
-      [point.x, point.y] = [flat[at + X], flat[at + Y]];
-      if (floor.isWithin(point, FARTHEST_OFF_MAP)) continue;
+      if (floor.isWithin(flat[at + X], flat[at + Y], FARTHEST_OFF_MAP)) continue;
       const where = `${show([flat[at + X], flat[at + Y]])} is over ${FARTHEST_OFF_MAP} m off the map`;
       throw new ThetaflowError("bad-input", `mover ${at / MOVER_WIDTH}: its position ${where}`);
     }
@@ -120,32 +118,33 @@ export class FloorPlanner implements FloorRuntime {
   /** Small enough to be inlined into the caller, so that t is not boxed on its way here. */
   control(x: ArrayLike<number>, t: number, out?: Float64Array): Float64Array {
     if (!Number.isFinite(t)) throw badInput("t", finite.wants, t);
-    this.#controller.timing.now = t;
+    this.#controller.clock.now = t;
     return this.#tick(x, out);
   }
 
   value(x: ArrayLike<number>): number {
-    const route = this.#controller.routeFrom(this.#planFor("value", x));
+    this.#readForPlan("value", x);
+    const route = this.#controller.route();
     return route ? route.cost / this.#robot.drive.robot.speed : Infinity;
   }
 
   path(x: ArrayLike<number>, t = 0, options: PathOptions = {}): Path {
     checkOptions("path", options, { steps: count });
     if (!Number.isFinite(t)) throw badInput("t", finite.wants, t);
-    const plan = this.#planFor("path", x);
+    this.#readForPlan("path", x);
     const { state, step } = this.#controller;
-    return predictPath(this.#robot, plan, this.#floor("path").walls, { state, t, speed: step.speed, ...options });
+    return predictPath(this.#robot, this.#replanner, { state, t, limits: step, ...options });
   }
 
   progress(x: ArrayLike<number>): Progress {
     this.#checkAlive();
     readVector("x", x, this.#controller.state);
-    const { plan } = this.#replanner;
-    return plan ? this.#controller.progress(plan) : "idle";
+    return this.#controller.progress();
   }
 
   covers(x: ArrayLike<number>): boolean {
-    return this.#floor("covers").isWithin(this.#read(x), 0);
+    const [floor, place] = [this.#floor("covers"), this.#read(x)];
+    return floor.isWithin(place.x, place.y, 0);
   }
 
   clearance(x: ArrayLike<number>): number {
@@ -171,10 +170,10 @@ export class FloorPlanner implements FloorRuntime {
 
   #tick(x: ArrayLike<number>, out: Float64Array | undefined): Float64Array {
     const controller = this.#controller;
-    const { walls } = this.#floor("control");
+    this.#floor("control");
     const result = outputOf(out, 2);
     readVector("x", x, controller.state);
-    controller.tick(this.#replanner.plan, walls);
+    controller.tick();
     result[0] = controller.command.first;
     result[1] = controller.command.second;
     return result;
@@ -190,9 +189,7 @@ export class FloorPlanner implements FloorRuntime {
   }
 
   #floor(caller: string): Floor {
-    const { floor } = this.#shared();
-    if (!floor) throw noMap(caller);
-    return floor;
+    return this.#shared().floorFor(caller);
   }
 
   /** Reads a state into the controller, and returns its position. A position alone stands for a robot at rest there. */
@@ -204,10 +201,10 @@ export class FloorPlanner implements FloorRuntime {
     return this.#probe;
   }
 
-  #planFor(caller: string, x: ArrayLike<number>): CostToGo {
+  #readForPlan(caller: string, x: ArrayLike<number>): void {
     this.#floor(caller);
     this.#read(x);
-    if (this.#replanner.plan) return this.#replanner.plan;
+    if (this.#replanner.plan) return;
     throw new ThetaflowError("no-plan", `${caller} needs a goal: await fit, and check that it was adopted`);
   }
 }

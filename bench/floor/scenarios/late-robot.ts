@@ -1,5 +1,5 @@
 import type { Robot } from "../../../formats/robot.js";
-import { SimulatedRobot } from "../../../runtime/floor/simulated-robot.js";
+import { SimulatedRobot } from "../../../runtime/floor/simulation/robot.js";
 import type { Random } from "../../../runtime/core/numerics/random.js";
 
 export interface Imperfections {

@@ -21,10 +21,20 @@ export interface Patch {
   readonly data: ArrayLike<number>;
 }
 
+/** Where a grid lies in the map's frame. */
+export type Placement = Pick<Grid, "resolution" | "origin">;
+
 /** A place given in cells from the grid's bottom left corner, as [x, y] in the map's frame. */
-export function inMapFrame({ resolution, origin }: Grid, column: number, row: number): number[] {
+export function inMapFrame({ resolution, origin }: Placement, column: number, row: number): number[] {
   const [cos, sin] = [resolution * Math.cos(origin[2]), resolution * Math.sin(origin[2])];
   return [origin[0] + cos * column - sin * row, origin[1] + sin * column + cos * row];
+}
+
+/** The inverse of `inMapFrame`: [column, row], not rounded. */
+export function inCells({ resolution, origin }: Placement, x: number, y: number): number[] {
+  const [cos, sin] = [Math.cos(origin[2]) / resolution, Math.sin(origin[2]) / resolution];
+  const [east, north] = [x - origin[0], y - origin[1]];
+  return [cos * east + sin * north, cos * north - sin * east];
 }
 
 export const badMap = (message: string, cause?: unknown): ThetaflowError =>

@@ -2,7 +2,7 @@ import { Point } from "../drives/motion.js";
 import { MOVER_WIDTH, type Movers, RADIUS, X, Y } from "./movers.js";
 import type { Route } from "../driving/route.js";
 import type { Scales } from "../scales.js";
-import type { Timing } from "../driving/timing.js";
+import type { Clock } from "../../core/tick.js";
 
 /** Times are in manoeuvre times, and lengths in radii. */
 const tuning = {
@@ -36,7 +36,7 @@ export class GiveWay {
     this.#lastPlace.x = NaN;
   }
 
-  update(robot: Point, route: Route, { elapsed }: Timing): void {
+  update(robot: Point, route: Route, { elapsed }: Clock): void {
     const { radius, time } = this.scales;
     const anchor = this.#anchor;
     const last = this.#lastPlace;

@@ -49,8 +49,8 @@ class Differential implements Drive {
     const dv = this.topAcceleration.first * step.duration;
     const dw = this.topAcceleration.second * step.duration;
     const forward = Math.min(this.topVelocity.first, step.speed);
-    const backward = Math.min(this.#reverse, step.speed);
-    const spin = this.topVelocity.second;
+    const backward = Math.min(this.#reverse, step.speed, step.reverse);
+    const spin = Math.min(this.topVelocity.second, step.turnRate);
     let v = Math.min(Math.max(command.first, -backward), forward);
     let w = Math.min(Math.max(command.second, -spin), spin);
     v = Math.min(Math.max(v, motion.first - dv), motion.first + dv);
@@ -63,6 +63,14 @@ class Differential implements Drive {
     }
     command.first = v;
     command.second = w;
+  }
+
+  clamp(last: Command, command: Command, step: Step): void {
+    const forward = Math.min(this.topVelocity.first, Math.max(step.speed, last.first));
+    const backward = Math.min(this.#reverse, Math.max(Math.min(step.speed, step.reverse), -last.first));
+    const spin = Math.min(this.topVelocity.second, Math.max(step.turnRate, Math.abs(last.second)));
+    command.first = Math.min(Math.max(command.first, -backward), forward) || 0;
+    command.second = Math.min(Math.max(command.second, -spin), spin) || 0;
   }
 
   advance(motion: Motion, command: Command, step: Step): void {

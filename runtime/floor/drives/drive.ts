@@ -18,6 +18,11 @@ export interface Drive {
   write(motion: Motion, state: Float64Array): void;
   /** Changes `command` to a nearby one that keeps every limit, and can be reached in one step. */
   limit(motion: Motion, command: Command, step: Step): void;
+  /**
+   * Holds `command` to the robot's own top velocities, whatever its state. It may pass a limit of the step, as while the
+   * robot slows to one, but by no more than the `last` command did.
+   */
+  clamp(last: Command, command: Command, step: Step): void;
   /** Moves the robot for one step, in which its velocities ramp to `command`. */
   advance(motion: Motion, command: Command, step: Step): void;
 

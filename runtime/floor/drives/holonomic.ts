@@ -64,6 +64,15 @@ class Holonomic implements Drive {
     command.second = (along * vy + across * vx) / speed;
   }
 
+  clamp(last: Command, command: Command, step: Step): void {
+    const before = Math.sqrt(last.first * last.first + last.second * last.second);
+    const top = Math.min(this.topVelocity.first, Math.max(step.speed, before));
+    const speed = Math.sqrt(command.first * command.first + command.second * command.second);
+    if (speed <= top) return;
+    command.first = (command.first * top) / speed || 0;
+    command.second = (command.second * top) / speed || 0;
+  }
+
   advance(motion: Motion, command: Command, step: Step): void {
     motion.x += ((motion.vx + command.first) * step.duration) / 2;
     motion.y += ((motion.vy + command.second) * step.duration) / 2;

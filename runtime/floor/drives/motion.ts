@@ -10,6 +10,11 @@ export class Point {
 export class Command {
   first = NaN;
   second = NaN;
+
+  set(other: Command): void {
+    this.first = other.first;
+    this.second = other.second;
+  }
 }
 
 /** A robot's state, in the map's frame. As a `Command`, it is the velocities that the robot has. */
@@ -40,8 +45,10 @@ export class Motion extends Command {
 /** The conditions of one step. */
 export class Step {
   duration = NaN;
-  /** A speed limit that may be lower than the robot's own. */
+  /** Limits that may be lower than the robot's own. */
   speed = Infinity;
+  reverse = Infinity;
+  turnRate = Infinity;
   /** How many times as long braking takes, because ticks come late. */
   stretch = 1;
   /** The longest recent time between ticks, in periods. Any command may be left in force for that long. */
@@ -51,6 +58,12 @@ export class Step {
 
   constructor(duration: number) {
     this.duration = duration;
+  }
+
+  copyLimits(other: Step): void {
+    this.speed = other.speed;
+    this.reverse = other.reverse;
+    this.turnRate = other.turnRate;
   }
 }
 

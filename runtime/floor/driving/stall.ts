@@ -2,7 +2,7 @@ import type { Drive } from "../drives/drive.js";
 import type { Step } from "../drives/motion.js";
 import type { Route } from "./route.js";
 import type { Scales } from "../scales.js";
-import type { Timing } from "./timing.js";
+import type { Clock } from "../../core/tick.js";
 
 /** Times are in manoeuvre times, and lengths in radii. */
 const tuning = {
@@ -45,7 +45,7 @@ export class Stall {
     this.#best = Infinity;
   }
 
-  update({ cost }: Route, isAtRest: boolean, { elapsed }: Timing, step: Step): void {
+  update({ cost }: Route, isAtRest: boolean, { elapsed }: Clock, step: Step): void {
     const { radius, time } = this.scales;
     if (cost > this.#last + tuning.detour * radius) this.reset();
     this.#last = cost;

@@ -1,9 +1,8 @@
+import type { Clock } from "../../core/tick.js";
 import type { Drive } from "../drives/drive.js";
 import { Command, type Motion, Step } from "../drives/motion.js";
 import { LagEstimate } from "./lag.js";
 
-/** After a gap of more periods than this, or a clock that runs backwards, the robot is taken to have been restarted. */
-const LONGEST_GAP = 10;
 /** The longest tick is forgotten over about this many ticks, and the mean lateness is taken over this many. */
 const [MEMORY, WINDOW] = [200, 20];
 /** Ticks may come this many times as often as the period says before commands in flight are lost track of. */
@@ -18,17 +17,11 @@ const PREDICTION_ERROR = 0.15;
 /** The most periods of delay. */
 export const MOST_DELAY = 64;
 
-/** The caller's clock, the base's lag, and the commands that have been sent but have not yet taken effect. */
+/** How late ticks come, the base's lag, and the commands that have been sent but have not yet taken effect. */
 export class Timing {
-  /** In: the caller's t. */
-  now = NaN;
-  /** Seconds since the last tick. A clock that stands still counts as one period a tick. */
-  elapsed = NaN;
-  restarted = true;
   /** The seconds that the last state was predicted over: the given delay, or the base's lag if that is longer. */
   delay = NaN;
 
-  #last = NaN;
   /** The mean of how many periods late a tick is. An early one counts as on time. */
   #lateness = 0;
   /** A ring of [first, second, seconds until the next was sent]. */
@@ -43,6 +36,7 @@ export class Timing {
 
   constructor(
     private readonly drive: Drive,
+    private readonly clock: Clock,
     private readonly given: number,
   ) {
     this.#estimate = new LagEstimate(drive, given);
@@ -50,29 +44,27 @@ export class Timing {
     this.#sent = new Float64Array(3 * (FASTEST * periods + 1));
   }
 
-  /** Begins a tick at `now`, and updates what the step allows for late ticks. */
+  /** Once the clock has advanced: updates what the step allows for late ticks. */
   advance(step: Step): void {
-    const periods = (this.now - this.#last) / step.duration;
-    this.#last = this.now;
-    this.restarted = !(periods >= 0 && periods <= LONGEST_GAP);
-    this.elapsed = (this.restarted || periods === 0 ? 1 : periods) * step.duration;
-    const late = Math.max(this.elapsed / step.duration - 1, 0);
-    this.#lateness = this.restarted ? 0 : this.#lateness + (late - this.#lateness) / WINDOW;
-    step.longest = this.restarted ? 1 : 1 + Math.max((step.longest - 1) * (1 - 1 / MEMORY), late);
+    const { elapsed, restarted } = this.clock;
+    const late = Math.max(elapsed / step.duration - 1, 0);
+    this.#lateness = restarted ? 0 : this.#lateness + (late - this.#lateness) / WINDOW;
+    step.longest = restarted ? 1 : 1 + Math.max((step.longest - 1) * (1 - 1 / MEMORY), late);
     // Twice the mean, since the ticks of one braking may be later than those before it.
     step.stretch = Math.min(step.longest, 1 + 2 * this.#lateness);
-    if (this.restarted) this.#count = 0;
-    this.#sent[this.#newest + 2] = this.elapsed;
+    if (restarted) this.#count = 0;
+    this.#sent[this.#newest + 2] = elapsed;
   }
 
   /**
    * Moves a measured state on to where the next command will find the robot, and updates the step's allowance. Each
    * command then builds on the last. One built on a lagging velocity would brake at a fraction of the robot's limit.
+   * The lag is learned only from velocities that were measured.
    */
-  predict(motion: Motion, step: Step): void {
+  predict(motion: Motion, step: Step, isMeasured: boolean): void {
     const from = this.#from;
     const piece = this.#piece;
-    this.#observe(motion, step);
+    this.#observe(motion, step, isMeasured);
     const lag = this.#estimate.lag > LEAST_LAG * step.duration ? this.#estimate.lag : 0;
     this.delay = Math.max(this.given, lag);
     if (this.delay > 0) {
@@ -97,14 +89,15 @@ export class Timing {
   }
 
   /** Ramps `#from` toward the last command, as a base with no lag would have, and learns from the difference. */
-  #observe(motion: Motion, step: Step): void {
+  #observe(motion: Motion, step: Step, isMeasured: boolean): void {
     const from = this.#from;
     const estimate = this.#estimate;
-    const share = Math.min(this.elapsed / step.duration, 1);
-    from.first = this.restarted ? motion.first : from.first + share * (this.#sent[this.#newest] - from.first);
-    from.second = this.restarted ? motion.second : from.second + share * (this.#sent[this.#newest + 1] - from.second);
-    estimate.elapsed = this.restarted ? NaN : this.elapsed;
-    estimate.update(motion, from);
+    const { elapsed, restarted } = this.clock;
+    const share = Math.min(elapsed / step.duration, 1);
+    from.first = restarted ? motion.first : from.first + share * (this.#sent[this.#newest] - from.first);
+    from.second = restarted ? motion.second : from.second + share * (this.#sent[this.#newest + 1] - from.second);
+    estimate.elapsed = restarted ? NaN : elapsed;
+    if (isMeasured || restarted) estimate.update(motion, from);
   }
 
   /** Drives the robot through the commands of the last `delay` seconds. */

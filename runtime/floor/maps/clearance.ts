@@ -1,7 +1,8 @@
 import { Point } from "../drives/motion.js";
 import type { Sliced } from "../../core/numerics/slices.js";
 import type { DistanceTile } from "./distance.js";
-import { type Occupancy, Region, WALL } from "./occupancy.js";
+import { Region } from "./changes.js";
+import { type Occupancy, SOLID, WALL } from "./occupancy.js";
 
 /** A point in the map's frame, and what `Clearance.measure` finds there. */
 export class ClearanceProbe extends Point {
@@ -28,11 +29,12 @@ export class Clearance {
   readonly sin: number;
   readonly #perMetre: number;
 
-  /** It is all solid until `refresh` has been given the whole map. */
+  /** It is all solid until `refresh` has been given the whole map. `layers` are those of a cell that count as solid. */
   constructor(
     private readonly map: Occupancy,
     private readonly split: number,
     private readonly tile: DistanceTile,
+    private readonly layers: number = SOLID,
   ) {
     this.cell = map.resolution / split;
     this.#perMetre = 1 / this.cell;
@@ -109,5 +111,7 @@ export class Clearance {
       if (split === 1) tile.cells.set(map.cells.subarray(source + from, source + to), target + from);
       else for (let i = from; i < to; i++) tile.cells[target + i] = map.cells[source + ((i / split) | 0)];
     }
+    const words = new Int32Array(tile.cells.buffer, tile.cells.byteOffset, (height * tile.stride) / 4);
+    for (let k = 0, mask = this.layers * 0x01010101; k < words.length; k++) words[k] &= mask;
   }
 }

@@ -6,4 +6,4 @@ export { type PictureOptions, readPicture } from "../../core/maps/picture.js";
 export { type MapFiles, readMap } from "../../core/maps/read.js";
 export { type Grid, MOST_CELLS, type Patch } from "../../core/maps/grid.js";
 
-export { distanceToSolid, SimulatedRobot } from "../simulated-robot.js";
+export { distanceToSolid, SimulatedRobot } from "../simulation/robot.js";

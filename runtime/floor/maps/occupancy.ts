@@ -1,7 +1,8 @@
 import { checkOptions } from "../../core/guards.js";
 import { count, finite, isRecord, list, listRule, numberRule, positiveFinite } from "../../../formats/rules.js";
 import { type Rule, type Rules, show } from "../../../formats/rules.js";
-import { badMap, checkCellCount, type Grid, type Patch } from "../../core/maps/grid.js";
+import { badMap, checkCellCount, type Grid, inCells, inMapFrame, type Patch } from "../../core/maps/grid.js";
+import { Changes } from "./changes.js";
 
 export interface MapOptions {
   /** What unknown cells count as. By default, "occupied". */
@@ -10,29 +11,17 @@ export interface MapOptions {
   readonly threshold?: number;
 }
 
-/** What a cell is. All but FREE are solid, and a laser scan can clear all but WALL. */
-export const [FREE, UNCERTAIN, WALL] = [0, 1, 2];
+/**
+ * The layers of a cell, a bit for each, so that none erases another. The map and its patches give WALL and UNKNOWN. The
+ * laser gives MARK, which is OLD_MARK once routes doubt it. SEEN stands in place of UNKNOWN where the cell was found free.
+ */
+export const [FREE, WALL, UNKNOWN, MARK, OLD_MARK, SEEN] = [0, 1, 2, 4, 8, 16];
+export const MARKED = MARK | OLD_MARK;
+export const SOLID = WALL | UNKNOWN | MARKED;
 
-/** Columns from `left` and rows from `bottom`, up to but not including `right` and `top`. */
-export class Region {
-  constructor(
-    public left = Infinity,
-    public bottom = Infinity,
-    public right = -Infinity,
-    public top = -Infinity,
-  ) {}
-
-  get isEmpty(): boolean {
-    return this.left >= this.right;
-  }
-
-  include(column: number, row: number): void {
-    this.left = Math.min(this.left, column);
-    this.right = Math.max(this.right, column + 1);
-    this.bottom = Math.min(this.bottom, row);
-    this.top = Math.max(this.top, row + 1);
-  }
-}
+/** A cell's layers, with the map's replaced by `kind`. */
+const remapped = (layers: number, kind: number): number =>
+  (layers & MARKED) | (kind === UNKNOWN && layers & SEEN ? SEEN : kind);
 
 const optionRules: Rules<MapOptions> = {
   unknown: { wants: `"occupied" or "free"`, holds: (value) => value === "occupied" || value === "free" },
@@ -57,10 +46,14 @@ export class Occupancy {
   readonly height: number;
   readonly resolution: number;
   readonly origin: readonly number[];
-  /** [row][column]: FREE, UNCERTAIN or WALL. */
+  /** [row][column]: the layers of each cell. */
   readonly cells: Uint8Array;
-  readonly #unknown: number;
-  readonly #threshold: number;
+  /** The cells whose solid layers have changed since they were last taken from here. */
+  readonly changes = new Changes();
+  /** False if no cell has ever been UNKNOWN. */
+  hasUnknown = false;
+  #unknown: number;
+  #threshold: number;
 
   constructor(grid: Grid, options: MapOptions = {}) {
     checkMapOptions(options);
@@ -71,7 +64,7 @@ export class Occupancy {
     this.height = grid.height;
     this.resolution = grid.resolution;
     this.origin = Array.from(grid.origin);
-    this.#unknown = options.unknown === "free" ? FREE : UNCERTAIN;
+    this.#unknown = options.unknown === "free" ? FREE : UNKNOWN;
     this.#threshold = options.threshold ?? 1;
     this.cells = this.#classify("map", grid);
   }
@@ -87,20 +80,61 @@ export class Occupancy {
     return { x, y, width, height, data: this.#classify("patch", patch) };
   }
 
-  /** Writes a checked patch. Returns where cells became solid or free. */
-  write({ x, y, width, height, data }: Patch): Region {
-    const changed = new Region();
+  /** Writes a checked patch. */
+  write({ x, y, width, height, data }: Patch): void {
     for (let row = 0; row < height; row++) {
-      for (let column = 0; column < width; column++) this.set(x + column, y + row, data[row * width + column], changed);
+      for (let column = 0, cell = (y + row) * this.width + x; column < width; column++, cell++) {
+        this.set(cell, remapped(this.cells[cell], data[row * width + column]));
+      }
     }
-    return changed;
   }
 
-  /** Adds the cell to `changed` if it becomes solid or free. */
-  set(column: number, row: number, kind: number, changed: Region): void {
-    const cell = row * this.width + column;
-    if ((this.cells[cell] === FREE) !== (kind === FREE)) changed.include(column, row);
-    this.cells[cell] = kind;
+  /** Writes the solid cells of a patch that was checked for another map, onto every cell here that they reach. */
+  overlay(other: Occupancy, { x, y, width, data }: Patch): void {
+    const reach = other.resolution / this.resolution / Math.SQRT2;
+    const isAligned = Math.abs(Math.sin(2 * (other.origin[2] - this.origin[2]))) < 1e-9;
+    const half = isAligned ? reach / Math.SQRT2 - 1e-6 : reach;
+    for (let k = 0; k < data.length; k++) {
+      if (data[k] === FREE) continue;
+      const [east, north] = inMapFrame(other, x + (k % width) + 0.5, y + Math.floor(k / width) + 0.5);
+      const [p, q] = inCells(this, east, north);
+      for (let row = Math.max(0, Math.floor(q - half)); row < Math.min(this.height, q + half); row++) {
+        for (let column = Math.max(0, Math.floor(p - half)); column < Math.min(this.width, p + half); column++) {
+          const cell = row * this.width + column;
+          if (!(this.cells[cell] & WALL)) this.set(cell, remapped(this.cells[cell], data[k]));
+        }
+      }
+    }
+  }
+
+  /**
+   * Takes the cells and options of a new map in place, if it lies on the same grid and differs in at most so many of the
+   * regions of `Changes`. Returns whether it did.
+   */
+  absorb(other: Occupancy, mostRegions: number): boolean {
+    const { width, cells } = this;
+    const isAlike = width === other.width && this.height === other.height && this.resolution === other.resolution;
+    if (!isAlike || this.origin.some((entry, k) => entry !== other.origin[k])) return false;
+    const [mine, theirs] = [cells, other.cells].map(({ buffer, length }) => new Int32Array(buffer, 0, length >> 2));
+    const [differing, spread] = [[] as number[], new Changes()];
+    // Four cells at a time. The last few have no word, and so are always looked at.
+    for (let word = 0; word <= mine.length; word++) {
+      if (word < mine.length && mine[word] === theirs[word]) continue;
+      for (let cell = 4 * word; cell < Math.min(4 * word + 4, cells.length); cell++) {
+        if (remapped(cells[cell], other.cells[cell]) === cells[cell]) continue;
+        differing.push(cell);
+        spread.include(cell % width, Math.floor(cell / width));
+      }
+      if (spread.size > mostRegions) return false;
+    }
+    for (const cell of differing) this.set(cell, remapped(cells[cell], other.cells[cell]));
+    [this.#unknown, this.#threshold, this.hasUnknown] = [other.#unknown, other.#threshold, other.hasUnknown];
+    return true;
+  }
+
+  set(cell: number, layers: number): void {
+    if ((this.cells[cell] ^ layers) & SOLID) this.changes.include(cell % this.width, Math.floor(cell / this.width));
+    this.cells[cell] = layers;
   }
 
   #classify(name: string, { width, height, data }: Pick<Grid, "width" | "height" | "data">): Uint8Array {
@@ -116,6 +150,7 @@ export class Occupancy {
       else if (typeof value === "number" && value > 0 && value <= 100) cells[cell] = value < threshold ? FREE : WALL;
       else throw badMap(`the ${name}'s data[${cell}] must be from 0 to 100, or −1 for unknown, not ${show(value)}`);
     }
+    this.hasUnknown ||= unknown === UNKNOWN && cells.includes(UNKNOWN);
     return cells;
   }
 }

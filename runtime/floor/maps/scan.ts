@@ -1,6 +1,6 @@
 import { finite, list, listRule, numberRule, positiveFinite, show } from "../../../formats/rules.js";
-import { badMap } from "../../core/maps/grid.js";
-import { checkFields, FREE, type Occupancy, Region, UNCERTAIN, WALL } from "./occupancy.js";
+import { badMap, inCells } from "../../core/maps/grid.js";
+import { checkFields, FREE, type Occupancy, MARK, SEEN, UNKNOWN, WALL } from "./occupancy.js";
 
 /** One sweep of a planar laser, as in ROS's LaserScan. */
 export interface Scan {
@@ -36,9 +36,7 @@ export function checkedRays({ width, height, resolution, origin }: Occupancy, sc
   const below = numberRule("from 0 to below rangeMax", (value) => value >= 0 && value < rangeMax);
   checkFields("scan", { rangeMin }, { rangeMin: below });
 
-  const [east, north] = [scan.pose[0] - origin[0], scan.pose[1] - origin[1]];
-  const [cos, sin] = [Math.cos(origin[2]) / resolution, Math.sin(origin[2]) / resolution];
-  const [x, y] = [cos * east + sin * north, cos * north - sin * east];
+  const [x, y] = inCells({ resolution, origin }, scan.pose[0], scan.pose[1]);
   if (!(x >= 0 && x < width && y >= 0 && y < height)) throw badMap(`the scan's pose ${show(scan.pose)} is off the map`);
 
   const rays = Array.from(scan.ranges).flatMap((range, k) => {
@@ -50,15 +48,15 @@ export function checkedRays({ width, height, resolution, origin }: Occupancy, sc
 }
 
 /** Visits each cell that a ray crosses, by the method of Amanatides and Woo, up to a mapped wall or the map's edge. */
-function clearRay(map: Occupancy, { x, y }: Rays, angle: number, length: number, changed: Region): void {
+function clearRay(map: Occupancy, { x, y }: Rays, angle: number, length: number): void {
   const [dx, dy] = [Math.cos(angle), Math.sin(angle)];
   let [column, row] = [Math.floor(x), Math.floor(y)];
   /** The lengths at which the ray meets the next column, and the next row. */
   let toColumn = (dx < 0 ? x - column : column + 1 - x) / Math.abs(dx);
   let toRow = (dy < 0 ? y - row : row + 1 - y) / Math.abs(dy);
   while (Math.min(toColumn, toRow) < length && column >= 0 && column < map.width && row >= 0 && row < map.height) {
-    if (map.cells[row * map.width + column] === WALL) return;
-    map.set(column, row, FREE, changed);
+    if (map.cells[row * map.width + column] & WALL) return;
+    map.set(row * map.width + column, map.cells[row * map.width + column] & (UNKNOWN | SEEN) ? SEEN : FREE);
     if (toColumn < toRow) {
       column += Math.sign(dx);
       toColumn += 1 / Math.abs(dx);
@@ -71,16 +69,15 @@ function clearRay(map: Occupancy, { x, y }: Rays, angle: number, length: number,
 
 /**
  * Clears the cells that rays passed through, and then marks those where they ended. A mapped wall is never cleared,
- * since a laser sees through glass and under shelves. Returns where cells may have changed.
+ * since a laser sees through glass and under shelves.
  */
-export function applyRays(map: Occupancy, scan: Rays): Region {
-  const changed = new Region();
-  for (const { angle, length } of scan.rays) clearRay(map, scan, angle, length - UNCLEARED, changed);
+export function applyRays(map: Occupancy, scan: Rays): void {
+  for (const { angle, length } of scan.rays) clearRay(map, scan, angle, length - UNCLEARED);
   for (const { angle, length, hit } of scan.rays) {
     const column = Math.floor(scan.x + (length + PENETRATION) * Math.cos(angle));
     const row = Math.floor(scan.y + (length + PENETRATION) * Math.sin(angle));
     const onMap = column >= 0 && column < map.width && row >= 0 && row < map.height;
-    if (hit && onMap && map.cells[row * map.width + column] === FREE) map.set(column, row, UNCERTAIN, changed);
+    if (hit && onMap && !(map.cells[row * map.width + column] & WALL))
+      map.set(row * map.width + column, map.cells[row * map.width + column] | MARK);
   }
-  return changed;
 }

@@ -2,7 +2,7 @@ import type { Sliced } from "../../core/numerics/slices.js";
 import type { Report } from "../../core/report.js";
 import type { Graph } from "./graph.js";
 import { march } from "./marching.js";
-import { SampledCost, type Seeds } from "./sampled-cost.js";
+import { sampleCost, type SampledCost, type Seeds, seedsOn } from "./sampled-cost.js";
 import { type Stop, stopNear, type Targets } from "./targets.js";
 
 /** A floor's plan. Costs are in metres of driving on open floor. */
@@ -58,7 +58,7 @@ export class CostSolver {
   *#seeds(graph: Graph): Sliced<Seeds> {
     const { other, landmarks } = this.targets;
     if (!other) return { costs: new Float64Array(0), sources: [], stops: [] };
-    if (this.#sampled?.graph !== graph) this.#sampled = new SampledCost(graph, other, this.speed);
-    return yield* this.#sampled.seeds(landmarks);
+    this.#sampled ??= yield* sampleCost(graph, other, this.speed, landmarks);
+    return yield* seedsOn(graph, this.#sampled);
   }
 }

@@ -1,9 +1,10 @@
 import { ThetaflowError } from "../../../formats/errors.js";
 import { Clearance } from "../maps/clearance.js";
 import { createDistanceTile, MOST_REACH } from "../maps/distance.js";
-import { type Occupancy, Region } from "../maps/occupancy.js";
-import type { Point } from "../drives/motion.js";
-import type { Sliced } from "../../core/numerics/slices.js";
+import { Region } from "../maps/changes.js";
+import type { Occupancy } from "../maps/occupancy.js";
+import { inCells } from "../../core/maps/grid.js";
+import { atOnce, type Sliced } from "../../core/numerics/slices.js";
 import { Graph } from "./graph.js";
 import type { Scales } from "../scales.js";
 
@@ -11,6 +12,17 @@ import type { Scales } from "../scales.js";
 const CELLS_PER_RADIUS = 4;
 /** Splitting stops short of this many cells. Gaps are then read as narrower than they are, never as wider. */
 const MOST_SPLIT_CELLS = 2 ** 26;
+
+/** How many ways each of the map's cells is split along a side. It throws if they are too fine for the robot. */
+export function splitOf(map: Occupancy, { radius, margin }: Scales): number {
+  const finest = (2 * (radius + margin)) / MOST_REACH;
+  const wanted = Math.ceil((CELLS_PER_RADIUS * map.resolution) / radius - 1e-9);
+  const split = Math.max(1, Math.min(wanted, Math.floor(Math.sqrt(MOST_SPLIT_CELLS / map.cells.length))));
+  const cell = map.resolution / split;
+  if (cell >= finest) return split;
+  const message = `the map's cells must be at least ${finest.toPrecision(2)} m for this robot, not ${cell}: use larger ones`;
+  throw new ThetaflowError("over-limit", message);
+}
 
 /** A map, with what a robot of one size derives from it. */
 export class Floor {
@@ -29,14 +41,8 @@ export class Floor {
   /** It is all solid until it has been given `refresh()`. */
   static async allocate(map: Occupancy, scales: Scales, simd: boolean): Promise<Floor> {
     const { radius, margin, range } = scales;
-    const wanted = Math.ceil((CELLS_PER_RADIUS * map.resolution) / radius - 1e-9);
-    const split = Math.max(1, Math.min(wanted, Math.floor(Math.sqrt(MOST_SPLIT_CELLS / map.cells.length))));
+    const split = splitOf(map, scales);
     const cell = map.resolution / split;
-    const finest = (2 * (radius + margin)) / MOST_REACH;
-    if (cell < finest) {
-      const message = `the map's cells must be at least ${finest.toPrecision(2)} m for this robot, not ${cell}: use larger ones`;
-      throw new ThetaflowError("over-limit", message);
-    }
     const reach = Math.min(MOST_REACH, Math.ceil((radius + margin + Math.max(range, 2 * radius)) / cell) + 1);
     return new Floor(map, new Clearance(map, split, await createDistanceTile(reach, simd)), scales);
   }
@@ -46,12 +52,16 @@ export class Floor {
     if (!cells.isEmpty) yield* this.graph.refresh(yield* this.walls.refresh(cells));
   }
 
-  /** Whether a point is on the map, or within `slack` metres of it along each axis. The point is overwritten. */
-  isWithin(point: Point, slack: number): boolean {
+  /** Catches up with the map's changes, at once. */
+  update(): void {
+    for (const region of this.map.changes.take()) atOnce(this.refresh(region));
+  }
+
+  /** Whether a point is on the map, or within `slack` metres of it along each axis. */
+  isWithin(x: number, y: number, slack: number): boolean {
     const { width, height, resolution } = this.map;
-    this.graph.toNodes(point);
-    const [along, across] = [(point.x - 1) * this.graph.spacing, (point.y - 1) * this.graph.spacing];
-    return Math.min(along, across, width * resolution - along, height * resolution - across) >= -slack;
+    const [p, q] = inCells(this.map, x, y);
+    return Math.min(p, q, width - p, height - q) * resolution >= -slack;
   }
 
   /** An array with an entry for each node. */

@@ -1,7 +1,8 @@
-import { inSlices } from "../../core/numerics/pacing.js";
+import { Job, LatestWins } from "../../core/job.js";
+import type { Clearance } from "../maps/clearance.js";
 import type { Failure } from "../../core/report.js";
 import type { CostSolver, CostToGo } from "./cost-to-go.js";
-import { type MapListener, noMap, type SharedMap } from "./shared-map.js";
+import { type MapListener, type SharedMap } from "./shared-map.js";
 
 export interface Request {
   readonly solver: CostSolver;
@@ -18,7 +19,7 @@ export class Replanner implements MapListener {
   /** The plan in force. */
   plan?: CostToGo;
   #solver?: CostSolver;
-  #latest?: Request;
+  readonly #requests = new LatestWins();
   #queue: Promise<unknown> = Promise.resolve();
   /** A refresh that has not begun, and so will see any change made now. */
   #waiting?: Promise<void>;
@@ -27,23 +28,18 @@ export class Replanner implements MapListener {
     map.listen(this);
   }
 
+  get walls(): Clearance {
+    return this.map.floorFor("control").walls;
+  }
+
   /** Plans for a new goal. Of overlapping calls, the latest wins. */
-  async request(request: Request): Promise<Failure | undefined> {
-    if (request.signal?.aborted) return "aborted";
-    this.#latest = request;
-    const wanted = (): boolean => this.#latest === request && !request.signal?.aborted;
-    try {
-      return await this.#inTurn(async () => {
-        await this.map.settled();
-        if (!this.map.floor) throw noMap("fit");
-        const plan = await this.#solve(request.solver, wanted);
-        if (!plan || !wanted()) return request.signal?.aborted || !this.#latest ? "aborted" : "superseded";
-        if (request.accept(plan)) this.#adopt(plan, request.solver);
-        return undefined;
-      });
-    } finally {
-      if (this.#latest === request) this.#latest = undefined;
-    }
+  async request({ solver, signal, accept }: Request): Promise<Failure | undefined> {
+    if (signal?.aborted) return "aborted";
+    const job = this.#requests.begin(signal);
+    return this.#inTurn(async () => {
+      await this.map.settled();
+      return this.#solve(job, solver, accept);
+    });
   }
 
   refresh(): Promise<void> {
@@ -51,14 +47,14 @@ export class Replanner implements MapListener {
       this.#waiting = undefined;
       const [solver, graph] = [this.#solver, this.map.floor?.graph];
       if (!solver || (this.plan?.graph === graph && this.plan?.version === graph?.version)) return;
-      const plan = await this.#solve(solver, () => this.#solver === solver);
-      if (plan && this.#solver === solver) this.#adopt(plan, solver);
+      await this.#solve(new Job(() => (this.#solver === solver ? undefined : "aborted")), solver, () => true);
     }));
   }
 
   /** Drops the goal, and any work toward another. */
   cancel(): void {
-    this.plan = this.#solver = this.#latest = undefined;
+    this.plan = this.#solver = undefined;
+    this.#requests.cancel();
   }
 
   #inTurn<Result>(work: () => Promise<Result>): Promise<Result> {
@@ -67,9 +63,15 @@ export class Replanner implements MapListener {
     return result;
   }
 
-  async #solve(solver: CostSolver, wanted: () => boolean): Promise<CostToGo | undefined> {
-    const floor = this.map.floor;
-    return floor && wanted() ? inSlices(solver.solve(floor.graph, floor.takeMemory()), wanted) : undefined;
+  #solve(job: Job, solver: CostSolver, accept: Request["accept"]): Promise<Failure | undefined> {
+    const work = async (): Promise<Failure | undefined> => {
+      const floor = this.map.floorFor("fit");
+      const plan = await job.run(solver.solve(floor.graph, floor.takeMemory()));
+      const failure = job.unwanted();
+      if (!failure && accept(plan)) this.#adopt(plan, solver);
+      return failure;
+    };
+    return job.attempt(work, (failure) => failure);
   }
 
   #adopt(plan: CostToGo, solver: CostSolver): void {

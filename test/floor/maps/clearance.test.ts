@@ -3,7 +3,8 @@ import fc from "fast-check";
 import { Clearance, ClearanceProbe } from "../../../runtime/floor/maps/clearance.js";
 import { createDistanceTile } from "../../../runtime/floor/maps/distance.js";
 import { distanceToSolid } from "../../../runtime/floor/maps/index.js";
-import { Occupancy, Region } from "../../../runtime/floor/maps/occupancy.js";
+import { Region } from "../../../runtime/floor/maps/changes.js";
+import { Occupancy } from "../../../runtime/floor/maps/occupancy.js";
 import { seededRandom } from "../../../runtime/core/numerics/random.js";
 import { atOnce } from "../../../runtime/core/numerics/slices.js";
 
@@ -72,7 +73,8 @@ test("a patch gives what a new map would", async (t) => {
     const [width, height] = [1 + random.index(Math.min(9, grid.width - x)), 1 + random.index(grid.height - y)];
     const { data } = gridOf({ width, height, seed: settings.seed + 1 });
     data[0] = 100 - grid.data[y * grid.width + x];
-    atOnce(clearance.refresh(map.write(map.checked({ x, y, width, height, data }))));
+    map.write(map.checked({ x, y, width, height, data }));
+    for (const region of map.changes.take()) atOnce(clearance.refresh(region));
     data.forEach((value, n) => (grid.data[(y + Math.floor(n / width)) * grid.width + x + (n % width)] = value));
     const { squares } = await clearanceOf(new Occupancy(grid), settings, true);
     t.true(squares.every((square, corner) => square === clearance.squares[corner]));

@@ -3,6 +3,7 @@ import { readFileSync } from "node:fs";
 import test from "ava";
 import { decodeBundle } from "../../../formats/codec.js";
 import { seededRandom } from "../../../runtime/index.js";
+import { Clock } from "../../../runtime/core/tick.js";
 import { Command, Motion, Step } from "../../../runtime/floor/drives/motion.js";
 import { driveOf } from "../../../runtime/floor/drives/table.js";
 import { Timing } from "../../../runtime/floor/driving/timing.js";
@@ -12,23 +13,25 @@ const PERIOD = 0.05;
 /** Speeds up for 3 s, and brakes for 3 s. `respond` gives the base's next velocities, from these and the command. */
 function run(respond, { name = "cart", delay = 0, noise = 0, tick = PERIOD } = {}) {
   const drive = driveOf(decodeBundle(readFileSync(`examples/bundles/${name}.msgpack`)).robot);
-  const [timing, step, motion, command] = [new Timing(drive, delay), new Step(PERIOD), new Motion(), new Command()];
+  const [clock, step, motion, command] = [new Clock(PERIOD), new Step(PERIOD), new Motion(), new Command()];
+  const timing = new Timing(drive, clock, delay);
   const [state, random] = [new Float64Array(drive.dimension), seededRandom(1)];
   let [velocity, brakingDistance, fastest, widest] = [[0, 0], 0, 0, 0];
-  for (timing.now = 0; timing.now < 6; timing.now += tick) {
+  for (clock.now = 0; clock.now < 6; clock.now += tick) {
     const measured = velocity.map((entry) => entry + noise * random.normal());
     state.set(measured, drive.dimension - 2);
+    clock.advance();
     timing.advance(step);
     drive.read(state, motion);
-    timing.predict(motion, step);
+    timing.predict(motion, step, true);
     [command.first, command.second] = [9, 0];
-    if (timing.now < 3) drive.limit(motion, command, step);
+    if (clock.now < 3) drive.limit(motion, command, step);
     else drive.brake(motion, command, step);
     timing.record(command);
     widest = Math.max(widest, Math.abs(command.first - velocity[0]));
     velocity = respond(velocity, [command.first, command.second]);
     fastest = Math.max(fastest, velocity[0]);
-    if (timing.now >= 3) brakingDistance += velocity[0] * tick;
+    if (clock.now >= 3) brakingDistance += velocity[0] * tick;
   }
   return { delay: timing.delay, brakingDistance, fastest, widest };
 }

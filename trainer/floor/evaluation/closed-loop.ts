@@ -1,7 +1,7 @@
 import type { RobotBundle } from "../../../formats/robot.js";
 import { goal, loadRuntime, type Progress, type Runtime } from "../../../runtime/index.js";
 import type { Grid } from "../../../runtime/core/maps/grid.js";
-import { SimulatedRobot } from "../../../runtime/floor/simulated-robot.js";
+import { SimulatedRobot } from "../../../runtime/floor/simulation/robot.js";
 import { mean } from "../../../runtime/core/numerics/matrix.js";
 import type { Point } from "../../core/plots/svg.js";
 import type { Trips } from "../scenarios/trips.js";

@@ -1,6 +1,6 @@
 import type { Box } from "../../../formats/bundle.js";
 import { type Grid, inMapFrame } from "../../../runtime/core/maps/grid.js";
-import { Region } from "../../../runtime/floor/maps/occupancy.js";
+import { Region } from "../../../runtime/floor/maps/changes.js";
 import { place, type Frame } from "../../core/plots/frame.js";
 import { mapChart, type MapChart } from "../../core/plots/map.js";
 import { element, type Point } from "../../core/plots/svg.js";

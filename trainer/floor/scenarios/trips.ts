@@ -2,7 +2,7 @@ import { NO_TRAINING } from "../../../formats/bundle.js";
 import type { Robot, RobotBundle } from "../../../formats/robot.js";
 import { goal, loadRuntime } from "../../../runtime/index.js";
 import { type Grid, inMapFrame } from "../../../runtime/core/maps/grid.js";
-import { distanceToSolid } from "../../../runtime/floor/simulated-robot.js";
+import { distanceToSolid } from "../../../runtime/floor/simulation/robot.js";
 import type { Random } from "../../../runtime/core/numerics/random.js";
 import { randomFloor } from "./random-floor.js";
 

@@ -1,19 +1,18 @@
-import type { Robot } from "../../formats/robot.js";
-import { readVector } from "../core/guards.js";
-import type { Drive } from "./drives/drive.js";
-import { Command, Motion, Step } from "./drives/motion.js";
-import { driveOf } from "./drives/table.js";
-import type { Grid } from "../core/maps/grid.js";
+import type { Robot } from "../../../formats/robot.js";
+import { readVector } from "../../core/guards.js";
+import type { Drive } from "../drives/drive.js";
+import { Command, Motion, Step } from "../drives/motion.js";
+import { driveOf } from "../drives/table.js";
+import { type Grid, inCells } from "../../core/maps/grid.js";
+import { keepsLimits } from "./limits.js";
 
 /**
  * The distance from a point to the nearest cell that is not free, or to the grid's edge; or `most` if that is less. It
  * looks at every cell in reach, and shares nothing with the clearance that the runtime steers by.
  */
 export function distanceToSolid(grid: Grid, point: ArrayLike<number>, most: number): number {
-  const { width, height, resolution, origin, data } = grid;
-  const [east, north] = [point[0] - origin[0], point[1] - origin[1]];
-  const [cos, sin] = [Math.cos(origin[2]) / resolution, Math.sin(origin[2]) / resolution];
-  const [p, q] = [cos * east + sin * north, cos * north - sin * east];
+  const { width, height, resolution, data } = grid;
+  const [p, q] = inCells(grid, point[0], point[1]);
   const reach = Math.min(most / resolution, p, q, width - p, height - q);
   if (!(reach > 0)) return 0;
   let least = reach * reach;
@@ -79,7 +78,7 @@ export class SimulatedRobot {
     drive.read(this.state, motion);
     [next.first, next.second] = asked;
     drive.limit(motion, next, this.#step);
-    if (Math.hypot(next.first - asked[0], next.second - asked[1]) > 1e-9) this.excesses++;
+    if (!keepsLimits(this.robot, this.state.subarray(-2), asked)) this.excesses++;
 
     const first = (next.first - motion.first) / (drive.topAcceleration.first * this.robot.period);
     const second = (next.second - motion.second) / (drive.topAcceleration.second * this.robot.period);
