@@ -1,10 +1,12 @@
 // What users see of the operator: its runtime's calls and options.
 import type { Box, Bundle } from "../../formats/bundle.js";
 import { flag, isRecord, positiveFinite, record } from "../../formats/rules.js";
+import type { ConstraintsInput } from "../../formats/schema/constraints.js";
 import type { Limits } from "../core/limits.js";
 import type { Report } from "../core/report.js";
-import type { BaseLoadOptions, BaseRuntime, JobOptions, Part } from "../core/runtime.js";
+import type { BaseLoadOptions, BaseRuntime, Cancellable, JobOptions, Part } from "../core/runtime.js";
 import type { Parameters } from "./ansatz.js";
+import type { Violation } from "./constrained/constrained.js";
 import type { Engine } from "./engines/engine.js";
 import type { Plan } from "./plan.js";
 import type { Queries } from "./queries.js";
@@ -14,6 +16,8 @@ export interface OperatorLoadOptions extends BaseLoadOptions<Limits> {
   readonly engine?: Engine;
   /** How long each control is held, in the problem's unit of time. */
   readonly period?: number;
+  /** What must hold at every tick, in place of the bundle's own. They need a `period`. `{}` removes them. */
+  readonly constraints?: ConstraintsInput;
 }
 
 export type SolverMethod = "dormand-prince" | "rk4" | "euler";
@@ -62,8 +66,11 @@ export interface Outcome {
   readonly plan?: Plan;
 }
 
-/** A linear system or an initial value problem, solved by the operator of Gaby and Ye. */
-export interface OperatorRuntime extends BaseRuntime<Bundle, OperatorFitOptions, Limits>, Queries {
+/**
+ * A linear system or an initial value problem, solved by the operator of Gaby and Ye. `progress`, `cancel` and
+ * `violations` need constraints.
+ */
+export interface OperatorRuntime extends BaseRuntime<Bundle, OperatorFitOptions, Limits>, Queries, Cancellable {
   /** The name of the ONNX engine. */
   readonly engine: string;
   /** The plan in force, if there is one. It keeps its answers after the runtime has moved on. */
@@ -72,6 +79,8 @@ export interface OperatorRuntime extends BaseRuntime<Bundle, OperatorFitOptions,
   start(parameters: Parameters, options?: PlanOptions): Promise<Report>;
   /** Solves from many starts at once, each to a plan of its own. The plan in force is left alone. */
   startAll(batch: readonly Parameters[], options?: PlanOptions): Promise<Outcome[]>;
+  /** The constraints that this state breaks. While there are any, the robot is steered back, and is "blocked". */
+  violations(x: ArrayLike<number>): Violation[];
 }
 
 export const operatorPart: Part<Bundle, OperatorLoadOptions, OperatorRuntime> = {
@@ -84,6 +93,7 @@ export const operatorPart: Part<Bundle, OperatorLoadOptions, OperatorRuntime> = 
     simd: flag,
     limits: record,
     period: positiveFinite,
+    constraints: record,
   },
   calls: {
     start: "async",
@@ -92,5 +102,8 @@ export const operatorPart: Part<Bundle, OperatorLoadOptions, OperatorRuntime> = 
     gradient: "sync",
     controlAll: "sync",
     valueAll: "sync",
+    progress: "sync",
+    cancel: "sync",
+    violations: "sync",
   },
 };

@@ -1,5 +1,7 @@
 // The operator's share of "thetaflow".
 export type { Box, Bundle, ControlEquation, Equation, EvolutionEquation, Obstacle } from "../../formats/bundle.js";
+export type { Constraints } from "../../formats/bundle.js";
+export type { ConstraintsInput } from "../../formats/schema/constraints.js";
 export type { Parameters } from "./ansatz.js";
 export type {
   OperatorFitOptions,
@@ -9,6 +11,7 @@ export type {
   PlanOptions,
   SolverOptions,
 } from "./api.js";
+export type { Violation } from "./constrained/constrained.js";
 export { builtIn } from "./engines/built-in.js";
 export type { Engine, Session } from "./engines/engine.js";
 export { differentialDrive, type DriveOptions, type Twist } from "./linear/differential-drive.js";

@@ -1,4 +1,6 @@
 import type { Bundle } from "../../formats/bundle.js";
+import { ThetaflowError } from "../../formats/errors.js";
+import type { ConstrainedSystem } from "./constrained/constrained.js";
 import type { Ansatz } from "./ansatz.js";
 import { disposedError } from "../core/runtime.js";
 import { createAnsatz } from "./families.js";
@@ -13,12 +15,21 @@ export interface LoadedBundle {
   readonly ansatz: Ansatz;
   /** Present where the control is held for a known period. */
   readonly sampler?: Sampler;
+  /** Present where there are constraints. */
+  readonly constrained?: ConstrainedSystem;
   readonly field: Session;
   /** F, for an initial value problem. */
   readonly rate?: Session;
   /** Each runtime holds the bundle, and so does each piece of work that awaits a session. */
   hold(): void;
   release(): Promise<void>;
+}
+
+async function constrain({ equation }: Bundle, sampler?: Sampler): Promise<ConstrainedSystem | undefined> {
+  if (equation.kind !== "control" || !equation.constraints) return undefined;
+  if (sampler) return new (await import("./constrained/constrained.js")).ConstrainedSystem(equation, sampler);
+  const remedy = "give `period`, the time between ticks, or `constraints: {}` to run without them";
+  throw new ThetaflowError("bad-option", `constraints are kept from tick to tick, so they need a period: ${remedy}`);
 }
 
 export async function loadBundle(
@@ -29,6 +40,7 @@ export async function loadBundle(
 ): Promise<LoadedBundle> {
   const { equation, range } = bundle;
   const sampler = period === undefined ? undefined : new (await import("./sampled/sampler.js")).Sampler(bundle, period);
+  const constrained = await constrain(bundle, sampler);
   const sessions: Session[] = [];
   const free = async (): Promise<void> => {
     for (const session of sessions.splice(0)) await session.dispose();
@@ -50,6 +62,7 @@ export async function loadBundle(
       simd,
       ansatz,
       sampler,
+      constrained,
       field,
       rate,
       hold() {

@@ -11,6 +11,8 @@ import type { Residual, ResidualOptions } from "./residual.js";
 import { simulate } from "./linear/simulate.js";
 import type { Path } from "../core/path.js";
 import { evaluateFinite, type Feedback, GradientFeedback, overflowAt } from "./feedback.js";
+import { ThetaflowError } from "../../formats/errors.js";
+import type { ControlLoop } from "./constrained/constrained.js";
 import type { SetPoint } from "./set-point.js";
 
 export interface PlanParts {
@@ -19,24 +21,31 @@ export interface PlanParts {
   readonly evaluator: Evaluator;
   /** The continuous law by default. */
   readonly feedback?: Feedback;
+  /** Where there are constraints, the plan steers through this, and not by `feedback`. */
+  readonly loop?: ControlLoop;
   readonly setPoint?: SetPoint;
   readonly report: Report;
   readonly horizon: number;
   readonly receding: boolean;
 }
 
-/** The solution for one cost or initial value. It never changes, and needs no disposal. */
+/**
+ * The solution for one cost or initial value. It never changes, and needs no disposal. With constraints it has a filter
+ * of its own, so that its `control` can steer one robot.
+ */
 export class Plan implements Queries {
   readonly report: Report;
   /** t runs from 0 to this. */
   readonly horizon: number;
   readonly receding: boolean;
+  readonly requiredPeriod?: number;
 
   readonly #loaded: LoadedBundle;
   readonly #limiter: Limiter;
   readonly #evaluator: Evaluator;
   /** An initial value problem has none. */
   readonly #feedback?: Feedback;
+  readonly #loop?: ControlLoop;
   readonly #setPoint?: SetPoint;
   /** The control that holds the set point. */
   readonly #offset: Float64Array;
@@ -47,7 +56,7 @@ export class Plan implements Queries {
   readonly #call: [x: ArrayLike<number>, out: Float64Array | undefined] = [[], undefined];
 
   /** Plans come from a runtime: see `fit`, `start` and `startAll`. */
-  constructor({ loaded, limiter, evaluator, feedback, setPoint, report, horizon, receding }: PlanParts) {
+  constructor({ loaded, limiter, evaluator, feedback, loop, setPoint, report, horizon, receding }: PlanParts) {
     const { equation } = loaded.bundle;
     const dimension = equation.domain.low.length;
     const rate = 1 / equation.horizon;
@@ -58,6 +67,8 @@ export class Plan implements Queries {
     this.#limiter = limiter;
     this.#evaluator = evaluator;
     this.#feedback = feedback ?? (equation.kind === "control" ? new GradientFeedback(equation, evaluator) : undefined);
+    this.#loop = loop;
+    this.requiredPeriod = loaded.constrained?.tables.period;
     this.#setPoint = setPoint;
     this.#clock =
       equation.kind === "control" ? { origin: horizon * rate, rate: receding ? 0 : -rate } : { origin: 0, rate };
@@ -67,6 +78,7 @@ export class Plan implements Queries {
   }
 
   control(x: ArrayLike<number>, t: number, out?: Float64Array): Float64Array {
+    if (this.#loop) return this.#loop.control(x, t, out);
     this.#setTime(t);
     const call = this.#call;
     call[0] = x;
@@ -92,6 +104,13 @@ export class Plan implements Queries {
 
   controlAll(states: ArrayLike<number>, t: number, out?: Float64Array): Float64Array {
     controlProblem(this.#loaded.bundle.equation, "controlAll");
+    if (this.#loop) {
+      const remedy = "fork the runtime for each robot, or load it with `constraints: {}` for the unfiltered control";
+      throw new ThetaflowError(
+        "wrong-kind",
+        `controlAll cannot keep constraints, since a filter follows one robot: ${remedy}`,
+      );
+    }
     const width = this.#control.length;
     this.#setTime(t);
     return this.#evaluateAll(states, width, out, (result, n) => result.set(this.#steer(), n * width));
@@ -106,6 +125,7 @@ export class Plan implements Queries {
   }
 
   path(x: ArrayLike<number>, t = 0, options: PathOptions = {}): Path {
+    if (this.#loop) return this.#loop.path(x, t, options);
     const equation = controlProblem(this.#loaded.bundle.equation, "path");
     checkOptions("path", options, { steps: count });
     this.#setTime(t);

@@ -1,5 +1,6 @@
 import { builtIn } from "./engines/built-in.js";
 import type { OperatorFitOptions, OperatorLoadOptions, OperatorRuntime, Outcome } from "./api.js";
+import { operatorPart } from "./api.js";
 import { Job, LatestWins } from "../core/job.js";
 import type { Bundle } from "../../formats/bundle.js";
 import { ThetaflowError } from "../../formats/errors.js";
@@ -11,7 +12,7 @@ import type { Path } from "../core/path.js";
 import { seededRandom } from "../core/numerics/random.js";
 import type { PlanOptions } from "./api.js";
 import type { PathOptions } from "../core/path.js";
-import type { Report } from "../core/report.js";
+import type { Progress, Report } from "../core/report.js";
 import { Limiter } from "./linear/limiter.js";
 import type { Limits } from "../core/limits.js";
 import type { Parameters, Start } from "./ansatz.js";
@@ -19,6 +20,8 @@ import { disposedError } from "../core/runtime.js";
 import { type Solution, Solver } from "./solver.js";
 import { holding, loadBundle, type LoadedBundle } from "./loaded-bundle.js";
 import { checkFitOptions, checkPlanOptions } from "./options.js";
+import { withConstraints } from "../../formats/schema/constraints.js";
+import type { ControlLoop, Violation } from "./constrained/constrained.js";
 import { Plan } from "./plan.js";
 import type { Residual, ResidualOptions } from "./residual.js";
 import { fitAbout, type SetPoint, setPointOf } from "./set-point.js";
@@ -29,10 +32,13 @@ export class OperatorPlanner implements OperatorRuntime {
   readonly engine: string;
   readonly dimension: number;
   readonly controls: number;
+  readonly requiredPeriod?: number;
 
   readonly #loaded: LoadedBundle;
   readonly #limiter: Limiter;
   readonly #state: Float64Array;
+  /** Where there are constraints. It outlasts each plan, as the robot's motion does. */
+  #loop?: ControlLoop;
   #plan?: Plan;
   /** θ(0) of the plan in force, for a warm start. */
   #start?: Start;
@@ -48,6 +54,8 @@ export class OperatorPlanner implements OperatorRuntime {
     this.controls = equation.kind === "control" ? equation.R.length : 0;
     this.#loaded = loaded;
     this.#limiter = limiter;
+    this.#loop = loaded.constrained?.loop(limiter);
+    this.requiredPeriod = loaded.constrained?.tables.period;
     this.#state = new Float64Array(this.dimension);
   }
 
@@ -92,7 +100,7 @@ export class OperatorPlanner implements OperatorRuntime {
   }
 
   control(x: ArrayLike<number>, t: number, out?: Float64Array): Float64Array {
-    return this.#steering("control").control(x, t, out);
+    return (this.#loop ?? this.#steering("control")).control(x, t, out);
   }
 
   value(x: ArrayLike<number>, t: number): number {
@@ -112,11 +120,25 @@ export class OperatorPlanner implements OperatorRuntime {
   }
 
   path(x: ArrayLike<number>, t?: number, options?: PathOptions): Path {
-    return this.#steering("path").path(x, t, options);
+    return (this.#loop ?? this.#steering("path")).path(x, t, options);
   }
 
   async residual(options?: ResidualOptions): Promise<Residual[]> {
     return this.#current().residual(options);
+  }
+
+  progress(x: ArrayLike<number>): Progress {
+    return this.#filtered("progress").progress(x);
+  }
+
+  violations(x: ArrayLike<number>): Violation[] {
+    return this.#filtered("violations").violations(x);
+  }
+
+  cancel(): void {
+    this.#filtered("cancel").follow(undefined);
+    this.#jobs.cancel();
+    this.#plan = this.#start = undefined;
   }
 
   covers(x: ArrayLike<number>): boolean {
@@ -139,7 +161,7 @@ export class OperatorPlanner implements OperatorRuntime {
     if (this.#disposed) return;
     this.#disposed = true;
     this.#jobs.cancel();
-    this.#plan = this.#start = undefined;
+    this.#plan = this.#start = this.#loop = undefined;
     await this.#loaded.release();
   }
 
@@ -157,6 +179,14 @@ export class OperatorPlanner implements OperatorRuntime {
   #steering(caller: string): Plan {
     controlProblem(this.bundle.equation, caller);
     return this.#current();
+  }
+
+  #filtered(caller: string): ControlLoop {
+    if (this.#loop) return this.#loop;
+    this.#checkAlive();
+    const subject = operatorPart.subject(this.bundle);
+    const remedy = this.controls > 0 ? ", unless it is loaded with `constraints` and a `period`" : "";
+    throw new ThetaflowError("wrong-kind", `${caller} does not suit this bundle, which is for ${subject}${remedy}`);
   }
 
   #read(parameters: Parameters, label = ""): Start {
@@ -183,22 +213,29 @@ export class OperatorPlanner implements OperatorRuntime {
     const { status, error } = solution.report;
     if (this.#plan && status === "out-of-time" && error >= 1) return { ...solution.report, adopted: false };
     const { report, plan } = this.#outcome(solver, solution);
-    if (plan) [this.#plan, this.#start] = [plan, solution.start];
+    if (!plan) return report;
+    [this.#plan, this.#start] = [plan, solution.start];
+    this.#loop?.follow(solution.course);
     return report;
   }
 
-  #outcome({ options, steering }: Solver, { report, evaluator, feedback }: Solution): Outcome {
+  #outcome({ options, steering }: Solver, { report, evaluator, feedback, course }: Solution): Outcome {
     if (!evaluator) return { report };
     const { horizon = this.bundle.equation.horizon, receding = false } = options;
     const parts = { loaded: this.#loaded, limiter: this.#limiter, setPoint: steering?.setPoint };
-    return { report, plan: new Plan({ ...parts, evaluator, feedback, report, horizon, receding }) };
+    const loop = this.#loaded.constrained?.loop(this.#limiter, course);
+    return { report, plan: new Plan({ ...parts, evaluator, feedback, loop, report, horizon, receding }) };
   }
 }
 
 export async function createPlanner(
   bundle: Bundle,
-  { engine = builtIn, simd = true, limits, period }: OperatorLoadOptions,
+  { engine = builtIn, simd = true, limits, period, constraints }: OperatorLoadOptions,
 ): Promise<OperatorPlanner> {
+  if (constraints) {
+    const equation = withConstraints(controlProblem(bundle.equation, "constraints"), constraints, "bad-option");
+    bundle = { ...bundle, equation };
+  }
   const limiter = new Limiter(bundle.equation, limits);
   return new OperatorPlanner(await loadBundle(bundle, engine, simd, period), limiter);
 }

@@ -8,6 +8,11 @@ import type { Path } from "../core/path.js";
  * be x itself. No answer is ever NaN: a wrong length or a number that is not finite throws.
  */
 export interface Queries {
+  /**
+   * With constraints, the `period`. Each call of `control` is then one tick of one robot, `path` takes one step for each
+   * tick until that robot stops, and `controlAll` is refused.
+   */
+  readonly requiredPeriod?: number;
   /** The optimal control, within the limits, for the `period` if one was given. Given `out`, it allocates nothing. */
   control(x: ArrayLike<number>, t: number, out?: Float64Array): Float64Array;
   /** u: the expected cost still to pay, or the solution of an initial value problem. */

@@ -9,7 +9,9 @@ import { integrate } from "../core/numerics/ode/integrate.js";
 import { DEGREE, type Trajectory } from "../core/numerics/ode/trajectory.js";
 import type { Limiter } from "./linear/limiter.js";
 import type { Feedback } from "./feedback.js";
-import type { Solved } from "./sampled/sampler.js";
+import type { PlannedCourse } from "./constrained/course.js";
+import { show } from "../../formats/rules.js";
+import type { SampledRequest, Solved } from "./sampled/sampler.js";
 import { type SetPoint, withSetPoint } from "./set-point.js";
 
 /** Where one start led. There is an evaluator only if the plan is to be adopted. */
@@ -19,6 +21,8 @@ export interface Solution {
   readonly evaluator?: Evaluator;
   /** The control law, where it is not the continuous one. */
   readonly feedback?: Feedback;
+  /** In its place, where there are constraints. */
+  readonly course?: PlannedCourse;
 }
 
 /** What a plan's control depends on, beside its cost. */
@@ -51,6 +55,13 @@ function checkRounding(start: Start, { segments, size }: Trajectory): Start {
     status: "out-of-range",
     message: "the cost is so steep that rounding swamps its value: soften it",
   };
+}
+
+function withMovedGoals(report: Report, { moved }: PlannedCourse): Report {
+  if (moved.length === 0) return report;
+  const [from, to] = [moved[0].from, moved[0].to].map((state) => show(state.map((entry) => Number(entry.toFixed(4)))));
+  const notice = `rest at ${from} would break the constraints, so that goal is moved to ${to}`;
+  return { ...report, moved, message: report.message ? `${report.message}. Also, ${notice}` : notice };
 }
 
 /** One call's work, from θ(0) to θ(s). */
@@ -123,14 +134,17 @@ export class Solver {
   }
 
   async #solved(found: Start, trajectory: Trajectory, steps: number): Promise<Solution> {
-    const { ansatz } = this.loaded;
+    const { ansatz, sampler, constrained } = this.loaded;
     const audited = ansatz.audit ? await this.job.run(ansatz.audit(found, trajectory)) : found;
     const start = this.#checkReceding(checkRounding(audited, trajectory));
     const adopted = start.status === "ok" || !this.options.requireOk;
     const evaluator = adopted ? ansatz.evaluator(trajectory, start.offset) : undefined;
-    const feedback = evaluator && (await this.#sampled(start, { trajectory, evaluator }));
+    const request = evaluator && this.#request(start, { trajectory, evaluator });
+    const course = request && (await constrained?.course(request));
+    const feedback = request && !course ? await sampler?.feedback(request) : undefined;
     const { status, message } = start;
-    return { report: { status, message, adopted, ...this.#figures(start, steps) }, start, evaluator, feedback };
+    const report = { status, message, adopted, ...this.#figures(start, steps) };
+    return { report: course ? withMovedGoals(report, course) : report, start, evaluator, feedback, course };
   }
 
   #checkReceding(start: Start): Start {
@@ -141,10 +155,10 @@ export class Solver {
     return { ...start, status: "out-of-range", message };
   }
 
-  #sampled(start: Start, solved: Solved): Promise<Feedback> | undefined {
-    const { sampler, ansatz } = this.loaded;
+  #request(start: Start, solved: Solved): SampledRequest | undefined {
+    const { ansatz } = this.loaded;
     if (!this.steering) return undefined;
-    return sampler?.feedback({
+    return {
       ...solved,
       ...this.steering,
       start,
@@ -156,7 +170,7 @@ export class Solver {
         if (status !== "ok") return this.job.stop(status);
         return { trajectory, evaluator: ansatz.evaluator(trajectory, 0) };
       },
-    });
+    };
   }
 
   #failed(status: Failure, start?: Start, steps = 0): Solution {

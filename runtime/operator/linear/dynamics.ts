@@ -61,7 +61,7 @@ export function holdingControl(equation: ControlEquation, state: readonly number
 }
 
 /** [axis][axis, then control]: the exact map from a state and a held control to the next state. */
-function zeroOrderHold({ A, B, R }: ControlEquation, dt: number): Matrix {
+export function zeroOrderHold({ A, B, R }: ControlEquation, dt: number): Matrix {
   const [d, size] = [A.length, A.length + R.length];
   return exponential(matrix(size, size, (i, j) => (i < d ? dt * (j < d ? A[i][j] : B[i][j - d]) : 0))).slice(0, d);
 }

@@ -8,6 +8,10 @@ import { bound, listRule } from "../../../formats/rules.js";
 export class Limiter {
   /** For each entry of the control, the greatest size that the limits allow. Read it, and never write it. */
   readonly bounds: Float64Array;
+  /** The half-widths of a box within the limits, for the constraint filter. To that, a speed of 0 is a pause instead. */
+  readonly box: Float64Array;
+  /** Counts the changes. */
+  revision = 0;
   #speed = Infinity;
   #axes: number[] = [];
 
@@ -16,7 +20,12 @@ export class Limiter {
     limits: Limits = {},
   ) {
     this.bounds = new Float64Array(equation.kind === "control" ? equation.R.length : 0);
+    this.box = this.bounds.slice();
     this.set(limits);
+  }
+
+  get paused(): boolean {
+    return this.#speed === 0;
   }
 
   set(limits: Limits): void {
@@ -34,6 +43,9 @@ export class Limiter {
     this.#speed = speed ?? Infinity;
     this.#axes = typeof axes === "number" ? new Array<number>(controls).fill(axes) : Array.from(axes ?? []);
     this.bounds.forEach((_, j) => (this.bounds[j] = Math.min(this.#speed, this.#axes[j] ?? Infinity)));
+    const side = this.paused ? Infinity : this.#speed / Math.sqrt(controls);
+    this.box.forEach((_, j) => (this.box[j] = Math.min(side, this.#axes[j] ?? Infinity)));
+    this.revision++;
   }
 
   copy(): Limiter {
@@ -41,6 +53,7 @@ export class Limiter {
     copy.#speed = this.#speed;
     copy.#axes = this.#axes;
     copy.bounds.set(this.bounds);
+    copy.box.set(this.box);
     return copy;
   }
 

@@ -11,6 +11,8 @@ import { type Random, seededRandom } from "../../core/numerics/random.js";
 /** Anything that steers: a runtime, a plan, or your own. It returns the control, or leaves it in `out`. */
 export interface Controller {
   control(x: Float64Array, t: number, out: Float64Array): ArrayLike<number> | undefined;
+  /** The time between its ticks, if it must have a certain one. */
+  readonly requiredPeriod?: number;
 }
 
 export interface SimulateOptions {
@@ -28,7 +30,7 @@ export interface SimulateOptions {
   readonly random?: Random;
   /** False for the path without noise. */
   readonly noise?: boolean;
-  /** How many times the controller is asked; 200 by default. */
+  /** How many times the controller is asked; 200 by default, or once in each period that it requires. */
   readonly steps?: number;
   /** The first and last time; by default 0 and the equation's horizon. */
   readonly from?: number;
@@ -74,6 +76,15 @@ const rules: Rules<SimulateOptions> = {
 const less = (vector: ArrayLike<number>, origin?: readonly number[]): ArrayLike<number> =>
   origin ? Array.from(vector, (entry, k) => entry - origin[k]) : vector;
 
+/** Constraints hold only at their own period. A span that is no multiple of it is rounded to one. */
+function ticksOf({ requiredPeriod }: Controller, span: number, given?: number): { steps: number; dt: number } {
+  if (requiredPeriod === undefined) return { steps: given ?? 200, dt: span / (given ?? 200) };
+  const steps = Math.max(Math.round(span / requiredPeriod), 1);
+  if ((given ?? steps) === steps) return { steps, dt: requiredPeriod };
+  const reason = `the controller keeps its constraints only at its period, ${requiredPeriod}`;
+  throw new ThetaflowError("bad-option", `steps must be ${steps} or left out, not ${given}, since ${reason}`);
+}
+
 /** Runs a controller in closed loop under the equation's dynamics and noise, and adds up what it pays. */
 export function simulate(controller: Controller, options: SimulateOptions): Episode {
   if (!callable.holds(controller?.control))
@@ -81,10 +92,10 @@ export function simulate(controller: Controller, options: SimulateOptions): Epis
   checkOptions("simulate", options, rules);
   if (!options.equation) throw new ThetaflowError("bad-option", "simulate needs `equation`, as in a runtime's bundle");
   const equation = controlProblem(options.equation, "simulate");
-  const { from = 0, until = equation.horizon, steps = 200, running: q = obstacleCost(equation.obstacles) } = options;
+  const { from = 0, until = equation.horizon, running: q = obstacleCost(equation.obstacles) } = options;
   if (!(from < until)) throw new ThetaflowError("bad-option", `from must be before until (${until}), not ${from}`);
 
-  const dt = (until - from) / steps;
+  const { steps, dt } = ticksOf(controller, until - from, options.steps);
   const stepper = createStepper(equation, dt);
   const random = options.noise === false ? undefined : (options.random ?? seededRandom(options.seed ?? 0));
   const x = readVector("start", options.start, new Float64Array(equation.A.length));

@@ -2,15 +2,15 @@
 // series of them with falling gains, and a tick takes the stiffest whose level set through the state suits the limits.
 import type { Matrix } from "../../../formats/bundle.js";
 import { mapSpectrum } from "../../core/numerics/eigen.js";
-import { add, apply, diagonal, dot, inverse, matrix, multiply, normOf } from "../../core/numerics/matrix.js";
-import { subtract, transpose } from "../../core/numerics/matrix.js";
+import { add, apply, diagonal, dot, inverse, multiply, normOf } from "../../core/numerics/matrix.js";
+import { subtract } from "../../core/numerics/matrix.js";
 import type { Sliced } from "../../core/numerics/slices.js";
 import type { Limiter } from "../linear/limiter.js";
 import type { Probe } from "../ansatz.js";
 import type { Feedback } from "../feedback.js";
 import { discretise, type Sampling } from "./discretise.js";
 import { type Lqr, solveLqr } from "./lqr.js";
-import { along, type RestPoint } from "./rest-points.js";
+import { freeMove, type RestPoint } from "./rest-points.js";
 
 /** Each regulator weighs the state this many times less than the one before, down to `SOFTEST` of the base weight. */
 const RATIO = 8;
@@ -36,14 +36,6 @@ export function* regulatorSeries(sampling: Sampling, curvature: Matrix): Sliced<
     yield;
   }
   return series;
-}
-
-/** [y, v][y]: from an error in y to the move along a rest point's free directions that leaves the least of the form. */
-function freeMove(form: Matrix, { point, directions }: RestPoint): Matrix {
-  if (directions.length === 0) return matrix(point.length, form.length, () => 0);
-  const pulls = directions.map((direction) => apply(form, direction));
-  const inverted = mapSpectrum(pulls.map(along(directions)), (value) => (value > 1e-14 * normOf(form) ? 1 / value : 0));
-  return multiply(transpose(directions), multiply(inverted, pulls));
 }
 
 /** `map`, applied to the error that is left after a free move. */

@@ -4,12 +4,12 @@ import { plus } from "../../core/costs/bowl.js";
 import { halfForm } from "../linear/dynamics.js";
 import type { UnitProblem } from "../linear/unit-problem.js";
 import type { Quadratic } from "../../core/costs/quadratic-form.js";
-import { eigen } from "../../core/numerics/eigen.js";
-import { apply, dot, matrix, multiply, normOf } from "../../core/numerics/matrix.js";
+import { eigen, mapSpectrum } from "../../core/numerics/eigen.js";
+import { apply, dot, matrix, multiply, normOf, transpose } from "../../core/numerics/matrix.js";
 import { pacer, type Sliced } from "../../core/numerics/slices.js";
 
 /** An affine set of states with the controls that hold them, each as [y, v]. */
-interface Equilibria {
+export interface Equilibria {
   readonly point: readonly number[];
   /** Orthonormal, one a row. */
   readonly directions: Matrix;
@@ -22,14 +22,13 @@ export interface RestPoint extends Equilibria {
   readonly curvature: Matrix;
 }
 
-/** The solutions of Ay + noise·v + b = 0, by Gram–Schmidt on its rows, which their scales do not upset. */
-function equilibriaOf({ A, noise, b }: UnitProblem): Equilibria {
-  const size = A.length + noise[0].length;
-  const inner = (p: number[], q: number[]): number => dot(p.slice(0, size), q);
+/** The z with row·[z, 1] = 0 for every row, by Gram–Schmidt, which the rows' scales do not upset. */
+export function solutionsOf(equations: Matrix): Equilibria {
+  const size = equations[0].length - 1;
+  const inner = (p: readonly number[], q: readonly number[]): number => dot(p.slice(0, size), q);
   const rows: number[][] = [];
-  A.forEach((drift, k) => {
-    const given = [...drift, ...noise[k], b[k]];
-    const row = [...rows, ...rows].reduce((rest, other) => plus(rest, other, -inner(rest, other)), given);
+  equations.forEach((given) => {
+    const row = [...rows, ...rows].reduce((rest, other) => plus(rest, other, -inner(rest, other)), [...given]);
     const length = Math.sqrt(inner(row, row));
     if (length > 1e-9 * Math.sqrt(inner(given, given))) rows.push(row.map((entry) => entry / length));
   });
@@ -37,6 +36,10 @@ function equilibriaOf({ A, noise, b }: UnitProblem): Equilibria {
   const { values, vectors } = eigen(matrix(size, size, sum));
   return { point: values.map((_, k) => -sum(k, size)), directions: vectors.filter((_, k) => values[k] < 0.5) };
 }
+
+/** The solutions of Ay + noise·v + b = 0. */
+const equilibriaOf = ({ A, noise, b }: UnitProblem): Equilibria =>
+  solutionsOf(A.map((drift, k) => [...drift, ...noise[k], b[k]]));
 
 /** The part of a set on which a quadratic is least. A minimum over 1,000 half-widths away counts as none. */
 function minimise({ point, directions }: Equilibria, { P, r }: Quadratic): Equilibria {
@@ -53,10 +56,18 @@ function minimise({ point, directions }: Equilibria, { P, r }: Quadratic): Equil
 }
 
 /** A vector on y, as its components along directions on [y, v]. */
-export const along =
+const along =
   (directions: Matrix) =>
   (vector: readonly number[]): number[] =>
     directions.map((direction) => dot(vector, direction));
+
+/** [y, v][y]: from an error in y to the move along a rest point's free directions that leaves the least of the form. */
+export function freeMove(form: Matrix, { point, directions }: Equilibria): Matrix {
+  if (directions.length === 0) return matrix(point.length, form.length, () => 0);
+  const pulls = directions.map((direction) => apply(form, direction));
+  const inverted = mapSpectrum(pulls.map(along(directions)), (value) => (value > 1e-14 * normOf(form) ? 1 / value : 0));
+  return multiply(transpose(directions), multiply(inverted, pulls));
+}
 
 /** The soft minimum at a point, as `c`, and the weighted terms' P and r. That quadratic bounds it from above. */
 function majorant(terms: readonly Quadratic[], point: readonly number[]): Quadratic {

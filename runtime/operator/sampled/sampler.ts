@@ -59,11 +59,12 @@ class Handover implements Feedback {
 
 /** Serves every plan of one loaded bundle. */
 export class Sampler {
+  /** The form whose half is the cost of travelling between two rest points, in unit coordinates. */
+  readonly travel: Matrix;
   readonly #equation: ControlEquation;
   readonly #correction?: CorrectionSpec;
   readonly #softMin: boolean;
   readonly #sampling: Sampling;
-  readonly #travel: Matrix;
   /** A goal that moves keeps its curvature, and so its regulators. */
   #latest?: { readonly key: string; readonly series: readonly Lqr[] };
 
@@ -79,25 +80,46 @@ export class Sampler {
     this.#softMin = ansatz.kind === "soft-min";
     this.#correction = ansatz.kind === "soft-min" ? ansatz.correction : undefined;
     this.#sampling = { problem: unitProblem(control), tick: period / horizon, controlScale: controlScale(control) };
-    this.#travel = baseRegulator(this.#sampling).P;
+    this.travel = baseRegulator(this.#sampling).P;
   }
 
+  /** The law at all times, where there are no constraints. */
   async feedback(request: SampledRequest): Promise<Feedback> {
-    const { start, receding, run, limiter, setPoint } = request;
-    const sampling = { ...this.#sampling, problem: setPoint?.problem ?? this.#sampling.problem };
+    const { receding, run, limiter, setPoint } = request;
+    const { travel } = this;
+    const points = receding && !this.#correction ? undefined : await this.restPoints(request, travel);
     // Gaussians drive a single integrator, which one tick of the plan, repeated, settles at a minimum of g.
-    if (!this.#softMin) return new GradientFeedback(this.#equation, request.evaluator, sampling.tick);
-    const terms = this.#termsOf(start.theta);
-    if (receding && !this.#correction) return run(this.#held(sampling, terms, request, true));
-
-    const travel = this.#travel;
-    const trusted = (point: readonly number[]): boolean => start.error < 1e-6 || this.#inReach(point);
-    const points = await run(findRestPoints({ problem: sampling.problem, terms, travel, trusted }));
+    if (!points) return this.untilHorizon(request);
+    const sampling = this.#samplingOf(request);
     const series = await run(this.#series(points));
     const regulator = new Regulator(sampling, { points, series, travel, limiter, offset: setPoint?.control });
     const settling = await this.#amongObstacles(request, points, regulator);
-    if (receding) return settling;
-    return new Handover(await run(this.#held(sampling, terms, request, false)), settling, sampling.tick);
+    return receding ? settling : new Handover(await this.untilHorizon(request), settling, sampling.tick);
+  }
+
+  async untilHorizon(request: SampledRequest): Promise<Feedback> {
+    const sampling = this.#samplingOf(request);
+    if (!this.#softMin) return new GradientFeedback(this.#equation, request.evaluator, sampling.tick);
+    return request.run(this.#held(sampling, this.#termsOf(request.start.theta), request, request.receding));
+  }
+
+  /** Undefined for Gaussians, which have no terms to find them from. */
+  async restPoints(request: SampledRequest, travel: Matrix): Promise<RestPoint[] | undefined> {
+    if (!this.#softMin) return undefined;
+    const { start, run } = request;
+    const trusted = (point: readonly number[]): boolean => start.error < 1e-6 || this.#inReach(point);
+    return run(
+      findRestPoints({
+        problem: this.#samplingOf(request).problem,
+        terms: this.#termsOf(start.theta),
+        travel,
+        trusted,
+      }),
+    );
+  }
+
+  #samplingOf({ setPoint }: SampledRequest): Sampling {
+    return { ...this.#sampling, problem: setPoint?.problem ?? this.#sampling.problem };
   }
 
   #inReach(point: readonly number[]): boolean {
