@@ -9,7 +9,7 @@ import { loadSimdReaders } from "./evaluation/simd.js";
 import { softMinStart } from "./start.js";
 
 /** How far past the domain's edge, in half-widths, the correction takes to fade out. */
-const FADE_WIDTH = 0.25;
+export const FADE_WIDTH = 0.25;
 
 /** Wraps a reader in the user's units, and fades the correction where it was never trained. */
 function inUserUnits(read: Reader, { dimension, centre, halfWidth, costUnit }: UnitProblem, offset: number): Evaluator {
