@@ -16,24 +16,23 @@ const mapFile = (changes = {}) =>
     ...changes,
   });
 
-const cellsOf = async (t, image, changes = {}) => [
-  ...(await readRosMap(folderWith(t, { image, "map.yaml": mapFile(changes) })("map.yaml"))).cells,
-];
+const cellsOf = async (t, image, changes = {}) =>
+  Array.from((await readRosMap(folderWith(t, { image, "map.yaml": mapFile(changes) })("map.yaml"))).data);
 
 test("each mode reads shades as map_server does, from the bottom row up", async (t) => {
   const image = "P2 2 2 255  0 254  205 100";
-  t.deepEqual(await cellsOf(t, image), [NaN, NaN, 1, 0]);
-  t.deepEqual(await cellsOf(t, image, { negate: 1 }), [1, NaN, 0, 1]);
-  t.deepEqual(await cellsOf(t, image, { mode: "raw" }), [NaN, 1, 0, NaN]);
+  t.deepEqual(await cellsOf(t, image), [-1, -1, 100, 0]);
+  t.deepEqual(await cellsOf(t, image, { negate: 1 }), [100, -1, 0, 100]);
+  t.deepEqual(await cellsOf(t, image, { mode: "raw" }), [-1, 100, 0, -1]);
   // (155 / 255 − 0.196) / 0.454, to the whole percent that a ROS grid holds.
-  assertClose(t, await cellsOf(t, image, { mode: "scale" }), [0, 0.91, 1, 0], 1e-7);
+  t.deepEqual(await cellsOf(t, image, { mode: "scale" }), [0, 91, 100, 0]);
 });
 
 test("a PNG's colours become shades, and its clear pixels unknown", async (t) => {
   const png = Object.assign(new PNG({ width: 3, height: 1 }), {
     data: Buffer.of(255, 0, 0, 255, 255, 255, 255, 255, 0, 0, 0, 0),
   });
-  t.deepEqual(await cellsOf(t, PNG.sync.write(png)), [1, 0, NaN]);
+  t.deepEqual(await cellsOf(t, PNG.sync.write(png)), [100, 0, -1]);
   await assertRefuses(t, () => cellsOf(t, PNG.sync.write(png).subarray(0, 40)), "bad-problem", /PNG is cut short/);
 });
 
@@ -50,8 +49,8 @@ test("a broken map names the file and the fault", async (t) => {
 });
 
 test("a wall one cell thick keeps its whole cost, out to `inflate`, then fades over `edge`", (t) => {
-  const cells = new Float32Array(1000 * 10).map((_, n) => Number(n % 1000 === 500));
-  const map = { columns: 1000, rows: 10, cells, resolution: 0.01, origin: { x: 0, y: 0, yaw: 0 } };
+  const data = new Int8Array(1000 * 10).map((_, n) => 100 * Number(n % 1000 === 500));
+  const map = { width: 1000, height: 10, data, resolution: 0.01, origin: [0, 0, 0] };
   const occupancy = softOccupancy(map, { inflate: 0.5, edge: 1, unknown: "free" });
   assertClose(
     t,

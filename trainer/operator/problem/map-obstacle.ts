@@ -1,10 +1,11 @@
 // A ROS map as a soft running cost.
 import type { Obstacle } from "../../../formats/bundle.js";
+import { inCells } from "../../../runtime/core/maps/grid.js";
 import { badProblem, pathFrom } from "../../core/files/documents.js";
 import type { MapInput } from "./input.js";
 import { softOccupancy } from "./maps/inflate.js";
 import { extentOf, readRosMap } from "./maps/ros-map.js";
-import { type CrossesSolid, inCells, solidCells } from "./solid-cells.js";
+import { type CrossesSolid, solidCells } from "./solid-cells.js";
 import { type Lattice, nodesOf, pointwise, spacingOf, tabulate } from "./tabulate.js";
 
 export interface MapObstacle {
@@ -64,8 +65,8 @@ export async function resolveMap(
   const shares = pointwise(2, softOccupancy(map, { inflate, edge, unknown }))(nodes);
   const floor = Array.from(shares, (share, n) => ({ position: nodes.subarray(2 * n, 2 * n + 2), share })).filter(
     ({ position }) => {
-      const { x, y } = inCells(map, position);
-      return x >= 0 && x < map.columns && y >= 0 && y < map.rows && !crossesSolid(position, position);
+      const [x, y] = inCells(map, position[0], position[1]);
+      return x >= 0 && x < map.width && y >= 0 && y < map.height && !crossesSolid(position, position);
     },
   );
   const grid = tabulate(lattice, () => shares.map((share) => cost * share));
