@@ -7,15 +7,19 @@ export const settings = {
   /** The range of a control with no bounds moves some axis by its half-width in this share of the horizon. */
   unboundedControlTime: 1 / 8,
   /** Its response is tabulated until it has decayed to this share. The terminal set covers the rest. */
-  decay: 1e-3,
+  decay: 3e-3,
   /** Bounds on the tables, 16 MB in all, and so on a tick. Tables that are cut short are still safe. */
   mostTicks: 2 ** 13,
   mostEntries: 2 ** 21,
 
+  /** Allowance for model error: a departure predicted so many ticks ahead, or more, is taken to be this share larger. */
+  reserve: { share: 0.1, ticks: 8 },
   /** Predictions keep this share of a range inside each bound, which covers rounding even in single precision. */
   rounding: 1e-6,
   /** A rest point keeps this share inside, since some systems must first move toward a bound in order to leave it. */
   inset: 5e-4,
+  /** In insets: a rest point with less room than this did not come from the filter, and is first moved inward. */
+  leastInsets: 0.5,
   /** In insets: routes keep further in than the filter demands, and their ends further still, so neither is stopped. */
   routeInsets: 1.5,
   goalInsets: 2,

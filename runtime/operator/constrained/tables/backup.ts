@@ -19,6 +19,8 @@ export interface Step {
 /** 2³⁰ ticks stand for "for ever". */
 const DOUBLINGS = 30;
 const DETUNINGS = 4;
+/** A coupling this weak is what rounding leaves between parts of a system that are independent. */
+const ROUNDING_ERROR = 1e-10;
 
 /** The projection of the state onto the directions in which the robot can rest anywhere. */
 function placeProjection({ directions }: RestSet, d: number): Matrix {
@@ -53,20 +55,37 @@ function stopMap(form: Matrix, { directions, conserved }: RestSet): Matrix {
   return add(conserved, multiply(move, subtract(identity(d), conserved.slice(0, d))));
 }
 
+interface Tabulated {
+  readonly rows: Matrix;
+  readonly envelope: readonly number[];
+}
+
 /** `outputs` are rows on e. Each envelope is its row's dual norm, which never rises, since the closed loop contracts. */
-function tabulate(closed: Matrix, P: Matrix, outputs: Matrix): { rows: number[][]; envelope: number[] }[] {
+function tabulate(closed: Matrix, P: Matrix, outputs: Matrix): Tabulated[] {
   const [covariance, backward] = [inverse(P), transpose(closed)];
   const dualNorm = (row: readonly number[]): number => Math.sqrt(dot(row, apply(covariance, row)));
   const tables = outputs.map((row) => ({ rows: [[...row]], envelope: [dualNorm(row)] }));
   const most = Math.min(settings.mostTicks, settings.mostEntries / (outputs.length * closed.length));
   for (let tick = 0; tick < most; tick++) {
-    if (tables.every(({ envelope }) => envelope[tick] <= settings.decay * envelope[0])) break;
+    if (tick > 0 && tables.every(({ envelope }) => envelope[tick] <= settings.decay * envelope[0])) break;
     for (const { rows, envelope } of tables) {
       rows.push(apply(backward, rows[tick]));
       envelope.push(dualNorm(rows[tick + 1]));
     }
   }
   return tables.map(({ rows, envelope }) => ({ rows: rows.slice(0, -1), envelope }));
+}
+
+function responseOf(entry: number, { rows, envelope }: Tabulated, range: Float64Array, reserve: number): Response {
+  const matters = (k: number): boolean => rows.some((row) => Math.abs(row[k]) > ROUNDING_ERROR);
+  const axes = [...rows[0].keys()].filter(matters);
+  const scaleAt = (tick: number): number => range[entry] * (1 + reserve * Math.min(tick / settings.reserve.ticks, 1));
+  return {
+    entry,
+    axes: Int32Array.from(axes),
+    rows: Float64Array.from(rows.flatMap((row, tick) => axes.map((k) => (scaleAt(tick) * row[k]) / range[k]))),
+    envelope: Float64Array.from(envelope, (size) => scaleAt(Infinity) * size),
+  };
 }
 
 /** The first `positions` axes get a response even where they are unbounded. */
@@ -85,25 +104,17 @@ export function backupOf(step: Step, rest: RestSet, positions: number): BackupTa
   }
 
   const outputs = [...identity(d), ...scaled(K, -1)];
-  const entries = outputs
-    .map((_, i) => i)
-    .filter((i) => i < positions || i >= d || low[i] > -Infinity || high[i] < Infinity);
-  const responses = tabulate(
+  const isBounded = (i: number): boolean => low[i] > -Infinity || high[i] < Infinity;
+  const entries = outputs.map((_, i) => i).filter((i) => i < positions || i >= d || isBounded(i));
+  const tabulated = tabulate(
     closed,
     P,
     entries.map((i) => outputs[i]),
-  ).map(({ rows, envelope }, n): Response => {
-    const scale = range[entries[n]];
-    return {
-      entry: entries[n],
-      rows: unscaled(
-        rows,
-        rows.map(() => scale),
-        range,
-      ),
-      envelope: Float64Array.from(envelope, (size) => scale * size),
-    };
-  });
+  );
+  // What kept a bound with a reserve still does as the reserve shrinks. That is not so for a path round obstacles.
+  const responses = entries.map((i, n) =>
+    responseOf(i, tabulated[n], range, i < positions ? 0 : settings.reserve.share),
+  );
   const { envelope } = responses[0];
   // A gentle stop pays for motion and control alone. A little of P settles the directions that cost neither.
   const effort = summedCost(closed, add(subtract(identity(d), place), multiply(transpose(K), K)));

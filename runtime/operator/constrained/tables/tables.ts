@@ -28,7 +28,9 @@ export interface RoundedBox {
 /** How one entry departs from its value at rest, under the backup regulator, from an error e in the state. */
 export interface Response {
   readonly entry: number;
-  /** [tick][axis]: the departure at each tick is this row times e. */
+  /** The axes of e that it depends on. Most machines are nearly decoupled, so these are few. */
+  readonly axes: Int32Array;
+  /** [tick][one of `axes`]: the departure at each tick is this row times e. */
   readonly rows: Float64Array;
   /** [tick], and one more: from this tick on, the departure is at most this times the norm of e. */
   readonly envelope: Float64Array;

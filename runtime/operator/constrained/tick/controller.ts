@@ -117,8 +117,8 @@ export class FilteredController extends TickController {
   protected propose(): void {
     const course = this.#course as Course;
     const left = course.horizon - this.#time;
-    // A robot whose rest point breaks a constraint is steered back before all else.
-    if (!this.#region.contains(this.#safe.rest)) this.#proposeStop();
+    // A robot whose rest point breaks or touches a constraint is steered back before all else.
+    if (!this.#region.contains(this.#safe.rest, settings.leastInsets)) this.#proposeStop();
     else if (left > this.clock.period / 2 && this.#overruled < settings.patience * course.horizon)
       this.#proposePlan(course);
     else {
@@ -129,7 +129,7 @@ export class FilteredController extends TickController {
   }
 
   protected brake(): void {
-    if (this.#mode === "hold" && this.#region.contains(this.#safe.rest)) this.#proposeWaypoint();
+    if (this.#mode === "hold" && this.#region.contains(this.#safe.rest, settings.leastInsets)) this.#proposeWaypoint();
     else this.#proposeStop();
   }
 
@@ -192,12 +192,12 @@ export class FilteredController extends TickController {
   }
 
   protected isBlocked(): boolean {
-    return this.#stalledTicks > this.tables.backup.ticks || !this.#region.contains(this.state);
+    return this.#stalledTicks > this.tables.backup.ticks || !this.#region.contains(this.state, 0);
   }
 
   /** Routes from `state`, unless it breaks a constraint. */
   #enquire(): boolean {
-    if (!this.#region.contains(this.state)) return false;
+    if (!this.#region.contains(this.state, 0)) return false;
     this.#firm.stopFrom(this.state, this.tables.backup.firmStop);
     this.#enquirer.retreat(this.#firm.rest);
     this.#firm.rest.set(this.#enquirer.waypoint);

@@ -35,14 +35,16 @@ export class Filter {
     this.share = segment.share;
   }
 
-  #keepBounds({ entry, rows, envelope }: Response, safe: Manoeuvre, proposed: Manoeuvre): void {
+  #keepBounds({ entry, axes, rows, envelope }: Response, safe: Manoeuvre, proposed: Manoeuvre): void {
     const { region } = this;
     const range = this.tables.rest.range[entry];
     const from = safe.rest[entry];
     const to = proposed.rest[entry];
     // The lower bound is an upper one on the negated entry.
-    const above = from > region.high[entry] ? Infinity : region.high[entry] - settings.rounding * range;
-    const below = from < region.low[entry] ? Infinity : -region.low[entry] - settings.rounding * range;
+    let above = region.high[entry] - settings.rounding * range;
+    let below = -region.low[entry] - settings.rounding * range;
+    if (from > above) above += Infinity;
+    if (-from > below) below += Infinity;
     const inset = settings.inset * range;
     let share = Math.min(this.share, shareBelow(from, to, above - inset), shareBelow(-from, -to, below - inset));
 
@@ -60,9 +62,9 @@ export class Filter {
       if (spread + rest <= above && spread - rest <= below) break;
       let first = from;
       let second = to;
-      for (let k = 0; k < fromError.length; k++, at++) {
-        first += rows[at] * fromError[k];
-        second += rows[at] * toError[k];
+      for (let k = 0; k < axes.length; k++, at++) {
+        first += rows[at] * fromError[axes[k]];
+        second += rows[at] * toError[axes[k]];
       }
       if (second > above) share = Math.min(share, shareBelow(first, second, above));
       if (-second > below) share = Math.min(share, shareBelow(-first, -second, below));
@@ -83,7 +85,7 @@ export class Filter {
     for (let n = 0; n < obstacles.length; n++) {
       segment.measure(obstacles[n], from);
       this.#gaps[n] = Infinity;
-      if (segment.distance < 0) continue;
+      if (segment.distance < rounding) continue;
       let slope = 0;
       for (let k = 0; k < from.length; k++) slope += normal[k] * (to[k] - from[k]);
       this.#gaps[n] = segment.distance + segment.share * Math.min(slope, 0) - rounding;
@@ -96,7 +98,7 @@ export class Filter {
   }
 
   #keepPathClear(safe: Manoeuvre, proposed: Manoeuvre): void {
-    const { obstacles, backup, positionRange, dimension } = this.tables;
+    const { obstacles, backup, positionRange } = this.tables;
     const { segment } = this.region;
     const gaps = this.#gaps;
     const fromError = safe.error;
@@ -104,12 +106,12 @@ export class Filter {
     segment.fromClearance = segment.toClearance = settings.rounding * positionRange;
     for (let tick = 0, near = true; tick < backup.ticks && near && segment.share > 0; tick++) {
       for (let i = 0; i < segment.from.length; i++) {
-        const { rows } = backup.responses[i];
+        const { axes, rows } = backup.responses[i];
         let first = safe.rest[i];
         let second = proposed.rest[i];
-        for (let k = 0, at = tick * dimension; k < dimension; k++, at++) {
-          first += rows[at] * fromError[k];
-          second += rows[at] * toError[k];
+        for (let k = 0, at = tick * axes.length; k < axes.length; k++, at++) {
+          first += rows[at] * fromError[axes[k]];
+          second += rows[at] * toError[axes[k]];
         }
         segment.from[i] = first;
         segment.to[i] = second;

@@ -23,12 +23,16 @@ export class RestRegion {
     this.#error = new Float64Array(geometry.dimension);
   }
 
-  contains(point: Float64Array): boolean {
-    const { obstacles } = this.geometry;
-    for (let i = 0; i < point.length; i++) if (point[i] < this.low[i] || point[i] > this.high[i]) return false;
+  /** Whether a state or a rest point lies so many insets within the constraints. */
+  contains(point: Float64Array, insets: number): boolean {
+    const { obstacles, rest, positionRange } = this.geometry;
+    const inset = insets * settings.inset;
+    for (let i = 0; i < point.length; i++) {
+      if (Math.min(point[i] - this.low[i], this.high[i] - point[i]) < inset * rest.range[i]) return false;
+    }
     for (let n = 0; n < obstacles.length; n++) {
       this.segment.measure(obstacles[n], point);
-      if (this.segment.distance < 0) return false;
+      if (this.segment.distance < inset * positionRange) return false;
     }
     return true;
   }
@@ -46,7 +50,7 @@ export class RestRegion {
     this.#multipliers.fill(0);
     for (let sweep = 0; sweep < settings.projectionSweeps; sweep++) {
       const wasClear = this.#leaveObstacles(point, insets);
-      if (this.#enterBounds(point, insets) && wasClear) return this.contains(point);
+      if (this.#enterBounds(point, insets) && wasClear) return this.contains(point, 1);
     }
     return false;
   }

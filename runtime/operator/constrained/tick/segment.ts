@@ -43,11 +43,24 @@ export class Segment {
     this.distance = depth - radius;
   }
 
-  /**
-   * Lowers `share` to the first contact. The distance is convex along the line, so Newton's method never passes that
-   * point, and a line that has begun to recede is clear. So one that begins too close may still move away.
-   */
+  /** Lowers `share` to the first contact. A line that begins too close may still move away. */
   stopAt(obstacle: RoundedBox): void {
+    if (!this.#liesToOneSide(obstacle)) this.#advance(obstacle);
+  }
+
+  /** A quick test, which settles most cases. */
+  #liesToOneSide({ low, high, radius }: RoundedBox): boolean {
+    const { from, to } = this;
+    const reach = radius + this.fromClearance + this.toClearance;
+    for (let k = 0; k < from.length; k++) {
+      if (from[k] > high[k] + reach ? to[k] > high[k] + reach : from[k] < low[k] - reach && to[k] < low[k] - reach)
+        return true;
+    }
+    return false;
+  }
+
+  /** The distance is convex along the line, so Newton's method never passes a contact, and what recedes stays clear. */
+  #advance(obstacle: RoundedBox): void {
     const { from, to, normal } = this;
     const point = this.#point;
     const widening = this.toClearance - this.fromClearance;
