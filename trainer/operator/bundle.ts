@@ -1,9 +1,22 @@
 // What a bundle takes from its problem, and what is said of one that was learned.
 import { type Bundle, NO_TRAINING } from "../../formats/bundle.js";
+import { safetyWarnings } from "./evaluation/closed-loop.js";
+import { littleLearned } from "./evaluation/little-learned.js";
 import { exactModel } from "./fields/exact.js";
 import type { Problem } from "./problem/problem.js";
 
-export { safetyWarnings as metricWarnings } from "./evaluation/closed-loop.js";
+/** The held-out errors that the recipes record, each with the name of its baseline. */
+const BASELINES = {
+  gap: "baselineGap",
+  controlError: "baselineControlError",
+  squaredValueError: "baselineSquaredValueError",
+  relativeResidual: "baselineRelativeResidual",
+};
+
+export function metricWarnings(metrics: Bundle["metrics"]): string[] {
+  const [error, baseline] = Object.entries(BASELINES).find((names) => names.every((name) => name in metrics)) ?? [];
+  return [...(error && baseline ? littleLearned(metrics[error], metrics[baseline]) : []), ...safetyWarnings(metrics)];
+}
 
 export const subjectOf = ({ name, equation, arm }: Problem): Partial<Bundle> => ({ name, equation, arm });
 

@@ -32,6 +32,14 @@ const operator = (family: keyof typeof families, kind: "shared" | "gated", metho
   { ...families[family], field: { kind, ...network }, training: { ...sizes, ...methods[method] } },
 ];
 
+const corrected = {
+  ...floor,
+  obstacles: [{ kind: "bump", centre: [0, 0], width: 0.5, cost: 4 }],
+  ansatz: { features: 7, branches: 2 },
+  field: network,
+  training: sizes,
+};
+
 export const smallProblems: Record<string, ProblemInput> = Object.fromEntries([
   operator("gaussians", "shared", "residual"),
   operator("heat", "shared", "adjoint"),
@@ -39,16 +47,8 @@ export const smallProblems: Record<string, ProblemInput> = Object.fromEntries([
   operator("heat", "gated", "residual"),
   operator("gaussians", "gated", "adjoint"),
   operator("heat", "gated", "least-squares"),
-  [
-    "corrected field",
-    {
-      ...floor,
-      obstacles: [{ kind: "bump", centre: [0, 0], width: 0.5, cost: 4 }],
-      ansatz: { features: 7, branches: 2 },
-      field: network,
-      training: sizes,
-    },
-  ],
+  ["corrected field", corrected],
+  ["corrected field, adjoint matching", { ...corrected, training: { ...sizes, method: "adjoint-matching" } }],
 ]);
 
 /** An emulated GPU takes about a millisecond a kernel, so the problems with the most kernels are run only on request. */
@@ -67,10 +67,12 @@ export const gpuRuns = Object.fromEntries(
     .map((run) => [`${run.name}, ${run.optimiser}`, run]),
 );
 
-/** A task on the active backend. */
+/** A task on the active backend, ready for its first step. */
 export async function taskFor(input: ProblemInput, overrides: SettingsInput = {}) {
   const problem = await loadProblem(input);
   const recipe = problem.ansatz.kind === "soft-min" ? obstacleRecipe : operatorRecipe;
   const settings = { seed: 1, ...recipe.defaults(problem), ...problem.training, ...overrides };
-  return { settings, task: await recipe.createTask(problem, settings) };
+  const task = await recipe.createTask(problem, settings);
+  await task.prepare?.(0);
+  return { settings, task };
 }

@@ -9,14 +9,16 @@ import { folderWith } from "../../support/folder.js";
 const FIXTURE = "test/core/training/fixtures/version-1.checkpoint";
 const shared = { dynamics: "single-integrator", dimension: 2, domain: { low: -3, high: 3 }, horizon: 1, epsilon: 0.2 };
 const training = { steps: 50, batch: 8, points: 16, validations: 1 };
+const obstacles = {
+  ...shared,
+  obstacles: [{ kind: "bump", centre: [0, 0], width: 0.5, cost: 8 }],
+  ansatz: { features: 7, branches: 2 },
+  field: { width: 8, depth: 1 },
+  training,
+};
 const problems = {
-  obstacles: {
-    ...shared,
-    obstacles: [{ kind: "bump", centre: [0, 0], width: 0.5, cost: 8 }],
-    ansatz: { features: 7, branches: 2 },
-    field: { width: 8, depth: 1 },
-    training,
-  },
+  obstacles,
+  "adjoint matching": { ...obstacles, training: { ...training, method: "adjoint-matching" } },
   gaussians: { ...shared, ansatz: { kind: "gaussians", terms: 3 }, field: { width: 8, depth: 1 }, training },
 };
 

@@ -1,7 +1,7 @@
 // Every derivative that the obstacle trainer writes by hand, against central differences in float32.
 import * as tf from "@tensorflow/tfjs";
 import test from "ava";
-import { apply, dot, transpose } from "../../../runtime/core/numerics/matrix.js";
+import { apply, dot, matrix, transpose } from "../../../runtime/core/numerics/matrix.js";
 import { seededRandom } from "../../../runtime/core/numerics/random.js";
 import { unitProblem } from "../../../runtime/operator/linear/unit-problem.js";
 import { selectBackend } from "../../../trainer/core/backends/select.js";
@@ -25,7 +25,7 @@ const Y = [0.3, -0.4];
 function networks() {
   const random = seededRandom(4);
   const weights = constants(tensorOps, {
-    ...featureWeights(5, [1.5, 1.5], random),
+    ...featureWeights(5, (count) => matrix(2, count, () => 1.5 * random.normal()), random),
     ...correctedWeights(shape, random),
   });
   const descriptor = tf.tensor([[0.2, -0.1, 0.5, 0.1, 0.4]]);

@@ -6,7 +6,7 @@ import { integrate } from "../../../runtime/core/numerics/ode/integrate.js";
 import { interpolate } from "../../../runtime/core/numerics/ode/trajectory.js";
 import { unitProblem } from "../../../runtime/operator/linear/unit-problem.js";
 import { exactModel } from "../../../trainer/operator/fields/exact.js";
-import { riccatiFlow, noiseVariance } from "../../../trainer/operator/scenarios/riccati-flow.js";
+import { checkStiffness, noiseVariance, riccatiFlow } from "../../../trainer/operator/scenarios/riccati-flow.js";
 import { drawTerm, termFamily, trainedRange } from "../../../trainer/operator/recipes/soft-min/terms.js";
 import { assertClose, assertRefuses } from "../../support/assertions.js";
 import { doubleIntegrator, randomCorrection } from "../../support/bundles.js";
@@ -17,7 +17,7 @@ const Q = [
 ];
 const equation = doubleIntegrator({ horizon: 2, Q, domain: { low: [1, -2], high: [5, 4] } });
 const problem = unitProblem(equation);
-const family = termFamily(problem, 1);
+const family = termFamily(noiseVariance(problem), 1);
 
 /** A robot whose velocity follows its command after 1/rate seconds. */
 const lagging = (rate) => ({
@@ -56,7 +56,7 @@ test("noise spreads a robot with lag k by 2ε(T − 3/2k) and εk", (t) => {
 });
 
 test("dynamics too stiff for a plan's solver are refused", (t) =>
-  assertRefuses(t, () => riccatiFlow(unitProblem(lagging(100)), 0), "bad-problem", /horizon must be at most 500/));
+  assertRefuses(t, () => checkStiffness(unitProblem(lagging(100))), "bad-problem", /horizon must be at most 500/));
 
 test("noise spreads a double integrator by 2εT³/3 and 2εT", (t) => {
   const variances = noiseVariance(problem).map((variance, k) => variance * problem.halfWidth[k] ** 2);

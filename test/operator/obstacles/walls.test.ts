@@ -43,7 +43,8 @@ test("a line crosses a solid cell just when some point of it lies in one", (t) =
     const random = seededRandom(seed);
     const cells = new Float32Array(30).map(() => Number(random.uniform() < 0.2));
     const origin = { x: -1.01, y: -1.02, yaw: random.uniform(-0.7, 0.7) };
-    const crosses = solidCells({ columns: 6, rows: 5, cells, resolution: 0.5, origin }, "free");
+    const grid = { width: 6, height: 5, resolution: 0.5, origin: [origin.x, origin.y, origin.yaw] };
+    const crosses = solidCells({ ...grid, data: cells.map((cell) => 100 * cell) }, "free");
     const solidAt = (share) => {
       const [x, y] = [origin.x, origin.y].map((corner, k) => from[k] + share * (to[k] - from[k]) - corner);
       const [cos, sin] = [2 * Math.cos(origin.yaw), 2 * Math.sin(origin.yaw)];

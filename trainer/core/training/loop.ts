@@ -57,6 +57,7 @@ export class Run {
 
   async finish(): Promise<RunResult> {
     const { settings, signal } = this.plan;
+    await this.rescoreBest();
     let validated = Math.floor(this.done(this.state.step) * settings.validations);
     let status = this.status();
     while (!status) {
@@ -97,7 +98,7 @@ export class Run {
     const { settings, signal } = this.plan;
     let { step } = this.state;
     do {
-      await this.plan.task.prepare?.();
+      await this.plan.task.prepare?.(step);
       this.learner.step(step, learningRate(settings, step, this.done(step)) / 2 ** this.state.rollbacks);
       await nextTurn();
     } while (++step % BLOCK !== 0 && this.done(step) < 1 && !signal?.aborted);
@@ -119,6 +120,15 @@ export class Run {
     }
     this.state = { ...this.state, rollbacks: rollbacks + 1 };
     this.plan.onNotice?.({ level: "warning", message: `${cause}. Going back there, at half the rate.` });
+  }
+
+  /** The release that saved a checkpoint may have held out other cases, whose scores do not compare with ours. */
+  private async rescoreBest(): Promise<void> {
+    if (!this.state.best) return;
+    const bundle = decodeBundle<AnyBundle>(this.state.best.bundle);
+    const { error, score = error, baseline, metrics } = await this.plan.task.validate(bundle);
+    const best = { error, score, baseline, bundle: encodeBundle({ ...bundle, metrics }) };
+    if (Number.isFinite(error)) this.state = { ...this.state, best };
   }
 
   private async validate(): Promise<void> {

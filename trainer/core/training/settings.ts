@@ -4,7 +4,7 @@ export interface Settings {
   readonly steps: number;
   /** Values of θ in one step. Raise it, and `points`, to fill a GPU. */
   readonly batch: number;
-  /** Values of x at which one step takes the residual. */
+  /** Values of x in one step. */
   readonly points: number;
   /** The peak learning rate. */
   readonly rate: number;
@@ -17,9 +17,10 @@ export interface Settings {
   readonly plateau: number;
   /**
    * Where the residual is taken. "residual": along live trajectories, one step a visit. "adjoint": integrated along
-   * whole trajectories. "least-squares": at sampled values of θ alone.
+   * whole trajectories. "least-squares": at sampled values of θ alone. Among obstacles it is "residual", or else
+   * "adjoint-matching", which takes no residual: it regresses the correction on the costates of its own runs.
    */
-  readonly method: "residual" | "adjoint" | "least-squares";
+  readonly method: "residual" | "adjoint" | "least-squares" | "adjoint-matching";
   /** For "adjoint": how many starts get a target from least-squares time marching, or 0 for the plain loss. */
   readonly augment: number;
   /** How many times in a run the held-out error is measured. */

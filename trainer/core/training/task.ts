@@ -9,9 +9,10 @@ import type { Settings } from "./settings.js";
 
 /** How one kind of problem is learned. */
 export interface Recipe<Posed, Made extends AnyBundle = Bundle> {
-  defaults(problem: Posed): Omit<Settings, "seed">;
+  /** For the method that was asked for, if any was. */
+  defaults(problem: Posed, method?: Settings["method"]): Omit<Settings, "seed">;
   /** What replaces some of those on a GPU, where a step costs its kernel launches more than its arithmetic. */
-  gpuDefaults?(problem: Posed): Pick<Settings, "steps" | "batch" | "points" | "rate">;
+  gpuDefaults?(problem: Posed): Pick<Settings, "steps" | "batch" | "points" | "rate"> | undefined;
   /** The same problem and settings must give the same task, since a checkpoint holds only its variables. */
   createTask(problem: Posed, settings: Settings): Promise<Task<Made>>;
 }
@@ -22,8 +23,8 @@ export interface Task<Made extends AnyBundle = Bundle> {
   readonly weights: Named<tf.Variable>;
   /** Whatever else changes from step to step, such as a pool of trajectories. */
   readonly state: Named<tf.Variable>;
-  /** For a task that works on the host: reads back what the next step needs. */
-  prepare?(): Promise<void>;
+  /** For a task that works on the host: reads back what this step needs. After a rollback, a step comes again. */
+  prepare?(step: number): Promise<void>;
   /** Runs inside `tf.tidy`, reads nothing back from the device, and takes all its randomness from `random`. */
   step(random: Random): Gradient;
   /** Exports the weights as they stand. */

@@ -30,12 +30,13 @@ function paths({ scene, baseline }: ControlEvaluation): Figure {
   return { svg, caption };
 }
 
-function costs({ cases, baseline }: ControlEvaluation): Figure {
+function costs({ cases: noisy, grid, trajectories, baseline }: ControlEvaluation): Figure {
+  const cases = trajectories?.cases ?? noisy.map((one, n) => ({ ...one, optimum: grid?.optima[n] ?? one.optimum }));
   const optima = cases.map(({ optimum }) => optimum).sort((a, b) => a - b);
   const svg = scatterChart({
     title: "Cost from each start",
-    x: { label: "path-integral optimum" },
-    y: { label: "mean closed-loop cost" },
+    x: { label: trajectories ? "best trajectory found" : "optimum on the grid" },
+    y: { label: trajectories ? "cost without noise" : "mean closed-loop cost" },
     series: [
       { name: "optimal", points: optima.map((x) => ({ x, y: x })), style: "dashed", colour: NEUTRAL },
       { name: baseline, points: cases.map((one) => ({ x: one.optimum, y: one.baselineCost })), colour: BASELINE },
@@ -44,7 +45,7 @@ function costs({ cases, baseline }: ControlEvaluation): Figure {
   });
   return {
     svg,
-    caption: "The optimum is estimated from the bundle's own runs, so it runs high where they all miss the best route.",
+    caption: "A point far above the line is a start from which the controller took a worse route.",
   };
 }
 

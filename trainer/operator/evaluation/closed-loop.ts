@@ -12,7 +12,7 @@ import { rollOut, failedRollouts, type RolloutStats } from "../scenarios/rollout
 /** Means over goals, starts and runs. */
 export interface ClosedLoop {
   readonly cost: number;
-  /** The path-integral estimate from the bundle's own runs. */
+  /** The path-integral estimate from the bundle's own runs. It is cheap, but flatters a poor controller. */
   readonly optimum: number;
   /** How far `cost` is above `optimum`, as a share of it. */
   readonly gap: number;
@@ -45,13 +45,16 @@ export interface ScenarioRun {
 /** The exact controller for the same problem without its obstacles. */
 export const ignoringObstacles = (bundle: Bundle, equation: ControlEquation): Bundle => ({
   ...bundle,
-  equation: { ...equation, obstacles: [] },
+  equation: { ...equation, obstacles: [], constraints: undefined },
   ...exactModel(equation),
 });
 
-/** Plans and simulates each scenario in turn. A plan can be queried until the iteration ends. */
+/**
+ * Plans and simulates each scenario in turn. A plan can be queried until the iteration ends. It runs without the
+ * constraints' filter, which would hide what it has not learned.
+ */
 export async function* runScenarios(bundle: Bundle, suite: Suite): AsyncGenerator<ScenarioRun> {
-  const runtime = await loadRuntime(bundle);
+  const runtime = await loadRuntime({ ...bundle, equation: { ...suite.equation, constraints: undefined } });
   try {
     for (const scenario of suite.scenarios) {
       const report = await runtime.fit(scenario.cost, { seed: suite.seed });

@@ -12,11 +12,12 @@ import { gaussianSum } from "../scenarios/references.js";
 import { runScenarios, baselineOf, figuresOf, gapOf, ignoringObstacles, type ClosedLoop } from "./closed-loop.js";
 import { drawSuite, drawState, startRegion, type Suite, type SuiteOptions, type Scenario } from "../scenarios/suite.js";
 import { rollOut, failedRollouts, type RolloutStats } from "../scenarios/rollout.js";
-import type { ControlEvaluation, GridFindings, PathScene } from "./evaluation.js";
+import type { ControlEvaluation, GridFindings, PathScene, TrajectoryCase } from "./evaluation.js";
 import type { Findings } from "../../core/findings.js";
 import { solveOnGrid, suitsGrid } from "./grid.js";
 import { pathScene } from "./scene.js";
 import { sampleTimes, spreadOver } from "./spread.js";
+import { compareWithTrajectories, trajectoryFindings } from "./trajectories.js";
 
 /** States at which the residual, and the control's error, are taken at each time. */
 const [RESIDUAL_POINTS, ERROR_POINTS] = [32, 200];
@@ -72,9 +73,11 @@ function gridFindings(
   figures: ClosedLoop,
   times: readonly number[],
 ): GridFindings {
-  const optimum = mean(comparisons.flatMap(({ optima }) => optima));
+  const optima = comparisons.flatMap((comparison) => comparison.optima);
+  const optimum = mean(optima);
   return {
     optimum,
+    optima,
     gap: gapOf(figures.cost, optimum),
     baselineGap: gapOf(figures.baselineCost, optimum),
     controlError: spreadOver(
@@ -102,12 +105,14 @@ interface Measurement {
   readonly baselineStats: readonly RolloutStats[];
   readonly residuals?: readonly number[];
   readonly grid?: GridComparison;
+  readonly trajectories: readonly TrajectoryCase[];
   readonly scene?: PathScene;
 }
 
 /** `obstacleFree` ignores the obstacles. Where there are none, the baseline is no control at all. */
 async function measureScenarios(bundle: Bundle, suite: Suite, obstacleFree?: Runtime): Promise<Measurement[]> {
   const measurements: Measurement[] = [];
+  const gridded = suitsGrid(suite.equation);
   const unlessFailed = (controller: Controller | undefined, stats: readonly RolloutStats[]): Controller | undefined =>
     stats.includes(failedRollouts) ? undefined : controller;
   for await (const { scenario, report, plan, stats } of runScenarios(bundle, suite)) {
@@ -122,7 +127,8 @@ async function measureScenarios(bundle: Bundle, suite: Suite, obstacleFree?: Run
       stats,
       baselineStats,
       residuals: plan && (await residualsOf(plan, suite)),
-      grid: suitsGrid(suite.equation) ? compareWithGrid(suite, scenario, plan, baseline) : undefined,
+      grid: gridded ? compareWithGrid(suite, scenario, plan, baseline) : undefined,
+      trajectories: gridded ? [] : compareWithTrajectories(suite, scenario, plan, baseline),
       scene:
         measurements.length === 0
           ? pathScene(suite, unlessFailed(plan, stats), unlessFailed(baseline, baselineStats))
@@ -157,6 +163,7 @@ export async function evaluateControl(
     baseline: obstructed ? "ignoring the obstacles" : "no control",
     closedLoop,
     grid: comparisons.length > 0 ? gridFindings(comparisons, closedLoop, times) : undefined,
+    trajectories: trajectoryFindings(measurements.flatMap(({ trajectories }) => trajectories)),
     cases: stats.map(({ cost, optimum }, i) => ({ cost, optimum, baselineCost: baselineStats[i].cost })),
     residual: spreadOver(
       times,

@@ -7,6 +7,7 @@ import { safetyWarnings } from "./closed-loop.js";
 import { type ControlFindings, evaluateControl } from "./control.js";
 import type { Evaluation } from "./evaluation.js";
 import { evaluateEvolution, type EvolutionFindings } from "./evolution.js";
+import { littleLearned } from "./little-learned.js";
 import { overall } from "./spread.js";
 
 interface Request {
@@ -23,7 +24,7 @@ function checkSameProblem(bundle: Bundle, problem: Problem): void {
   const flat = (value: unknown): string => JSON.stringify(value, ["low", "high"]);
   const [key] =
     Object.entries(problem.equation).find(
-      ([key, value]) => key !== "obstacles" && flat(value) !== flat(stored.get(key)),
+      ([key, value]) => key !== "obstacles" && key !== "constraints" && flat(value) !== flat(stored.get(key)),
     ) ?? [];
   if (key) throw new ThetaflowError("bad-option", `The bundle was made from another problem: they differ in ${key}`);
 }
@@ -37,10 +38,14 @@ function warningsOf(
     .slice(0, 1)
     .map(({ message }) => `${doubtful.length} of ${reports.length} plans were not "ok". The first: ${message}`);
   if (findings.kind === "evolution") {
-    if (!(overall(findings.residual) < 1))
-      warnings.push("The residual is no better than that of a solution that never moves.");
+    const residual = overall(findings.residual);
+    if (!(residual < 1)) warnings.push("The residual is no better than that of a solution that never moves.");
+    else warnings.push(...littleLearned(residual, 1));
   } else if (!(findings.closedLoop.cost < findings.closedLoop.baselineCost)) {
     warnings.push(`The cost is no better than that of ${findings.baseline}.`);
+  } else {
+    const { gap, baselineGap } = findings.grid ?? findings.trajectories ?? findings.closedLoop;
+    warnings.push(...littleLearned(gap, baselineGap));
   }
   return warnings;
 }

@@ -17,11 +17,29 @@ export interface ControlEvaluation extends Findings {
   readonly cases: readonly { readonly cost: number; readonly optimum: number; readonly baselineCost: number }[];
   /** For a 2-D single integrator. */
   readonly grid?: GridFindings;
+  /** For every other system. */
+  readonly trajectories?: TrajectoryFindings;
   readonly scene: PathScene;
 }
 
-export interface GridFindings {
+/** Costs without noise. The optimum is the least that trajectory optimisation finds from several first guesses. */
+export interface TrajectoryCase {
+  readonly cost: number;
   readonly optimum: number;
+  readonly baselineCost: number;
+}
+
+/** Means over the cases, of which there is one for each goal and start. */
+export interface TrajectoryFindings extends TrajectoryCase {
+  readonly gap: number;
+  readonly baselineGap: number;
+  readonly cases: readonly TrajectoryCase[];
+}
+
+export interface GridFindings {
+  /** The mean of `optima`, which has one for each goal and start. */
+  readonly optimum: number;
+  readonly optima: readonly number[];
   readonly gap: number;
   readonly baselineGap: number;
   /** Relative L² errors, not squared. */

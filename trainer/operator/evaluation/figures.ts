@@ -7,16 +7,13 @@ const percentRow = (name: string, ...shares: number[]): string[] => [
   ...shares.map((share) => (Number.isNaN(share) ? "unknown" : formatPercent(share))),
 ];
 
-function controlRows({ closedLoop: figures, grid, baseline }: ControlEvaluation): string[][] {
+function controlRows({ closedLoop: figures, grid, trajectories, baseline }: ControlEvaluation): string[][] {
   const costs = [figures.cost, figures.baselineCost].map((cost) => formatNumber(cost, 4));
-  const rows = [
-    ["Mean closed-loop cost", ...costs],
-    percentRow(
-      `Above the path-integral optimum, ${formatNumber(figures.optimum, 4)}`,
-      figures.gap,
-      figures.baselineGap,
-    ),
-  ];
+  const rows = [["Mean closed-loop cost", ...costs]];
+  if (trajectories) {
+    const name = `Without noise, above the best trajectory found, ${formatNumber(trajectories.optimum, 4)}`;
+    rows.push(percentRow(name, trajectories.gap, trajectories.baselineGap));
+  }
   if (grid) {
     rows.push(
       percentRow(`Above the grid's optimum, ${formatNumber(grid.optimum, 4)}`, grid.gap, grid.baselineGap),

@@ -4,7 +4,7 @@ import { type CorrectionSize, rowLayout } from "../../../runtime/operator/soft-m
 import type { Random } from "../../../runtime/core/numerics/random.js";
 import type { UnitProblem } from "../../../runtime/operator/linear/unit-problem.js";
 import type { Named } from "../../core/nn/layers.js";
-import { constants, dense, networkWeights, stackOf, type Weight } from "../../core/nn/layers.js";
+import { constants, dense, networkWeights, silu, stackOf, type Weight } from "../../core/nn/layers.js";
 import { riccatiRate } from "./riccati.js";
 
 export interface CorrectedShape extends CorrectionSize {
@@ -44,20 +44,32 @@ function movingSilu<T>(ops: Ops<T>, x: Moving<T>): Moving<T> {
   return { value, rate: ops.mul(x.rate, ops.sub(ops.add(gate, value), ops.mul(gate, value))) };
 }
 
+/** [row][descriptor] and [row][1]. */
+interface TermsAtTimes<T> {
+  readonly descriptor: T;
+  readonly s: T;
+}
+
+const riseAt = <T>(ops: Ops<T>, s: T): T => ops.mul(ops.div(s, ops.add(s, RISE)), 1 + RISE);
+
+/** z = rise(s)·network(descriptor, s). */
+export function correctionValue<T>(ops: Ops<T>, weights: Named<T>, depth: number, at: TermsAtTimes<T>): T {
+  const rise = riseAt(ops, at.s);
+  let hidden = ops.concat([at.descriptor, ops.sub(at.s, 0.5), ops.sub(rise, 0.5)]);
+  for (let k = 0; k < depth; k++) hidden = silu(ops, dense(ops, weights, `field.${k}`, hidden));
+  return ops.mul(dense(ops, weights, "field.out", hidden), ops.mul(rise, GAIN));
+}
+
 /**
- * z = rise(s)·network(descriptor, s), with its derivative in s carried through the layers. The field is that derivative,
- * so training can visit any term at any time without integrating up to it.
+ * z, with its derivative in s carried through the layers. The field is that derivative, so training can visit any term
+ * at any time without integrating up to it.
  */
-export function correction<T>(
-  ops: Ops<T>,
-  weights: Named<T>,
-  depth: number,
-  { descriptor, s }: { descriptor: T; s: T },
-): Moving<T> {
+export function correction<T>(ops: Ops<T>, weights: Named<T>, depth: number, at: TermsAtTimes<T>): Moving<T> {
+  const { descriptor, s } = at;
   const one = ops.add(ops.mul(s, 0), 1);
   const shifted = ops.add(s, RISE);
   const rise = {
-    value: ops.mul(ops.div(s, shifted), 1 + RISE),
+    value: riseAt(ops, s),
     rate: ops.div(ops.mul(one, RISE * (1 + RISE)), ops.mul(shifted, shifted)),
   };
   let hidden = {

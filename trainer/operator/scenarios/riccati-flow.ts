@@ -14,6 +14,7 @@ import {
 } from "../../../runtime/core/numerics/matrix.js";
 import type { UnitProblem } from "../../../runtime/operator/linear/unit-problem.js";
 import type { Quadratic } from "../../../runtime/core/costs/quadratic-form.js";
+import { transitionsOf } from "../../../runtime/operator/soft-min/fit/transition.js";
 import { spectralRadius } from "../problem/matrix-functions.js";
 
 const bordered = (inner: Matrix, column: readonly number[], row: readonly number[]): number[][] => [
@@ -30,22 +31,36 @@ const MOST_GROWTH = 8;
 /** A plan needs about 0.6 explicit steps for each time constant in the horizon, and by default may take 500. */
 const MOST_RATE = 500;
 
-/** Returns the map from a term at time 0 to its gradient at time s, as the rows [P r]. */
-export function riccatiFlow({ A, b, S, running }: UnitProblem, s: number): (term: Quadratic) => number[][] {
+function hamiltonianOf({ A, b, S, running }: UnitProblem): Matrix {
   const zero = b.map(() => 0);
-  const [drift, size] = [bordered(A, b, zero), b.length + 1];
-  const hamiltonian = blocks(
+  const drift = bordered(A, b, zero);
+  return blocks(
     [scaled(drift, -1), bordered(S, zero, zero)],
     [bordered(running.P, running.r, running.r), transpose(drift)],
   );
-  const rate = spectralRadius(hamiltonian);
-  if (!(rate <= MOST_RATE)) {
-    const rule = `With obstacles, horizon must be at most ${MOST_RATE} of the dynamics' shortest time constant`;
-    const remedy = "Shorten it, lower Q, or leave the fastest mode out of A";
-    throw new ThetaflowError("bad-problem", `${rule}, not ${Math.ceil(rate)}. ${remedy}`);
-  }
-  const substeps = Math.max(1, Math.ceil((rate * s) / MOST_GROWTH));
-  const [flow, unit] = [transpose(exponential(scaled(hamiltonian, s / substeps))), identity(size)];
+}
+
+/** Refuses dynamics so fast that no plan among obstacles could be integrated. */
+export function checkStiffness(problem: UnitProblem): void {
+  const rate = spectralRadius(hamiltonianOf(problem));
+  if (rate <= MOST_RATE) return;
+  const rule = `With obstacles, horizon must be at most ${MOST_RATE} of the dynamics' shortest time constant`;
+  const remedy = "Shorten it, lower Q, or leave the fastest mode out of A";
+  throw new ThetaflowError("bad-problem", `${rule}, not ${Math.ceil(rate)}. ${remedy}`);
+}
+
+/** Applied `substeps` times, `flow` carries [X; Y] over a time s. */
+export function hamiltonianFlow(problem: UnitProblem, s: number): { flow: Matrix; substeps: number } {
+  const hamiltonian = hamiltonianOf(problem);
+  const substeps = Math.max(1, Math.ceil((spectralRadius(hamiltonian) * s) / MOST_GROWTH));
+  return { flow: exponential(scaled(hamiltonian, s / substeps)), substeps };
+}
+
+/** Returns the map from a term at time 0 to its gradient at time s, as the rows [P r]. */
+export function riccatiFlow(problem: UnitProblem, s: number): (term: Quadratic) => number[][] {
+  const { flow: forward, substeps } = hamiltonianFlow(problem, s);
+  const size = problem.dimension + 1;
+  const [flow, unit] = [transpose(forward), identity(size)];
   const advance = (rows: Matrix): number[][] => {
     const whole = [...rows, [...rows.map((row) => row[size - 1]), 0]];
     const moved = multiply(
@@ -76,4 +91,10 @@ export function noiseVariance({ A, S }: UnitProblem): number[] {
     motion = multiply(motion, motion);
   }
   return covariance.map((row, k) => row[k]);
+}
+
+/** The same where Q holds the robot back, as it does a quadrotor's tilt. That can be thousands of times less. */
+export function endVariance(problem: UnitProblem): number[] {
+  const [{ covariance }] = transitionsOf(problem, 1);
+  return problem.A.map((_, k) => covariance[k][k]);
 }

@@ -34,12 +34,15 @@ function crossesAnywhere({ crossesSolid, equation }: Suite, states: Float64Array
   return false;
 }
 
-/** The running cost is added afterwards, over the whole path at once, since a graph model is slow point by point. */
+/**
+ * There is noise if `random` is given. The running cost is added afterwards, over the whole path at once, since a graph
+ * model is slow point by point.
+ */
 function runOnce(
   controller: Controller,
   suite: Suite,
   from: { scenario: Scenario; start: Float64Array },
-  random: Random,
+  random?: Random,
 ): Rollout {
   const { equation } = suite;
   const { start, scenario } = from;
@@ -51,7 +54,15 @@ function runOnce(
       return controller.control(x, t, out);
     },
   };
-  const episode = simulate(watched, { equation, start, cost: scenario.cost, running: () => 0, random, steps: STEPS });
+  const episode = simulate(watched, {
+    equation,
+    start,
+    cost: scenario.cost,
+    running: () => 0,
+    random,
+    noise: random !== undefined,
+    steps: STEPS,
+  });
   states.set(episode.end, start.length * STEPS);
   const q = suite.running(states);
   const paid = ((q.reduce((a, b) => a + b) - (q[0] + q[STEPS]) / 2) * equation.horizon) / STEPS;
@@ -74,18 +85,27 @@ function summarise(runs: readonly Rollout[], suite: Suite, ends: readonly Float6
   };
 }
 
+/** The simulator refuses a state or a control that is no longer finite. */
+function unlessDiverged<Result>(failure: Result, measure: () => Result): Result {
+  try {
+    return measure();
+  } catch (error) {
+    if (error instanceof ThetaflowError && error.code === "bad-input") return failure;
+    throw error;
+  }
+}
+
 /** Simulates one scenario from each of its starts. Every controller meets the same noise. */
 export function rollOut(controller: Controller, suite: Suite, scenario: Scenario): RolloutStats[] {
   const first = suite.scenarios.indexOf(scenario) * scenario.starts.length;
   return scenario.starts.map((start, i) => {
     const random = seededRandom(suite.seed, FIRST_STREAM + first + i);
-    try {
+    return unlessDiverged(failedRollouts, () => {
       const runs = Array.from({ length: suite.runs }, () => runOnce(controller, suite, { scenario, start }, random));
       return summarise(runs, suite, scenario.target ? [start, scenario.target] : [start]);
-    } catch (error) {
-      // The simulator refuses a state or a control that is no longer finite.
-      if (error instanceof ThetaflowError && error.code === "bad-input") return failedRollouts;
-      throw error;
-    }
+    });
   });
 }
+
+export const noiselessCost = (controller: Controller, suite: Suite, scenario: Scenario, start: Float64Array): number =>
+  unlessDiverged(Infinity, () => runOnce(controller, suite, { scenario, start }).cost);

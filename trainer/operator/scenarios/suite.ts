@@ -6,7 +6,7 @@ import { goal, type Cost } from "../../../runtime/core/costs/index.js";
 import { obstacleCost } from "../../../runtime/operator/linear/obstacles.js";
 import { seededRandom, type Random } from "../../../runtime/core/numerics/random.js";
 import { frameOf, unitProblem } from "../../../runtime/operator/linear/unit-problem.js";
-import { noiseVariance } from "./riccati-flow.js";
+import { endVariance } from "./riccati-flow.js";
 import type { CrossesSolid } from "../problem/solid-cells.js";
 import { pointwise, type BatchCost } from "../problem/tabulate.js";
 
@@ -78,7 +78,7 @@ function peakOf(equation: ControlEquation, running: BatchCost): number {
 /** For each axis, in the user's units. An axis that control cannot move is left free. */
 function halfwayCurvature(equation: ControlEquation): number[] {
   const problem = unitProblem(equation);
-  return noiseVariance(problem).map((variance, k) =>
+  return endVariance(problem).map((variance, k) =>
     variance > 1e-12 ? problem.costUnit / (variance * problem.halfWidth[k] ** 2) : 0,
   );
 }

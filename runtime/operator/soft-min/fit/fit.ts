@@ -17,6 +17,7 @@ import type { Term } from "./term.js";
 import { originsIn, type Transition, transitionsOf } from "./transition.js";
 import { effortOf, TUNING } from "./tuning.js";
 import * as verdicts from "./verdict.js";
+import { verify } from "./verify.js";
 
 export type SoftMinFit = (cost: Cost, request: FitRequest) => Sliced<Start>;
 
@@ -156,7 +157,7 @@ function* approximate(task: Prepared, setting: Setting, { outOfTime }: FitReques
   const verification =
     cutShort && !verdicts.isAcceptable(estimate, effort)
       ? undefined
-      : yield* runUntil(verdicts.verify(raised(0), task), () => outOfTime() && grace-- <= 0);
+      : yield* runUntil(verify(raised(0), task), () => outOfTime() && grace-- <= 0);
   // On a wide floor, a ripple of the fit may dip below it. No value should.
   const terms = raised(Math.max(0, verification?.belowLeast || 0));
   const [mixture, bottom] = [task.restore(terms), samples.point(samples.lowest())];

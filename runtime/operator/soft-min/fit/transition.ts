@@ -79,6 +79,8 @@ export interface Origins {
   readonly precisions: readonly Float64Array[];
   /** The first has the whole horizon left. */
   draw(count: number): Origin[];
+  /** Origins with the whole horizon left. Many lie on the region's faces and corners, where a fit is least sure. */
+  drawOutlying(count: number): Origin[];
 }
 
 export function originsIn(
@@ -87,7 +89,7 @@ export function originsIn(
   axes: readonly number[],
   random: Random,
 ): Origins {
-  const size = axes.length;
+  const [size, { low, high }] = [axes.length, region];
   const precisions = transitions.map(({ covariance }) => {
     // The diagonal is raised a little, for axes that no noise reaches and for those that move as one.
     const seen = axes.flatMap((i) => axes.map((j) => (i === j ? 1e-8 + 1.001 * covariance[i][i] : covariance[i][j])));
@@ -96,12 +98,18 @@ export function originsIn(
   const drifts = transitions.map(({ drift }) => Float64Array.from(axes.flatMap((k) => drift[k])));
   const sequences = transitions.map(() => evenPoints(region, random));
   const [start, r] = [new Float64Array(region.low.length + 1).fill(1), new Float64Array(size)];
-  const next = (_: unknown, n: number): Origin => {
-    const halvings = TUNING.halvings[n % TUNING.halvings.length];
+  const next = (halvings: number, stretch: number): Origin => {
     const [drift, centre] = [drifts[halvings], new Float64Array(size)];
     sequences[halvings](start, 0);
+    for (let k = 0; stretch > 0 && k < low.length; k++) {
+      start[k] = Math.min(Math.max(start[k] + stretch * (start[k] - (low[k] + high[k]) / 2), low[k]), high[k]);
+    }
     for (let i = 0, k = 0; i < size; i++) for (let j = 0; j < start.length; j++) centre[i] += drift[k++] * start[j];
     return { centre, P: precisions[halvings], r, c: 0, halvings };
   };
-  return { precisions, draw: (count) => Array.from({ length: count }, next) };
+  return {
+    precisions,
+    draw: (count) => Array.from({ length: count }, (_, n) => next(TUNING.halvings[n % TUNING.halvings.length], 0)),
+    drawOutlying: (count) => Array.from({ length: count }, () => next(0, TUNING.outlying)),
+  };
 }

@@ -96,6 +96,13 @@ export const TUNING = {
   /** The verdict's own origins, and its draws from each, for the plan and for no control. */
   verdictOrigins: 48,
   verdictDraws: 8,
+  /** The starts among which the worst is sought, and the rounds that each halve them and double their draws. */
+  suspects: 64,
+  suspectRounds: 6,
+  /** They are spread over a region that is wider by this share, and then moved back to its edge. */
+  outlying: 0.5,
+  /** A loss to no control that counts as a tie. */
+  tie: 0.1,
   /** Slices that the verdict may take after the time budget. */
   graceSlices: 4,
 } as const;

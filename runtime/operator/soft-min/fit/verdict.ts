@@ -1,61 +1,12 @@
-// Whether a plan can be trusted. The search's own estimate must be within the tolerance. Then the plan's endings are
-// drawn afresh, with no importance weights and in float64, and what it promises is set against what the cost charges.
-import type { Sliced } from "../../../core/numerics/slices.js";
+// Whether a plan can be trusted. The search's own estimate must be within the tolerance. Then the plan must pass
+// its verification.
 import type { FitStatus } from "../../../core/report.js";
-import type { Context, Estimate } from "./estimate.js";
-import { flatTerm, type Term, termOver } from "./term.js";
-import { softMax, TerminalDistribution } from "./terminal.js";
+import type { Estimate } from "./estimate.js";
 import { type Effort, TUNING } from "./tuning.js";
+import type { Verification } from "./verify.js";
 
 export const isAcceptable = ({ error, excess, astray }: Estimate, { tolerance, negligibleExcess }: Effort): boolean =>
   error <= (excess < negligibleExcess ? 2 : 1) * tolerance && astray <= TUNING.mostAstray;
-
-/** What the plan's own endings showed, in units of w. */
-export interface Verification {
-  /** On average, what the cost charges at an ending beyond what the plan expects there, and the control effort. */
-  readonly overcharge: number;
-  readonly effort: number;
-  /** Whether the plan costs more than no control, by more than the sampling can explain. */
-  readonly worseThanIdle: boolean;
-  /** How far the plan's lowest value is below the least cost that was seen. */
-  readonly belowLeast: number;
-}
-
-export function* verify(terms: readonly Term[], { samples, origins, random }: Context): Sliced<Verification> {
-  const { verdictDraws: each, verdictOrigins: count, worstOvercharge: worst } = TUNING;
-  const [starts, first, size] = [origins.draw(count), samples.count, each * count];
-  const [promises] = [terms, [flatTerm(samples.dimension)]].map((plan) => {
-    const distributions = origins.precisions.map((precision) => new TerminalDistribution(plan, precision));
-    const whole = { from: 0, to: plan.length, beta: 1, lifts: undefined };
-    return starts.map(({ centre, halvings }) => {
-      distributions[halvings].moveTo(centre);
-      return distributions[halvings].draw(whole, (2 * random.uniform()) / each, 2 / each, samples, random);
-    });
-  });
-  yield* samples.evaluate();
-
-  const table = new Float64Array(terms.length * size);
-  terms.forEach((term, k) => termOver(term, samples.points, table.subarray(k * size, (k + 1) * size), first));
-  const [levels, losses] = [new Float64Array(terms.length), new Float64Array(count)];
-  const means = { overcharge: 0, effort: 0, loss: 0 };
-  for (let n = 0; n < size; n++) {
-    for (let k = 0; k < terms.length; k++) levels[k] = -table[k * size + n];
-    const [origin, expected] = [Math.floor(n / each), -softMax(levels)];
-    const [charged, idle] = [samples.values[first + n] - expected, samples.values[first + size + n] - promises[origin]];
-    // The plan costs its promise plus its overcharge. On either side, only a forbidden ending has its charge capped.
-    const loss = (charged < Infinity ? charged : worst) - (idle < Infinity ? idle : worst);
-    losses[origin] += loss / each;
-    means.loss += loss / size;
-    means.overcharge += Math.min(worst, charged) / size;
-    means.effort += (promises[origin] - expected) / size;
-  }
-  const standardError = Math.hypot(...losses.map((loss) => loss - means.loss)) / count;
-  return {
-    ...means,
-    worseThanIdle: !(means.loss <= Math.max(2 * standardError, 0.01)),
-    belowLeast: samples.values[samples.lowest()] - Math.min(...promises),
-  };
-}
 
 export interface Verdict {
   readonly status: FitStatus;
@@ -127,6 +78,7 @@ function faultOf({ estimate, verification, terms }: Evidence, effort: Effort): s
   }
   if (!verification) return "the plan has not been verified";
   if (!(verification.belowLeast < 0.5)) return "the plan promises less than the cost's least value";
+  if (verification.worseSomewhere) return "from some starts the plan costs more than no control at all";
   const allowed = 1 + effort.tolerance ** 2 * verification.effort;
   return Math.abs(verification.overcharge) < allowed
     ? undefined

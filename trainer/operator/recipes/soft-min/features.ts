@@ -1,6 +1,6 @@
 // The feature network φ, with the derivatives that the equation needs carried through it by hand.
 import * as tf from "@tensorflow/tfjs";
-import type { Layer } from "../../../../formats/bundle.js";
+import type { Layer, Matrix } from "../../../../formats/bundle.js";
 import { transpose } from "../../../../runtime/core/numerics/matrix.js";
 import type { Random } from "../../../../runtime/core/numerics/random.js";
 import type { UnitProblem } from "../../../../runtime/operator/linear/unit-problem.js";
@@ -19,31 +19,37 @@ export interface Features {
 
 const ACTIVATIONS = ["sin", "tanh", "tanh"] as const;
 
-/** f, f′ and ½f″. */
-const activations: Record<Layer["activation"], (x: tf.Tensor) => Record<"value" | "slope" | "halfBend", tf.Tensor>> = {
+/** f, f′ and, on demand, ½f″. */
+interface Activated {
+  readonly value: tf.Tensor;
+  readonly slope: tf.Tensor;
+  halfBend(): tf.Tensor;
+}
+
+const activations: Record<Layer["activation"], (x: tf.Tensor) => Activated> = {
   sin(x) {
     const value = ops.sin(x);
-    return { value, slope: ops.cos(x), halfBend: ops.mul(value, -0.5) };
+    return { value, slope: ops.cos(x), halfBend: () => ops.mul(value, -0.5) };
   },
   tanh(x) {
     const value = ops.tanh(x);
     const negated = ops.mul(value, -1);
     const slope = ops.add(ops.mul(negated, value), 1);
-    return { value, slope, halfBend: ops.mul(negated, slope) };
+    return { value, slope, halfBend: () => ops.mul(negated, slope) };
   },
 };
 
-/** `frequencies` is the typical wave number of the first layer along each axis. */
-export function featureWeights(features: number, frequencies: readonly number[], random: Random): Named<Weight> {
+/** `drawWaves` gives so many wave vectors for the first layer, [axis][wave]. */
+export function featureWeights(features: number, drawWaves: (count: number) => Matrix, random: Random): Named<Weight> {
   const hidden = 2 * (features + 1);
   const layers = {
     "features.1": { inputs: hidden, outputs: hidden, gain: 0.7 },
     "features.2": { inputs: hidden, outputs: features, gain: 0.7 },
   };
   checkLayers(layers);
-  const waves = frequencies.flatMap((frequency) => Array.from({ length: hidden }, () => frequency * random.normal()));
+  const waves = drawWaves(hidden);
   return {
-    "features.0.weights": { shape: [frequencies.length, hidden], values: Float32Array.from(waves) },
+    "features.0.weights": { shape: [waves.length, hidden], values: Float32Array.from(waves.flat()) },
     "features.0.bias": {
       shape: [hidden],
       values: Float32Array.from({ length: hidden }, () => random.uniform(0, 2 * Math.PI)),
@@ -78,7 +84,7 @@ function throughLayer(x: Features, weights: Named<tf.Tensor>, k: number): Featur
   return {
     value,
     slopes: ops.mul(slopes, slope),
-    generator: ops.add(ops.mul(slope, ops.matMul(x.generator, matrix)), ops.mul(halfBend, variance)),
+    generator: ops.add(ops.mul(slope, ops.matMul(x.generator, matrix)), ops.mul(halfBend(), variance)),
   };
 }
 
@@ -94,4 +100,20 @@ export function featuresAt(problem: UnitProblem, weights: Named<tf.Tensor>, y: t
     slopes: withConstant(phi.slopes, 0),
     generator: withConstant(phi.generator, 0),
   };
+}
+
+/** φ and then a constant, [point][function], with the map from a pull on φ, [point][feature], to pullᵀ·∂φ/∂y. */
+export function reversibleFeatures(
+  weights: Named<tf.Tensor>,
+  y: tf.Tensor,
+): { value: tf.Tensor; pullBack(pull: tf.Tensor): tf.Tensor } {
+  const slopes: tf.Tensor[] = [];
+  const phi = ACTIVATIONS.reduce((x, activation, k) => {
+    const { value, slope } = activations[activation](dense(ops, weights, `features.${k}`, x));
+    slopes.push(slope);
+    return value;
+  }, y);
+  const back = (pull: tf.Tensor, slope: tf.Tensor, k: number): tf.Tensor =>
+    ops.matMulTransposed(ops.mul(pull, slope), weights[`features.${k}.weights`]);
+  return { value: withConstant(phi, 1), pullBack: (pull) => slopes.reduceRight(back, pull) };
 }

@@ -4,10 +4,10 @@
 //     Σₖ shareₖ·(∂δₖ/∂s − generator δₖ + ½|pull + pushₖ|²) − ½|pull|² − q,
 //
 // where pull and pushₖ are noiseᵀ∇ of the quadratic and of δₖ, and the shares are a soft maximum of −δₖ.
-import * as tf from "@tensorflow/tfjs";
+import type * as tf from "@tensorflow/tfjs";
 import type { Moving } from "../../fields/corrected.js";
 import { tensorOps as ops } from "../../../core/nn/ops.js";
-import { record } from "../../../core/nn/tape.js";
+import { sharesOf } from "./branches.js";
 import { type Features, withConstant } from "./features.js";
 import type { Batch } from "./samples.js";
 
@@ -16,14 +16,6 @@ export interface Residual {
   readonly residual: tf.Tensor;
   /** |pull|². */
   readonly effort: tf.Tensor;
-}
-
-/** The soft maximum of −x over axis 1. */
-function sharesOf(x: tf.Tensor): tf.Tensor {
-  const negated = tf.neg(x);
-  const odds = tf.exp(tf.sub(negated, tf.max(negated, 1, true)));
-  const shares = tf.div(odds, tf.sum(odds, 1, true));
-  return record(shares, [x], [(dy) => tf.mul(shares, tf.sub(tf.sum(tf.mul(dy, shares), 1, true), dy))]);
 }
 
 /** z is [term][branch·(features + 1)]. */

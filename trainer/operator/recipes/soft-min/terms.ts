@@ -3,9 +3,7 @@ import type { Box } from "../../../../formats/bundle.js";
 import { type CorrectionSize, rowLayout } from "../../../../runtime/operator/soft-min/row.js";
 import { apply, diagonal, dot, matrix, multiply, transpose } from "../../../../runtime/core/numerics/matrix.js";
 import type { Random } from "../../../../runtime/core/numerics/random.js";
-import type { UnitProblem } from "../../../../runtime/operator/linear/unit-problem.js";
 import type { Quadratic } from "../../../../runtime/core/costs/quadratic-form.js";
-import { noiseVariance } from "../../scenarios/riccati-flow.js";
 
 export interface TermFamily {
   readonly positions: number;
@@ -19,10 +17,15 @@ const [POSITION_REACH, OTHER_REACH] = [1.15, 0.4];
 /** An axis that control barely moves has no curvature of its own; this keeps its scale finite. */
 const LEAST_REACH = 1e-4;
 
-export function termFamily(problem: UnitProblem, positions: number): TermFamily {
-  const curvature = noiseVariance(problem).map((variance) => 1 / Math.max(variance, LEAST_REACH));
+/** `variances` say how far noise spreads the robot along each axis over the horizon. */
+export function termFamily(variances: readonly number[], positions: number): TermFamily {
+  const curvature = variances.map((variance) => 1 / Math.max(variance, LEAST_REACH));
   return { positions, curvature, reference: curvature.map((entry) => 4 * entry) };
 }
+
+/** Along a position, features begin with wavelengths of a few times the distance that noise spreads a robot. */
+export const waveNumber = ({ curvature, positions }: TermFamily, axis: number): number =>
+  (1.5 * Math.sqrt(curvature[axis])) / positions;
 
 const logUniform = (random: Random, low: number, high: number): number => low * (high / low) ** random.uniform();
 
@@ -77,11 +80,31 @@ function anyShape({ positions, curvature }: TermFamily, random: Random): Shape {
   };
 }
 
-export function drawTerm(family: TermFamily, random: Random): Quadratic {
-  const { sharpness, mixed, centre } = (random.uniform() < 0.5 ? goalShape : anyShape)(family, random);
+function termOf(family: TermFamily, { sharpness, mixed, centre }: Shape, random: Random): Quadratic {
   const axes = multiply(rotation(centre.length, mixed, random), diagonal(family.curvature.map(Math.sqrt)));
   const P = multiply(transpose(axes), multiply(diagonal(sharpness), axes));
   return { P, r: apply(P, centre).map((entry) => -entry), c: 0 };
+}
+
+export const drawTerm = (family: TermFamily, random: Random): Quadratic =>
+  termOf(family, (random.uniform() < 0.5 ? goalShape : anyShape)(family, random), random);
+
+/**
+ * What `goal` makes of one curvature, over the position or the whole state. It is round in the user's units, so its
+ * sharpness can differ a thousandfold between axes. The position is `place`.
+ */
+export function drawRoundGoal(
+  family: TermFamily,
+  halfWidth: readonly number[],
+  place: ArrayLike<number>,
+  random: Random,
+): Quadratic {
+  const { positions, curvature } = family;
+  const round = curvature.map((entry, k) => halfWidth[k] ** 2 / entry);
+  const factor = logUniform(random, 2, 5000) / Math.min(...round.slice(0, positions));
+  const axes = random.uniform() < 0.25 ? positions : round.length;
+  const sharpness = round.map((entry, k) => (k < axes ? factor * entry : 0));
+  return termOf(family, { sharpness, mixed: 0, centre: round.map((_, k) => (k < positions ? place[k] : 0)) }, random);
 }
 
 /** Bounds the descriptor: its mean by the centres drawn here, and its shares by what a convex term can have. */

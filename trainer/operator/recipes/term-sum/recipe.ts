@@ -21,7 +21,7 @@ import { fittedStarts, startSampler } from "./starts.js";
 import { wholeTrajectories } from "./trajectories.js";
 import { validator } from "./validate.js";
 
-const methods: Record<Settings["method"], Method> = {
+const methods: Record<Exclude<Settings["method"], "adjoint-matching">, Method> = {
   residual: livePool,
   adjoint: wholeTrajectories,
   "least-squares": leastSquares,
@@ -44,9 +44,13 @@ export function familyOf({ equation, ansatz, rate, starts }: Problem): Promise<F
 }
 
 async function createTask(problem: Problem, settings: Settings): Promise<Task> {
-  const { seed, steps, augment } = settings;
-  if (augment > 0 && settings.method !== "adjoint") {
-    throw new ThetaflowError("bad-option", `augment needs method "adjoint", not "${settings.method}"`);
+  const { seed, steps, augment, method } = settings;
+  if (method === "adjoint-matching") {
+    const choices = Object.keys(methods).join(", ");
+    throw new ThetaflowError("bad-option", `method "${method}" needs the soft-min ansatz. This one takes ${choices}`);
+  }
+  if (augment > 0 && method !== "adjoint") {
+    throw new ThetaflowError("bad-option", `augment needs method "adjoint", not "${method}"`);
   }
   const family = await familyOf(problem);
   const { kind = "shared" } = problem.field;
@@ -56,7 +60,7 @@ async function createTask(problem: Problem, settings: Settings): Promise<Task> {
   const weights = createVariables(initial);
   const field = (theta: tf.Tensor): tf.Tensor => network.apply(tensorOps, weights, theta);
   const inputs = { family, settings, weights, field, draw: startSampler(family, fitted) };
-  const { state, step } = await methods[settings.method](inputs, seededRandom(seed, STREAMS.method));
+  const { state, step } = await methods[method](inputs, seededRandom(seed, STREAMS.method));
   // The gated field is kept as the paper has it.
   const refine = kind === "shared" ? family.refine : undefined;
   async function exported(finish?: Family["refine"]): Promise<Model> {
