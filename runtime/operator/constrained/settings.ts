@@ -1,7 +1,7 @@
 /** The numbers of the constraint filter. An axis's range is its room within the constraints and the domain. */
 export const settings = {
   /** The backup regulator weighs a move among rest points as one this many times larger, so that it stops soon. */
-  stiffness: 8,
+  stiffness: 6,
   /** It takes at least about this many ticks to cancel any error, which leaves phase margin for an actuator's lag. */
   fewestTicks: 4,
   /** The range of a control with no bounds moves some axis by its half-width in this share of the horizon. */
@@ -36,8 +36,8 @@ export const settings = {
   roadmap: { samples: 1500, kept: 40, mostNodes: 80 },
   /** A route may be this much longer for each unit by which it ends nearer its goal. */
   missWeight: 100,
-  /** The plan is given up once the filter has mostly overruled it for this share of its horizon. */
-  patience: 0.2,
+  /** The plan is given up once overruled for this share of its horizon. It would grow violent in making up the time. */
+  patience: 0.05,
 
   /** A reading is doubted if it misses the prediction by this share of a range more than any command explains. */
   readingGate: 0.25,

@@ -13,6 +13,9 @@ import { RestRegion } from "./rest-region.js";
 import { type Goal, Router } from "./router.js";
 import { isNear } from "./vectors.js";
 
+// Read once, since V8 would box a fraction that is read from the table to be passed on.
+const { leastInsets } = settings;
+
 /** What is set for each plan. */
 export interface Course {
   /** The plan's control until its horizon, less `offset`. Nothing rests on its being safe. */
@@ -118,7 +121,7 @@ export class FilteredController extends TickController {
     const course = this.#course as Course;
     const left = course.horizon - this.#time;
     // A robot whose rest point breaks or touches a constraint is steered back before all else.
-    if (!this.#region.contains(this.#safe.rest, settings.leastInsets)) this.#proposeStop();
+    if (!this.#region.contains(this.#safe.rest, leastInsets)) this.#proposeStop();
     else if (left > this.clock.period / 2 && this.#overruled < settings.patience * course.horizon)
       this.#proposePlan(course);
     else {
@@ -129,7 +132,7 @@ export class FilteredController extends TickController {
   }
 
   protected brake(): void {
-    if (this.#mode === "hold" && this.#region.contains(this.#safe.rest, settings.leastInsets)) this.#proposeWaypoint();
+    if (this.#mode === "hold" && this.#region.contains(this.#safe.rest, leastInsets)) this.#proposeWaypoint();
     else this.#proposeStop();
   }
 
