@@ -1,6 +1,6 @@
 import type { TrainingRecord } from "./bundle.js";
 
-/** A bundle for a wheeled robot on any floor. It needs format version 2. */
+/** A bundle for a wheeled robot on any floor. It needs format version 2 or later. */
 export interface RobotBundle {
   readonly name: string;
   readonly robot: Robot;
@@ -25,6 +25,16 @@ export interface Robot {
   readonly turnRate?: number;
   readonly turnAcceleration?: number;
   readonly lateralAcceleration?: number;
+  /** It needs format version 3. */
+  readonly wheels?: Wheels;
+}
+
+/** The two driven wheels of a differential drive. */
+export interface Wheels {
+  /** The distance between them. */
+  readonly track: number;
+  /** The top speed of each over the ground. */
+  readonly speed: number;
 }
 
 /** How far a policy sees, in metres. */

@@ -1,8 +1,7 @@
 // Reaching a goal on a cluttered floor with no map, from laser scans alone.
 import { goal, loadRuntime, type RobotBundle, seededRandom } from "../../runtime/index.js";
-import type { SimulatedRobot } from "../../runtime/floor/maps/index.js";
+import { SimulatedLaser, type SimulatedRobot } from "../../runtime/floor/maps/index.js";
 import { deadlineOf } from "../../trainer/floor/evaluation/closed-loop.js";
-import { scanOf, USUAL_LASER } from "./scenarios/laser.js";
 import { randomTrips } from "../../trainer/floor/scenarios/trips.js";
 import { median, timed, wallSeconds } from "../operator/speed/clock.js";
 import { duration, section, table } from "../operator/speed/markdown.js";
@@ -10,6 +9,7 @@ import { bundleOf, type Setting, tripsOf } from "./setting.js";
 import { endings, type Outcome, runTrip, timeBeside } from "./trip.js";
 
 const TICKS_A_SCAN = 2;
+const [RAYS, NOISE] = [720, 0.02];
 /** Of this many starts for a goal, the one with the longest route is driven. */
 const STARTS = 8;
 
@@ -22,21 +22,21 @@ export async function measure(setting: Setting): Promise<string> {
     ? tripsOf(setting, goals, STARTS)
     : randomTrips(robot, { goals, starts: STARTS, random }));
   const runtime = await loadRuntime<RobotBundle>(bundle);
+  const slides = robot.drive === "holonomic";
+  const laser = new SimulatedLaser({ rays: RAYS, noise: NOISE, fieldOfView: (slides ? 2 : 1.5) * Math.PI });
   const [known, unknown, scans] = [[] as Outcome[], [] as Outcome[], [] as number[]];
   for (const { floor, goal: place, starts } of suite) {
     const { pose, straightRun } = starts.reduce((a, b) => (b.straightRun > a.straightRun ? b : a));
     // A dead end must be seen before it can be ruled out, so there is twice the usual time.
     const trip = { robot, floor, pose, goal: place, deadline: 2 * deadlineOf(straightRun) };
     await runtime.setMap(floor);
+    await runtime.clearMarks();
     await runtime.fit(goal(place));
     known.push(await runTrip(runtime, trip));
 
     await runtime.setMap({ ...floor, data: new Int8Array(floor.data.length).fill(-1) }, { unknown: "free" });
     const look = async ({ state }: SimulatedRobot): Promise<void> => {
-      const scan =
-        robot.drive === "holonomic"
-          ? scanOf(floor, [state[0], state[1], 0], { ...USUAL_LASER, fieldOfView: 2 * Math.PI })
-          : scanOf(floor, [state[0], state[1], state[2]]);
+      const scan = laser.scan(floor, [state[0], state[1], slides ? 0 : state[2]]);
       scans.push((await timed(wallSeconds, () => runtime.addScan(scan))).seconds);
     };
     unknown.push(
@@ -50,7 +50,7 @@ export async function measure(setting: Setting): Promise<string> {
   ]);
   return section(
     "Exploring with no map",
-    `Trips on ${setting.map ? "the given map" : "random floors of poles, shelves and rooms"}. Unknown cells count as free, and \`addScan\` has ${USUAL_LASER.rays} rays over 270° (360° for a holonomic robot) at every other tick. With its new plan, it took a median of ${duration(median(scans))}.`,
+    `Trips on ${setting.map ? "the given map" : "random floors of poles, shelves and rooms"}. Unknown cells count as free, and \`addScan\` has ${RAYS} rays over 270° (360° for a holonomic robot), with ${100 * NOISE} cm of noise, at every other tick. With its new plan, it took a median of ${duration(median(scans))}.`,
     table(["The robot has", "Arrived", "Touched", "Time to arrive"], rows),
   );
 }

@@ -1,6 +1,6 @@
 import { refuseModel } from "../onnx/graph.js";
 import { readModel } from "../onnx/read.js";
-import { observationWidth, type Policy, type Robot, type RobotBundle } from "../robot.js";
+import { observationWidth, type Policy, type Robot, type RobotBundle, type Wheels } from "../robot.js";
 import type { Entry } from "./entry.js";
 import { notNegative, positiveFinite } from "../rules.js";
 
@@ -31,9 +31,17 @@ export function policyLayers(onnx: Uint8Array): DenseLayer[] {
   }
 }
 
+const readWheels = (entry: Entry): Wheels => ({
+  track: entry.get("track").number(positiveFinite),
+  speed: entry.get("speed").number(positiveFinite),
+});
+
 /** Which further limits a robot needs is for its drive to say, when the bundle is loaded. */
 function readRobot(entry: Entry): Robot {
-  const limits = entry.record((limit) => (limit.path.endsWith(".drive") ? 0 : limit.number(notNegative)));
+  const limits = entry.record((limit) => {
+    if (limit.path.endsWith(".wheels")) return readWheels(limit);
+    return limit.path.endsWith(".drive") ? 0 : limit.number(notNegative);
+  });
   const [radius, speed, acceleration, period] = ["radius", "speed", "acceleration", "period"].map((key) =>
     entry.get(key).number(positiveFinite),
   );
@@ -58,4 +66,4 @@ export function readRobotParts(bundle: Entry): Pick<RobotBundle, "robot" | "poli
 }
 
 /** The oldest version of the format that can hold the bundle. */
-export const robotVersion = (): number => 2;
+export const robotVersion = ({ robot }: RobotBundle): number => (robot.wheels ? 3 : 2);

@@ -4,6 +4,7 @@ import { type Clearance, ClearanceProbe } from "./maps/clearance.js";
 import type { Drive } from "./drives/drive.js";
 import { BrakingPath, Command, Motion, type Step } from "./drives/motion.js";
 import type { Movers } from "./avoidance/movers.js";
+import type { Scales } from "./scales.js";
 import { Separation } from "./avoidance/separation.js";
 
 /** Inside its margin, a robot must gain this much gap for each metre that it moves, so that it cannot creep inward. */
@@ -27,12 +28,12 @@ export class BrakingCheck {
   /** The gap to the nearest wall before the command. */
   #gap = NaN;
 
-  /** `margin` is the gap to keep. It must be larger than the drive's deviation. */
+  /** The margin must be larger than the drive's deviation. */
   constructor(
     private readonly drive: Drive,
-    private readonly margin: number,
+    private readonly scales: Scales,
   ) {
-    this.#separation = new Separation(drive, margin);
+    this.#separation = new Separation(drive, scales.margin);
   }
 
   /** Changes any `command`, even NaN, into one that keeps the limits and after which the robot can stop clear. */
@@ -75,7 +76,10 @@ export class BrakingCheck {
     path.duration += 2 * (step.longest - 1) * step.duration;
   }
 
-  /** Sphere tracing: no stride is longer than the gap at its start, so nothing between two samples can be touched. */
+  /**
+   * Sphere tracing: no stride is longer than the gap at its start, so nothing between two samples can be touched. A wrong
+   * heading turns the whole path about its start, so each gap counts for less the farther along it is.
+   */
   #clearsWalls(motion: Motion, step: Step, walls: Clearance): boolean {
     const { radius } = this.drive.robot;
     const path = this.#path;
@@ -84,11 +88,15 @@ export class BrakingCheck {
     const dy = path.y - motion.y;
     const first = Math.sqrt(dx * dx + dy * dy);
     const length = first + (Math.sqrt(path.vx * path.vx + path.vy * path.vy) * path.duration) / 2;
-    const margin = this.margin + step.allowance;
+    const { headingError } = this.scales;
+    const margin = this.scales.margin + step.allowance;
     const least = Math.min(margin, this.#gap);
     let gap = this.#gap;
     for (let along = 0; along < length;) {
-      along = Math.min(length, along + Math.max(gap - this.drive.deviation, LEAST_STRIDE * radius));
+      along = Math.min(
+        length,
+        along + Math.max((gap - this.drive.deviation) / (1 + headingError), LEAST_STRIDE * radius),
+      );
       if (along <= first) {
         probe.x = motion.x + (dx * along) / first;
         probe.y = motion.y + (dy * along) / first;
@@ -97,7 +105,7 @@ export class BrakingCheck {
         path.locate(probe);
       }
       walls.measure(probe);
-      gap = probe.distance - radius;
+      gap = probe.distance - radius - headingError * along;
       if (gap < least || probe.distance === 0) return false;
     }
     return gap >= Math.min(margin, this.#gap + LEAST_ESCAPE_SLOPE * length);

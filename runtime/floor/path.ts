@@ -1,6 +1,6 @@
 import type { Path } from "../core/path.js";
 import { Controller, type LoadedRobot, type Surroundings } from "./controller.js";
-import { Motion, type Step } from "./drives/motion.js";
+import { Motion } from "./drives/motion.js";
 
 /** The most ticks that are simulated. Only a robot that is still making headway gets so far. */
 const MOST_TICKS = 200_000;
@@ -10,8 +10,8 @@ const USUAL_STEPS = 10_000;
 interface PathRequest {
   readonly state: Float64Array;
   readonly t: number;
-  /** The limits in force. A pause is left out of account. */
-  readonly limits: Step;
+  /** The controller whose goal and limits are in force. A pause is left out of account. */
+  readonly of: Controller;
   /** The most steps to return. A short path has one for each tick. */
   readonly steps?: number;
 }
@@ -19,11 +19,11 @@ interface PathRequest {
 /** Drives the robot in simulation, with no movers and no delay, until it is no longer "moving". */
 export function predictPath(robot: LoadedRobot, surroundings: Surroundings, request: PathRequest): Path {
   const { drive } = robot;
-  const controller = new Controller({ ...robot, delay: 0 }, surroundings);
-  const { state, command, step, clock } = controller;
+  const controller = new Controller({ ...robot, delay: 0, deadBand: undefined }, surroundings);
+  const { state, command, limits: step, clock } = controller;
   const motion = new Motion();
   state.set(request.state);
-  step.copyLimits(request.limits);
+  controller.continueFrom(request.of);
   step.speed ||= Infinity;
   /** [tick][the state, and then the command that leads on from it]. */
   const rows = [...state];

@@ -1,32 +1,36 @@
-import type { FloorFitOptions, FloorLimits, FloorLoadOptions, FloorRuntime } from "./api.js";
 import { ThetaflowError } from "../../formats/errors.js";
 import type { RobotBundle } from "../../formats/robot.js";
+import { bound, count, finite, flag, isList, positive, type Rule, show } from "../../formats/rules.js";
 import { policyLayers } from "../../formats/schema/robot.js";
-import { abortSignal, badInput, checkOptions } from "../core/guards.js";
-import { bound, count, finite, flag, isList } from "../../formats/rules.js";
-import { outputOf, readVector } from "../core/guards.js";
-import { type Rule, show } from "../../formats/rules.js";
-import { ClearanceProbe } from "./maps/clearance.js";
-import type { Grid, Patch } from "../core/maps/grid.js";
-import type { MapOptions } from "./maps/occupancy.js";
-import type { Scan } from "./maps/scan.js";
 import { type Cost, requireCost } from "../core/costs/cost.js";
-import { driveOf } from "./drives/table.js";
-import type { Path } from "../core/path.js";
-import type { PathOptions } from "../core/path.js";
+import { structureOf } from "../core/costs/structure.js";
+import { abortSignal, badInput, checkOptions, outputOf, readVector } from "../core/guards.js";
+import { badMap, type Grid, type Patch } from "../core/maps/grid.js";
+import type { Path, PathOptions } from "../core/path.js";
 import type { Progress, Report } from "../core/report.js";
-import { flatMovers, type Mover, MOVER_WIDTH, X, Y } from "./avoidance/movers.js";
 import { disposedError } from "../core/runtime.js";
+import { type FloorFitOptions, type FloorLimits, type FloorLoadOptions, type FloorRuntime, someOf } from "./api.js";
+import { flatMovers, type Mover, MOVER_WIDTH, X, Y } from "./avoidance/movers.js";
+import { type Body, discAt } from "./body.js";
 import { Controller, type LoadedRobot } from "./controller.js";
+import { driveOf } from "./drives/table.js";
+import { FieldGuide, type Guide } from "./driving/guide.js";
+import { Perceptron } from "./driving/perceptron.js";
+import { MOST_DELAY } from "./driving/timing.js";
+import { Line } from "./following/line.js";
+import { LineGuide } from "./following/line-guide.js";
+import { ClearanceProbe } from "./maps/clearance.js";
+import type { MapOptions } from "./maps/occupancy.js";
+import { predictPath } from "./path.js";
 import { CostSolver, type CostToGo } from "./planning/cost-to-go.js";
 import type { Floor } from "./planning/floor.js";
-import { predictPath } from "./path.js";
-import { Perceptron } from "./driving/perceptron.js";
 import { Replanner } from "./planning/replanner.js";
-import { Scales, sightOf } from "./scales.js";
 import { SharedMap } from "./planning/shared-map.js";
 import { targetsOf } from "./planning/targets.js";
-import { MOST_DELAY } from "./driving/timing.js";
+import { Scales, sightOf } from "./scales.js";
+import { Perception } from "./sensing/perception.js";
+import { type Scan, Sweep } from "./sensing/scan.js";
+import type { Track } from "./sensing/tracker.js";
 import { failed, type Verdict, verdictOn } from "./verdict.js";
 
 /** A mover may be about to come onto the map. One that is farther off than this, in metres, is in the wrong frame. */
@@ -36,6 +40,18 @@ const place: Rule = {
   wants: "[x, y], or a state",
   holds: (value) => isList(value) && value.length >= 2 && Array.from(value).every(finite.holds),
 };
+
+const fitRules = {
+  from: place,
+  within: someOf(["distance", "heading"], positive),
+  requireOk: flag,
+  signal: abortSignal,
+};
+
+function guideFor(cost: Cost, { drive: { robot }, scales }: LoadedRobot): Guide {
+  const { line } = structureOf(cost);
+  return line ? new LineGuide(new Line(line, robot), scales, robot.acceleration) : new FieldGuide();
+}
 
 /** A wheeled robot on a floor: the map's grid for position, and a learned policy for heading and speed. */
 export class FloorPlanner implements FloorRuntime {
@@ -47,7 +63,10 @@ export class FloorPlanner implements FloorRuntime {
   #map?: SharedMap;
   readonly #replanner: Replanner;
   readonly #controller: Controller;
+  readonly #perception: Perception;
   readonly #probe = new ClearanceProbe();
+  /** Where the ground under the robot was last freed, and the version of the graph that this left. */
+  readonly #vacated = { x: NaN, y: NaN, version: 0 };
 
   constructor(
     readonly bundle: RobotBundle,
@@ -58,8 +77,9 @@ export class FloorPlanner implements FloorRuntime {
     this.dimension = robot.drive.dimension;
     this.#robot = robot;
     this.#map = map;
-    this.#replanner = new Replanner(map);
+    this.#replanner = new Replanner(map, () => this.#body());
     this.#controller = new Controller(robot, this.#replanner);
+    this.#perception = new Perception(this.#controller.timeline);
     this.setLimits(limits);
   }
 
@@ -72,7 +92,29 @@ export class FloorPlanner implements FloorRuntime {
   }
 
   async addScan(scan: Scan): Promise<void> {
-    return this.#shared().scan(scan);
+    const [map, { timeline, rearView, movers }] = [this.#shared(), this.#controller];
+    const [latest, sweep] = [map.latestFor("addScan"), new Sweep(scan)];
+    if (latest.cellAt(sweep.x, sweep.y) < 0) throw badMap(`the scan's pose ${show(scan.pose)} is off the map`);
+    sweep.time = timeline.stamp(scan.time);
+    if (!map.floor) await map.settled();
+    // A laser that is not on the robot, or one whose robot has yet to tick, stands for the robot's centre.
+    const known = this.#body();
+    const body = known && known.depth(sweep.x, sweep.y) > -known.reach ? known : this.#bodyAt(sweep.x, sweep.y);
+    const observer = { body, others: map.bodiesBeside(this.#replanner), isUnderWay: this.#controller.isUnderWay };
+    this.#perception.add(sweep, map.floorFor("addScan").marks, observer);
+    rearView.add(sweep);
+    movers.replace(movers.tracked, flatMovers(this.#perception.tracks()));
+    this.#controller.trackedAt = this.#perception.time;
+    return map.scanned();
+  }
+
+  tracks(): Track[] {
+    this.#checkAlive();
+    return this.#perception.tracks();
+  }
+
+  async clearMarks(): Promise<void> {
+    return this.#shared().clearMarks();
   }
 
   setMovers(movers: readonly Mover[]): void {
@@ -82,25 +124,33 @@ export class FloorPlanner implements FloorRuntime {
       const where = `${show([flat[at + X], flat[at + Y]])} is over ${FARTHEST_OFF_MAP} m off the map`;
       throw new ThetaflowError("bad-input", `mover ${at / MOVER_WIDTH}: its position ${where}`);
     }
-    this.#controller.movers.replace(flat);
+    const known = this.#controller.movers;
+    known.replace(known.given, flat);
   }
 
   async fit(cost: Cost, options: FloorFitOptions = {}): Promise<Report> {
     requireCost("the cost", cost);
     const began = performance.now();
     this.#checkAlive();
-    checkOptions("fit, for a robot,", options, { from: place, requireOk: flag, signal: abortSignal });
+    checkOptions("fit, for a robot,", options, fitRules);
     const { requireOk, signal } = options;
+    const within = { ...options.within };
     const from = options.from && Array.from(options.from);
     const { drive, scales } = this.#robot;
     const solver = new CostSolver(targetsOf(cost, drive), drive.robot.speed);
+    const guide = guideFor(cost, this.#robot);
+    const prepare = (floor: Floor): void => {
+      this.#perception.beginGoal(floor.marks);
+      if (from) this.#shared().vacate(this.#bodyAt(from[0], from[1]));
+      floor.update();
+    };
     let verdict: Verdict = failed("aborted");
     const accept = (plan: CostToGo): boolean => {
       verdict = verdictOn(plan, { targets: solver.targets, scales, from, requireOk });
-      if (verdict.adopted) this.#controller.beginGoal();
+      if (verdict.adopted) this.#controller.beginGoal(guide, within);
       return verdict.adopted;
     };
-    const failure = await this.#replanner.request({ solver, signal, accept });
+    const failure = await this.#replanner.request({ solver, signal, prepare, accept });
     const totalMs = performance.now() - began;
     const figures = { error: 0, terms: 0, steps: 0, evaluations: solver.targets.other?.calls ?? 0 };
     return {
@@ -128,12 +178,18 @@ export class FloorPlanner implements FloorRuntime {
     return route ? route.cost / this.#robot.drive.robot.speed : Infinity;
   }
 
+  route(x: ArrayLike<number>): number[][] {
+    this.#read(x);
+    this.#checkAlive();
+    return this.#controller.outline();
+  }
+
   path(x: ArrayLike<number>, t = 0, options: PathOptions = {}): Path {
     checkOptions("path", options, { steps: count });
     if (!Number.isFinite(t)) throw badInput("t", finite.wants, t);
     this.#readForPlan("path", x);
-    const { state, step } = this.#controller;
-    return predictPath(this.#robot, this.#replanner, { state, t, limits: step, ...options });
+    const of = this.#controller;
+    return predictPath(this.#robot, this.#replanner, { of, state: of.state, t, ...options });
   }
 
   progress(x: ArrayLike<number>): Progress {
@@ -153,14 +209,26 @@ export class FloorPlanner implements FloorRuntime {
     return probe.distance - this.#robot.scales.radius;
   }
 
+  get limits(): FloorLimits {
+    const { speed, reverse, turnRate } = this.#controller.limits;
+    return Object.fromEntries(Object.entries({ speed, reverse, turnRate }).filter(([, limit]) => limit < Infinity));
+  }
+
   setLimits(limits: FloorLimits): void {
     this.#checkAlive();
-    checkOptions<FloorLimits>("a robot's limits", limits, { speed: bound });
-    this.#controller.step.speed = limits.speed ?? Infinity;
+    checkOptions<FloorLimits>("a robot's limits", limits, { speed: bound, reverse: bound, turnRate: positive });
+    const { speed = Infinity, reverse = Infinity, turnRate = Infinity } = limits;
+    if (!this.#robot.drive.hasHeading && Math.min(reverse, turnRate) < Infinity) {
+      throw new ThetaflowError(
+        "bad-option",
+        "a robot with no heading has no limit on reverse or turnRate: limit its speed",
+      );
+    }
+    Object.assign(this.#controller.limits, { speed, reverse, turnRate });
   }
 
   fork(): this {
-    return new FloorPlanner(this.bundle, this.#robot, this.#shared(), { speed: this.#controller.step.speed }) as this;
+    return new FloorPlanner(this.bundle, this.#robot, this.#shared(), this.limits) as this;
   }
 
   async dispose(): Promise<void> {
@@ -174,9 +242,31 @@ export class FloorPlanner implements FloorRuntime {
     const result = outputOf(out, 2);
     readVector("x", x, controller.state);
     controller.tick();
+    if (controller.standsOnSolid) this.#vacate();
     result[0] = controller.command.first;
     result[1] = controller.command.second;
     return result;
+  }
+
+  /** It is tried once for each place and map, so that a robot which does overlap a wall ticks without allocating. */
+  #vacate(): void {
+    const { x, y } = this.#controller.place;
+    const { graph } = this.#floor("control");
+    const last = this.#vacated;
+    const isSamePlace = Math.abs(x - last.x) + Math.abs(y - last.y) < graph.walls.cell;
+    if (isSamePlace && last.version === graph.version) return;
+    this.#shared().vacate(this.#bodyAt(x, y));
+    Object.assign(last, { x, y, version: graph.version });
+  }
+
+  #bodyAt(x: number, y: number): Body {
+    return discAt(x, y, this.#robot.scales.radius);
+  }
+
+  /** Where the robot was at its last tick. */
+  #body(): Body | undefined {
+    const { x, y } = this.#controller.place;
+    return this.#map && !Number.isNaN(x) ? this.#bodyAt(x, y) : undefined;
   }
 
   #checkAlive(): void {
@@ -211,13 +301,19 @@ export class FloorPlanner implements FloorRuntime {
 
 export async function createPlanner(bundle: RobotBundle, options: FloorLoadOptions): Promise<FloorPlanner> {
   const { robot, policy } = bundle;
-  const { radius = robot.radius, delay = 0, simd = true, limits } = options;
+  const { radius = robot.radius, delay = 0, simd = true, limits, deadBand = {} } = options;
   if (delay > MOST_DELAY * robot.period) {
     const most = `${MOST_DELAY} periods, which is ${MOST_DELAY * robot.period} s`;
     throw new ThetaflowError("bad-option", `delay must be at most ${most}, not ${delay}`);
   }
   const drive = driveOf({ ...robot, radius });
+  for (const key of ["speed", "turnRate"] as const) {
+    const [band, top] = [deadBand[key] ?? 0, robot[key] ?? Infinity];
+    if (band >= top)
+      throw new ThetaflowError("bad-option", `deadBand.${key} must be below the robot's ${top}, not ${band}`);
+  }
   const scales = new Scales(drive, policy ?? sightOf(drive.robot), options);
   const network = policy && (await Perceptron.create(policyLayers(policy.onnx), simd));
-  return new FloorPlanner(bundle, { drive, scales, policy: network, delay }, new SharedMap(scales, simd), limits);
+  const loaded = { drive, scales, policy: network, delay, deadBand: { ...deadBand } };
+  return new FloorPlanner(bundle, loaded, new SharedMap(scales, simd), limits);
 }

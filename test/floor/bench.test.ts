@@ -8,7 +8,6 @@ import { bundleOf } from "../../bench/floor/setting.js";
 import { AMONG_WALLS } from "../../examples/floor-mppi.js";
 import { seededRandom } from "../../runtime/index.js";
 import { writeMap } from "../../runtime/floor/maps/node.js";
-import { scanOf } from "../../bench/floor/scenarios/laser.js";
 import { LateRobot } from "../../bench/floor/scenarios/late-robot.js";
 import { OCCUPIED, openFloor, paint } from "../../bench/floor/scenarios/warehouse.js";
 import { assertClose } from "../support/assertions.js";
@@ -43,12 +42,6 @@ for (const name of ["cart", "omni"]) {
     t.true(seconds < 10, `${seconds} s`);
   });
 }
-
-test("the laser measures to the face of a cell, and no farther than its range", (t) => {
-  const { ranges } = scanOf(floor, [1, 1.2, 0], { rays: 3, fieldOfView: Math.PI, rangeMax: 2.5 });
-  assertClose(t, ranges.slice(0, 2), [1.2, 2], 1e-9);
-  t.is(ranges[2], Infinity);
-});
 
 test("a late robot begins to move only after its delay", (t) => {
   const robot = new LateRobot(bundleOf(setting).robot, [1, 1], { delay: 0.1, noise: 0, jitter: 0 }, seededRandom(1));

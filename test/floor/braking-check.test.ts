@@ -65,13 +65,8 @@ for (const [name, propose] of Object.entries(proposers)) {
       const { grid, pose } = clutter(robot, cellsPerRadius, random);
       const floor = await Floor.allocate(new Occupancy(grid), scales, true);
       atOnce(floor.refresh());
-      const [check, base] = [new BrakingCheck(drive, scales.margin), new SimulatedRobot(robot, pose)];
-      const [motion, command, probe, movers] = [
-        new Motion(),
-        new Command(),
-        new ClearanceProbe(),
-        new Movers(robot, 1),
-      ];
+      const [check, base] = [new BrakingCheck(drive, scales), new SimulatedRobot(robot, pose)];
+      const [motion, command, probe, movers] = [new Motion(), new Command(), new ClearanceProbe(), new Movers(robot)];
       for (let tick = 0; tick < 500; tick++) {
         drive.read(base.state, motion);
         floor.walls.measure(Object.assign(probe, { x: motion.x, y: motion.y }));

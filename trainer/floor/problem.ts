@@ -2,7 +2,7 @@
 import { settingsSchema } from "../core/training/settings-schema.js";
 import { checkSettings } from "../core/training/check-settings.js";
 import type { Robot } from "../../formats/robot.js";
-import type { DriveKind } from "../../runtime/floor/drives/drive.js";
+import type { DriveKey, DriveKind } from "../../runtime/floor/drives/drive.js";
 import { drives } from "../../runtime/floor/drives/table.js";
 import { badProblem } from "../core/files/documents.js";
 import { faults, type Schema, summary } from "../core/files/validate.js";
@@ -70,12 +70,15 @@ const sharedKeys: Record<string, Schema> = {
   period: about(`The seconds between calls of control. By default, ${USUAL_PERIOD}.`, positive),
 };
 
+function limitSchema({ mayBeZero, parts }: DriveKey): Schema {
+  if (!parts) return mayBeZero ? { type: "number", minimum: 0 } : positive;
+  const described = Object.entries(parts).map(([key, text]) => [key, about(text, positive)]);
+  return record(Object.fromEntries(described), Object.keys(parts));
+}
+
 function schemaOf(kinds: readonly DriveKind[]): Schema {
   const keys = kinds.flatMap((kind) => Object.entries(kind.keys));
-  const own = keys.map(([key, rule]) => [
-    key,
-    about(rule.about, rule.mayBeZero ? { type: "number", minimum: 0 } : positive),
-  ]);
+  const own = keys.map(([key, rule]) => [key, about(rule.about, limitSchema(rule))]);
   const required = keys.filter(([, rule]) => rule.required && kinds.length === 1).map(([key]) => key);
   return record({ ...sharedKeys, ...Object.fromEntries(own) }, [
     "drive",
@@ -99,6 +102,10 @@ export function resolveRobot(description: RobotDescription): Robot {
     throw badProblem(
       `robot.${key} must be at most ${Number(most(robot).toPrecision(3))}, not ${robot[key]}. ${reason}`,
     );
+  }
+  if (robot.wheels && robot.wheels.track > 2 * robot.radius) {
+    const reason = "It is in metres, and the wheels lie within the robot's radius";
+    throw badProblem(`robot.wheels.track must be at most ${2 * robot.radius}, not ${robot.wheels.track}. ${reason}`);
   }
   return robot;
 }

@@ -1,4 +1,5 @@
 // Minima, sums and multiples of costs. The least of some quadratics stays one under all three, and so needs no fit.
+import { ThetaflowError } from "../../../formats/errors.js";
 import { addBowls, type Bowl, scaleBowl } from "./bowl.js";
 import { type Cost, requireCost } from "./cost.js";
 import {
@@ -17,10 +18,15 @@ const MOST_BOWLS = 256;
 /** A cost, or a constant. */
 export type Part = Cost | number;
 
+function combinable(name: string, cost: Cost): Cost {
+  requireCost(name, cost);
+  if (!structureOf(cost).line) return cost;
+  throw new ThetaflowError("bad-cost", `${name} is a line to follow, which cannot be combined: give it to fit alone`);
+}
+
 function costOf(name: string, part: Part): Cost {
   if (typeof part !== "number") {
-    requireCost(name, part);
-    return part;
+    return combinable(name, part);
   }
   const c = finiteNumber(name, part);
   const [bowls, goals] = [[{ P: [], r: [], c, centre: [] }], [{ point: [], offset: c }]];
@@ -81,7 +87,7 @@ export const sum = (...parts: Part[]): BuiltCost => combined(total, parts);
 
 /** factor·cost. */
 export function scale(cost: Cost, factor: number): BuiltCost {
-  requireCost("scale: cost", cost);
+  combinable("scale: cost", cost);
   finiteNumber("scale: factor", factor);
   const { bowls, goals, landmarks, sizes } = structureOf(cost);
   // A negative factor turns a minimum into a maximum.

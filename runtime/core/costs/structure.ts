@@ -16,6 +16,8 @@ export interface Structure {
   readonly bowls?: readonly Bowl[];
   /** Where present, the cost asks for one of these points, which robots and arms take exactly. */
   readonly goals?: readonly Goal[];
+  /** Where present, a robot is to get to the one goal along the line through these points. */
+  readonly line?: readonly (readonly number[])[];
   /** Where present, the cost is the least of these. */
   readonly alternatives?: readonly Cost[];
   /** Places where the cost may be low, which a fit visits however narrow they are. */

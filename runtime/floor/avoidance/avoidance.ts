@@ -7,19 +7,9 @@ import type { CostToGo } from "../planning/cost-to-go.js";
 import { Draws, Manoeuvre } from "./manoeuvre.js";
 import { Rollout, type Situation } from "./rollout.js";
 import type { Scales } from "../scales.js";
+import { settings } from "./settings.js";
 
-/** Costs are in manoeuvre times. */
-const tuning = {
-  /** Manoeuvres tried at each tick. One in `fresh` is new, and the others are changes to the best so far. */
-  samples: 16,
-  fresh: 2,
-  /** During a manoeuvre, the policy is tried again after this many ticks. */
-  policyInterval: 4,
-  /** A manoeuvre must be this much cheaper than the policy, which drives better than a rollout shows. */
-  preference: 0.06,
-  /** A robot that has stalled stands still, unless moving would gain this much. */
-  fidgeting: 0.15,
-} as const;
+const tuning = settings.search;
 
 export class Avoidance {
   /** The best manoeuvre known, which is being followed if `#ticks` is above 0. */
@@ -45,7 +35,7 @@ export class Avoidance {
   steer(step: Step, plan: CostToGo, walls: Clearance, command: Command): boolean {
     const best = this.#best;
     const rollout = this.#rollout;
-    rollout.prepare(plan, step);
+    rollout.prepare(step);
     rollout.bound = Infinity;
     best.passed = step.duration / rollout.step.duration;
     best.advance();
@@ -75,7 +65,7 @@ export class Avoidance {
       this.#consider(plan, walls);
     }
     if (!this.now.stall.isStalled) return;
-    this.#rollout.bound += tuning.fidgeting;
+    this.#rollout.bound += tuning.hysteresis;
     trial.halt();
     this.#consider(plan, walls);
   }

@@ -3,19 +3,9 @@ import { MOVER_WIDTH, type Movers, RADIUS, X, Y } from "./movers.js";
 import type { Route } from "../driving/route.js";
 import type { Scales } from "../scales.js";
 import type { Clock } from "../../core/tick.js";
+import { settings } from "./settings.js";
 
-/** Times are in manoeuvre times, and lengths in radii. */
-const tuning = {
-  /** A robot is held if it stays within `stay` of one place, with a mover ahead that is no further off than `gap`. */
-  stay: 1,
-  gap: 4,
-  /** How long the first of two robots is held before it gives way, and how long the second is, in case the first cannot. */
-  first: 1,
-  second: 3.5,
-  duration: 3,
-  /** It gives way once in a place this wide. A mover that did not take the chance will not take another. */
-  place: 3,
-} as const;
+const tuning = settings.giveWay;
 
 /** Decides when a robot that is held among movers backs off, to let the one in its way come through. */
 export class GiveWay {
@@ -48,9 +38,8 @@ export class GiveWay {
       this.#held = 0;
     }
     // Two robots that meet are bound in opposite directions, so just one is the first. The axis suits no aisle's grain.
-    const patience = 0.8 * route.cos + 0.6 * route.sin < 0 ? tuning.first : tuning.second;
-    if (this.#held < patience || (robot.x - last.x) ** 2 + (robot.y - last.y) ** 2 < (tuning.place * radius) ** 2)
-      return;
+    const wait = 0.8 * route.cos + 0.6 * route.sin < 0 ? tuning.first : tuning.second;
+    if (this.#held < wait || (robot.x - last.x) ** 2 + (robot.y - last.y) ** 2 < (tuning.place * radius) ** 2) return;
     if (!this.#facesMover(robot, route)) return;
     this.remaining = tuning.duration;
     last.x = robot.x;

@@ -1,7 +1,9 @@
 import type { Point } from "../drives/motion.js";
+import { settings } from "./settings.js";
 
-/** The steps of a manoeuvre, and of every rollout among movers. */
-export const STEPS = 16;
+const tuning = settings.manoeuvre;
+
+export const STEPS = tuning.steps;
 
 /** The increments of Roberts's low-discrepancy sequence in four dimensions: the powers of 1/φ, where φ⁵ = φ + 1. */
 const INCREMENTS = Float64Array.from([1, 2, 3, 4], (power) => 1.1673039782614187 ** -power);
@@ -28,49 +30,49 @@ export class Manoeuvre {
   /** Radians to the left of the way downhill. */
   readonly turns = new Float64Array(STEPS);
   /** Shares of the top speed. Below zero is backwards. */
-  readonly paces = new Float64Array(STEPS).fill(1);
+  readonly speeds = new Float64Array(STEPS).fill(1);
   /** In, for `advance`: the share of a step that has passed. */
   passed = NaN;
 
   copy(other: Manoeuvre): void {
     for (let k = 0; k < STEPS; k++) {
       this.turns[k] = other.turns[k];
-      this.paces[k] = other.paces[k];
+      this.speeds[k] = other.speeds[k];
     }
   }
 
-  /** Brings it forward in time. It ends facing along the route, at the pace that it had. */
+  /** Brings it forward in time. It ends facing along the route, at the speed that it had. */
   advance(): void {
-    const { turns, paces, passed } = this;
+    const { turns, speeds, passed } = this;
     for (let k = 0; k < STEPS; k++) {
       turns[k] += passed * ((k + 1 < STEPS ? turns[k + 1] : 0) - turns[k]);
-      if (k + 1 < STEPS) paces[k] += passed * (paces[k + 1] - paces[k]);
+      if (k + 1 < STEPS) speeds[k] += passed * (speeds[k + 1] - speeds[k]);
     }
   }
 
-  /** Becomes a new one: a single turn and pace for some steps, most often a slight turn at speed, and then the route or a stop. */
+  /** Becomes a new one: a single turn and speed for some steps, most often a slight turn at speed, and then the route or a stop. */
   draw({ values }: Draws): void {
     const side = 2 * values[0] - 1;
-    const last = values[3] < 0.2 ? 0 : 1;
+    const last = values[3] < tuning.stopping ? 0 : 1;
     const end = 2 + values[2] * (STEPS - 1);
     for (let k = 0; k < STEPS; k++) {
       this.turns[k] = k + 1 < end ? Math.PI * side * Math.abs(side) : 0;
-      this.paces[k] = k + 1 < end ? Math.min(2 * values[1] - 0.25, 1) : last;
+      this.speeds[k] = k + 1 < end ? Math.min(2 * values[1] - tuning.reverse, 1) : last;
     }
   }
 
   halt(): void {
-    for (let k = 0; k < STEPS; k++) this.turns[k] = this.paces[k] = 0;
+    for (let k = 0; k < STEPS; k++) this.turns[k] = this.speeds[k] = 0;
   }
 
-  /** Changes its turns or its paces over a stretch of steps. */
+  /** Changes its turns or its speeds over a stretch of steps. */
   perturb({ values }: Draws): void {
     const size = 2 * values[0] - 1;
     const first = Math.max(0, Math.floor(values[2] * (STEPS + 2)) - 3);
     const last = Math.min(STEPS - 1, first + 1 + Math.floor(values[3] * values[3] * STEPS));
     for (let k = first; k <= last; k++) {
-      if (values[1] < 0.65) this.turns[k] += 0.9 * size * Math.abs(size);
-      else this.paces[k] = Math.min(Math.max(this.paces[k] + 0.8 * size, -0.25), 1);
+      if (values[1] < tuning.turning) this.turns[k] += tuning.turnChange * size * Math.abs(size);
+      else this.speeds[k] = Math.min(Math.max(this.speeds[k] + tuning.speedChange * size, -tuning.reverse), 1);
     }
   }
 }

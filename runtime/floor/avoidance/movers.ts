@@ -1,30 +1,34 @@
 import { ThetaflowError } from "../../../formats/errors.js";
 import type { Robot } from "../../../formats/robot.js";
-import { badInput, readVector } from "../../core/guards.js";
 import { isRecord, notNegative } from "../../../formats/rules.js";
+import { badInput, readVector } from "../../core/guards.js";
 import type { Motion } from "../drives/motion.js";
+import { manoeuvreTime } from "../scales.js";
+import { settings } from "./settings.js";
+
+const tuning = settings.movers;
 
 /** A disc that moves: a person, or another robot. In the map's frame, in metres and seconds. */
 export interface Mover {
   readonly position: ArrayLike<number>;
   readonly velocity: ArrayLike<number>;
   readonly radius: number;
+  /**
+   * How far off its velocity may soon be, in m/s. An uncertain mover is given more room, and 0 marks a robot that avoids
+   * as this one does. By default, only a mover of the robot's own radius is taken for one.
+   */
+  readonly uncertainty?: number;
 }
 
 export const MOST_MOVERS = 10_000;
 
+/** The entries of one mover in a flat list. UNCERTAINTY is NaN if it was not given. */
+export const [X, Y, VX, VY, RADIUS, SPEED, UNCERTAINTY] = [0, 1, 2, 3, 4, 5, 6];
 /**
- * The entries of one mover in a flat list. DODGE is √(RADIUS / acceleration), about the time to step aside. STEADY is 1
- * if it was last seen to hold its velocity. ERRATIC is 1 once its velocity has jumped as no robot's could.
+ * Those that a near mover has besides. DODGE is √(RADIUS / acceleration), about the time to step aside. STEADY is 1 if
+ * it was last seen to hold its velocity. JUMP is the size of its velocity's recent jumps. WARINESS is from 0 to 1.
  */
-export const [X, Y, VX, VY, RADIUS, SPEED, DODGE, STEADY, ERRATIC, MOVER_WIDTH] = [0, 1, 2, 3, 4, 5, 6, 7, 8, 9];
-
-/** No robot's velocity jumps by this share of its top speed, beyond what its limits allow. */
-const JUMP = 0.2;
-/** A velocity is steady if it changes at less than this share of the robot's acceleration. */
-const DRIFT = 0.3;
-/** An erratic mover is remembered for this many horizons. */
-const MEMORY = 10;
+export const [DODGE, STEADY, JUMP, WARINESS, MOVER_WIDTH] = [7, 8, 9, 10, 11];
 
 /** A flat copy of a list of movers, each checked. */
 export function flatMovers(movers: readonly Mover[]): Float64Array {
@@ -38,6 +42,8 @@ export function flatMovers(movers: readonly Mover[]): Float64Array {
     try {
       if (!isRecord(mover)) throw badInput("it", "{ position, velocity, radius }", mover);
       if (!notNegative.holds(mover.radius)) throw badInput("radius", notNegative.wants, mover.radius);
+      const { uncertainty = 0 } = mover;
+      if (!notNegative.holds(uncertainty)) throw badInput("uncertainty", notNegative.wants, uncertainty);
       flat.set(readVector("position", mover.position, pair), at + X);
       flat.set(readVector("velocity", mover.velocity, pair), at + VX);
     } catch (error) {
@@ -45,8 +51,16 @@ export function flatMovers(movers: readonly Mover[]): Float64Array {
     }
     flat[at + RADIUS] = mover.radius;
     flat[at + SPEED] = Math.sqrt(pair[0] * pair[0] + pair[1] * pair[1]);
+    flat[at + UNCERTAINTY] = mover.uncertainty ?? NaN;
   }
   return flat;
+}
+
+/** A flat list of movers from one source. */
+export class MoverList {
+  flat: Float64Array = new Float64Array(0);
+  /** The seconds from when they were as listed until this tick. It is Infinity for a list that is out of date. */
+  age = NaN;
 }
 
 /** The movers that a robot knows of, and those among them that matter at this tick. */
@@ -55,75 +69,94 @@ export class Movers {
   near = new Float64Array(0);
   /** How many entries of `near` are in use. */
   end = 0;
+  /** The greatest among the near movers. */
+  wariness = NaN;
   /** In: the seconds since the last tick, and from this one until its command takes effect. */
   elapsed = NaN;
   lead = NaN;
-  /** Whether an erratic mover has been near lately. */
-  isUnruly = false;
+  /** The user's, which are as of the first tick to see them, and the laser's, whose age the caller keeps. */
+  readonly given = new MoverList();
+  readonly tracked = new MoverList();
 
-  #all: Float64Array = new Float64Array(0);
-  /** Seconds since the list was given, or NaN if no tick has seen it yet. */
-  #age = NaN;
-  /** The same for the list of the last tick, as of this one. */
+  /** The age at this tick of the user's list of the last tick. */
   #lastAge = 0;
-  /** Seconds since an erratic mover was last near. */
-  #sinceErratic = Infinity;
   /** `near` and `end` at the last tick. */
   #last = new Float64Array(0);
   #lastEnd = 0;
+  /** A mover is near if the robot could reach its path within this many seconds. */
+  readonly #horizon: number;
+  readonly #memory: number;
 
-  /** A mover is near if the robot could reach its path within `horizon` seconds. */
-  constructor(
-    private readonly robot: Robot,
-    private readonly horizon: number,
-  ) {}
+  constructor(private readonly robot: Robot) {
+    this.#horizon = settings.rollout.horizon.sure * manoeuvreTime(robot);
+    this.#memory = tuning.memory * manoeuvreTime(robot);
+  }
 
-  replace(flat: Float64Array): void {
-    this.#all = flat;
-    this.#age = NaN;
-    if (this.near.length >= flat.length) return;
-    const { near } = this;
-    [this.near, this.#last] = [new Float64Array(2 * flat.length), new Float64Array(2 * flat.length)];
+  replace(list: MoverList, flat: Float64Array): void {
+    list.flat = flat;
+    list.age = NaN;
+    const [{ near }, needed] = [this, this.given.flat.length + this.tracked.flat.length];
+    if (near.length >= needed) return;
+    [this.near, this.#last] = [new Float64Array(2 * needed), new Float64Array(2 * needed)];
     this.near.set(near);
   }
 
   select(motion: Motion): void {
-    const all = this.#all;
+    const { given } = this;
     const near = this.#last;
     this.#last = this.near;
     this.#lastEnd = this.end;
     this.near = near;
-    this.end = 0;
+    this.end = this.wariness = 0;
     this.#lastAge += this.elapsed;
-    this.#sinceErratic += this.elapsed;
-    this.#age = Number.isNaN(this.#age) ? 0 : this.#lastAge;
-    for (let at = 0; at < all.length; at += MOVER_WIDTH) {
-      const vx = all[at + VX];
-      const vy = all[at + VY];
-      const x = all[at + X] + vx * (this.#age + this.lead);
-      const y = all[at + Y] + vy * (this.#age + this.lead);
+    given.age = Number.isNaN(given.age) ? 0 : this.#lastAge;
+    this.#addNear(given, motion);
+    if (this.tracked.age < Infinity) this.#addNear(this.tracked, motion);
+    this.#lastAge = given.age;
+  }
+
+  #addNear(list: MoverList, motion: Motion): void {
+    const { near, robot, end: earlier } = this;
+    const { flat } = list;
+    for (let at = 0; at < flat.length; at += MOVER_WIDTH) {
+      const vx = flat[at + VX];
+      const vy = flat[at + VY];
+      const x = flat[at + X] + vx * (list.age + this.lead);
+      const y = flat[at + Y] + vy * (list.age + this.lead);
       const closest = ((motion.x - x) * vx + (motion.y - y) * vy) / (vx * vx + vy * vy + 1e-9);
-      const time = Math.min(Math.max(closest, 0), this.horizon);
-      const radius = all[at + RADIUS] + this.robot.radius;
-      const reach = radius + this.robot.speed * this.horizon;
+      const time = Math.min(Math.max(closest, 0), this.#horizon);
+      const radius = flat[at + RADIUS] + robot.radius;
+      const reach = radius + robot.speed * this.#horizon;
       if ((x + vx * time - motion.x) ** 2 + (y + vy * time - motion.y) ** 2 > reach * reach) continue;
       const { end } = this;
       near[end + X] = x;
       near[end + Y] = y;
+      if (this.#isListed(end, earlier)) continue;
       near[end + VX] = vx;
       near[end + VY] = vy;
       near[end + RADIUS] = radius;
-      near[end + SPEED] = all[at + SPEED];
-      near[end + DODGE] = Math.sqrt(radius / this.robot.acceleration);
-      this.#track(end);
+      near[end + SPEED] = flat[at + SPEED];
+      near[end + UNCERTAINTY] = flat[at + UNCERTAINTY];
+      near[end + DODGE] = Math.sqrt(radius / robot.acceleration);
+      near[end + STEADY] = near[end + JUMP] = 0;
+      if (list === this.given) this.#compareWithLast(end);
+      this.#weigh(end);
       this.end += MOVER_WIDTH;
     }
-    this.#lastAge = this.#age;
-    this.isUnruly = this.#sinceErratic < MEMORY * this.horizon;
+  }
+
+  /** Whether a near mover lies within one of those before `end`, as when the laser sees one that the user has given. */
+  #isListed(at: number, end: number): boolean {
+    const { near } = this;
+    for (let other = 0; other < end; other += MOVER_WIDTH) {
+      const square = (near[other + X] - near[at + X]) ** 2 + (near[other + Y] - near[at + Y]) ** 2;
+      if (square < (near[other + RADIUS] - this.robot.radius) ** 2) return true;
+    }
+    return false;
   }
 
   /** Finds a near mover among the last tick's, since movers have no names, and sees how its velocity has changed. */
-  #track(at: number): void {
+  #compareWithLast(at: number): void {
     const { near, elapsed } = this;
     const { speed, acceleration, turnRate } = this.robot;
     const last = this.#last;
@@ -136,13 +169,21 @@ export class Movers {
       least = dx * dx + dy * dy;
       found = other;
     }
-    near[at + STEADY] = near[at + ERRATIC] = 0;
     if (found < 0) return;
-    const change = (near[at + VX] - last[found + VX]) ** 2 + (near[at + VY] - last[found + VY]) ** 2;
-    const most = JUMP * speed + (acceleration + speed * (turnRate ?? 0)) * this.#lastAge;
-    near[at + ERRATIC] = change > most * most ? 1 : last[found + ERRATIC];
-    if (near[at + ERRATIC] === 1) this.#sinceErratic = 0;
-    if (this.#age > 0) near[at + STEADY] = last[found + STEADY];
-    else if (change < (DRIFT * acceleration * this.#lastAge) ** 2) near[at + STEADY] = 1;
+    const change = Math.sqrt((near[at + VX] - last[found + VX]) ** 2 + (near[at + VY] - last[found + VY]) ** 2);
+    const most = tuning.jump * speed + (acceleration + speed * (turnRate ?? 0)) * this.#lastAge;
+    near[at + JUMP] = Math.max(change > most ? change : 0, last[found + JUMP] * Math.exp(-elapsed / this.#memory));
+    if (this.given.age > 0) near[at + STEADY] = last[found + STEADY];
+    else if (change < tuning.drift * acceleration * this.#lastAge) near[at + STEADY] = 1;
+  }
+
+  #weigh(at: number): void {
+    const { near } = this;
+    const { radius, speed } = this.robot;
+    const uncertain = tuning.uncertain * speed;
+    const usual = Math.abs(near[at + RADIUS] - 2 * radius) > tuning.sameSize * radius ? uncertain : 0;
+    const stated = Number.isNaN(near[at + UNCERTAINTY]) ? usual : near[at + UNCERTAINTY];
+    near[at + WARINESS] = Math.min(Math.max(stated, near[at + JUMP]) / uncertain, 1);
+    this.wariness = Math.max(this.wariness, near[at + WARINESS]);
   }
 }

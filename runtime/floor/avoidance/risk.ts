@@ -1,48 +1,11 @@
 // What it costs to pass near movers. Each is taken to hold its course, but may turn at any moment.
 import { Point, type Step } from "../drives/motion.js";
-import { DODGE, MOVER_WIDTH, type Movers, RADIUS, SPEED, VX, VY, X, Y } from "./movers.js";
+import { DODGE, MOVER_WIDTH, type Movers, RADIUS, SPEED, VX, VY, WARINESS, X, Y } from "./movers.js";
 import { STEPS } from "./manoeuvre.js";
 import type { Scales } from "../scales.js";
+import { settings } from "./settings.js";
 
-/** Times and costs are in manoeuvre times, and lengths in radii. */
-const tuning = {
-  /** The gap to keep from a mover that stands. */
-  standingGap: 0.3,
-  /** That from one that moves, and what is added for each unit of length that it will have travelled. */
-  gap: 0.9,
-  spread: 0.12,
-  /** The cost of a unit of time at a mover's edge. Unless the mover stands, it halves with each `contactFading` ahead. */
-  contact: 22,
-  contactFading: 0.85,
-  /**
-   * A mover that turns toward the robot from close by cannot be dodged. So there is a lesser cost wherever a mover could
-   * get to in `reaction` from where it was `lag` ago. Both are in the time that the robot takes to step aside by the two
-   * radii, since a small mover is soon dodged. That cost halves with each `turningFading` ahead.
-   */
-  reaction: 0.62,
-  lag: 0.6,
-  turningFading: 0.8,
-  /** A mover stands if it is slower than this share of the robot's top speed. */
-  standstill: 0.04,
-} as const;
-
-/** What depends on the kind of company. */
-interface Caution {
-  /** How far a rollout looks ahead. */
-  readonly horizon: number;
-  /** The cost of aiming a radian to the left throughout, so that robots that meet all keep right. */
-  readonly left: number;
-  /** The cost of a unit of time at the heart of where it could turn to. */
-  readonly turning: number;
-}
-
-export const AMONG_SMOOTH: Caution = { horizon: 2.05, left: 1.2, turning: 3 };
-const AMONG_ERRATIC: Caution = { horizon: 1.65, left: 0, turning: 10 };
-
-export const cautionAmong = ({ isUnruly }: Movers): Caution => (isUnruly ? AMONG_ERRATIC : AMONG_SMOOTH);
-
-/** The most movers that are weighed at one tick. The braking check sees all. */
-const MOST_WEIGHED = 16;
+const tuning = settings.risk;
 
 // The entries for one mover at one step. Where it is, and how far it moves:
 const [AT_X, AT_Y, BY_X, BY_Y] = [0, 1, 2, 3];
@@ -57,17 +20,17 @@ export class Risk {
   readonly to = new Point();
   step = 0;
   /** In: the share of the `turning` cost that counts. */
-  wariness = 1;
+  turningShare = 1;
   /** In, for `prepare`: the velocity that a mover which stands is taken to have. It is zero unless the robot gives way. */
   readonly approach = new Point();
   /** The sum over the steps so far. */
   total = NaN;
 
   /** [step][mover][WIDTH]. */
-  readonly #table = new Float64Array(STEPS * MOST_WEIGHED * WIDTH);
+  readonly #table = new Float64Array(STEPS * tuning.weighed * WIDTH);
   /** The places in `movers.near` of those that are weighed, nearest first, and their squared distances. */
-  readonly #weighed = new Int32Array(MOST_WEIGHED + 1);
-  readonly #squares = new Float64Array(MOST_WEIGHED + 1);
+  readonly #weighed = new Int32Array(tuning.weighed + 1);
+  readonly #squares = new Float64Array(tuning.weighed + 1);
   #count = 0;
 
   constructor(
@@ -81,17 +44,16 @@ export class Risk {
     const { radius, margin, time: unit } = this.scales;
     const { near } = this.movers;
     const table = this.#table;
-    const caution = cautionAmong(this.movers);
+    const { sure, wary } = tuning.turning;
     this.#chooseNearest(robot);
     for (let step = 0, to = 0; step < STEPS; step++) {
       const begins = step * duration;
       const contactWeight = (tuning.contact * duration) / unit;
-      const fadedWeight = contactWeight * Math.exp((-Math.LN2 * begins) / (tuning.contactFading * unit));
-      const turningWeight =
-        ((caution.turning * duration) / unit) * Math.exp((-Math.LN2 * begins) / (tuning.turningFading * unit));
+      const fadedWeight = contactWeight * Math.exp((-Math.LN2 * begins) / (tuning.contactHalfLife * unit));
+      const turningWeight = (duration / unit) * Math.exp((-Math.LN2 * begins) / (tuning.turningHalfLife * unit));
       for (let k = 0; k < this.#count; k++, to += WIDTH) {
         const at = this.#weighed[k];
-        const stands = near[at + SPEED] < tuning.standstill * this.topSpeed;
+        const stands = near[at + SPEED] < settings.movers.standstill * this.topSpeed;
         const vx = near[at + VX] + (stands ? this.approach.x : 0);
         const vy = near[at + VY] + (stands ? this.approach.y : 0);
         const gap = (stands ? tuning.standingGap : tuning.gap) * radius;
@@ -107,8 +69,9 @@ export class Risk {
         table[to + FROM_X] = near[at + X] + vx * lagged;
         table[to + FROM_Y] = near[at + Y] + vy * lagged;
         table[to + PER_AREA] = 1 / (range * range);
+        const turning = turningWeight * (sure + near[at + WARINESS] * (wary - sure));
         // A turn that would have had to begin before now has not happened.
-        table[to + TURNING] = lagged > -duration / 2 ? turningWeight * (1 - near[at + RADIUS] / range) : 0;
+        table[to + TURNING] = lagged > -duration / 2 ? turning * (1 - near[at + RADIUS] / range) : 0;
       }
     }
   }
@@ -134,7 +97,7 @@ export class Risk {
       const square = (dx + along * ex) ** 2 + (dy + along * ey) ** 2;
       if (square < reach * reach) contact += table[at + CONTACT] * (reach - Math.sqrt(square)) ** 2;
     }
-    this.total += contact + this.wariness * turning;
+    this.total += contact + this.turningShare * turning;
   }
 
   /** Whether a mover stands in the way from `from` to `to`. */
@@ -144,7 +107,7 @@ export class Risk {
     const ex = to.x - from.x;
     const ey = to.y - from.y;
     for (let at = 0; at < end; at += MOVER_WIDTH) {
-      if (near[at + SPEED] >= tuning.standstill * this.topSpeed) continue;
+      if (near[at + SPEED] >= settings.movers.standstill * this.topSpeed) continue;
       const dx = near[at + X] - from.x;
       const dy = near[at + Y] - from.y;
       const along = Math.min(Math.max((dx * ex + dy * ey) / (ex * ex + ey * ey + 1e-12), 0), 1);
@@ -168,7 +131,7 @@ export class Risk {
       }
       squares[k] = square;
       weighed[k] = at;
-      this.#count = Math.min(this.#count + 1, MOST_WEIGHED);
+      this.#count = Math.min(this.#count + 1, tuning.weighed);
     }
   }
 }

@@ -3,34 +3,22 @@ import type { Drive } from "../drives/drive.js";
 import { Aim, Command, Motion, Step } from "../drives/motion.js";
 import type { Movers } from "./movers.js";
 import type { CostToGo } from "../planning/cost-to-go.js";
-import { Descent } from "../driving/descent.js";
+import { type Guide, Slope } from "../driving/guide.js";
 import type { GiveWay } from "./give-way.js";
 import { type Manoeuvre, STEPS } from "./manoeuvre.js";
-import { cautionAmong, Risk } from "./risk.js";
+import { Risk } from "./risk.js";
 import { Route } from "../driving/route.js";
 import type { Scales } from "../scales.js";
 import type { Stall } from "../driving/stall.js";
 import type { Steering } from "../driving/steering.js";
+import { settings } from "./settings.js";
 
-/** Times and costs are in manoeuvre times. */
-const tuning = {
-  /** For a robot that has stalled, the horizon grows by itself in each `patience`, up to `longest` times. */
-  patience: 1,
-  longest: 2,
-  /** The cost of being stopped by a wall from top speed. */
-  wall: 3,
-  /** The share of its acceleration that it plans to brake with for its goal. */
-  braking: 0.8,
-  /** The cost of a unit of time at full acceleration of either velocity. */
-  effort: 0.004,
-  /** The cost of aiming a radian off the route throughout, so that a robot that waits faces its way. */
-  aside: 0.02,
-  /** The share of its top speed at which a robot that gives way takes a standing mover to come on. */
-  approach: 0.5,
-} as const;
+const tuning = settings.rollout;
 
 /** What the controller keeps up to date at each tick. */
 export interface Situation {
+  /** What the robot steers by, toward its present goal. */
+  guide: Guide;
   readonly motion: Motion;
   readonly route: Route;
   readonly steering: Steering;
@@ -52,7 +40,7 @@ export class Rollout {
   readonly #command = new Command();
   readonly #aim = new Aim();
   readonly #probe = new ClearanceProbe();
-  readonly #descent = new Descent();
+  readonly #slope = new Slope();
   readonly #route: Route;
   /** The cost to go where the route ends, or at most that. */
   #endCost = NaN;
@@ -71,13 +59,14 @@ export class Rollout {
   }
 
   /** Call it once a tick, before any run. */
-  prepare(plan: CostToGo, { speed }: Step): void {
+  prepare(step: Step): void {
     const { motion, route, stall, giveWay, movers } = this.now;
-    const impatience = stall.isStalled ? Math.min(1 + stall.waited / tuning.patience, tuning.longest) : 1;
-    this.step.duration = (impatience * cautionAmong(movers).horizon * this.scales.time) / STEPS;
-    this.step.speed = speed;
-    this.#endCost = Math.max(plan.least, route.ends && !Number.isNaN(route.end.cost) ? route.end.cost : -Infinity);
-    const approach = giveWay.remaining > 0 ? tuning.approach * this.drive.robot.speed : 0;
+    const stretch = stall.isStalled ? Math.min(1 + stall.waited / tuning.growth, tuning.longest) : 1;
+    const { sure, wary } = tuning.horizon;
+    this.step.duration = (stretch * (sure + movers.wariness * (wary - sure)) * this.scales.time) / STEPS;
+    this.step.copyLimits(step);
+    this.#endCost = Math.max(route.least, route.ends && !Number.isNaN(route.end.cost) ? route.end.cost : -Infinity);
+    const approach = giveWay.remaining > 0 ? settings.giveWay.approach * this.drive.robot.speed : 0;
     this.risk.approach.x = -approach * route.cos;
     this.risk.approach.y = -approach * route.sin;
     this.risk.prepare(motion, this.step);
@@ -87,57 +76,56 @@ export class Rollout {
   run(plan: CostToGo, walls: Clearance, manoeuvre: Manoeuvre | undefined): void {
     const { drive, scales } = this;
     const motion = this.#motion;
-    const descent = this.#descent;
+    const slope = this.#slope;
     const perMetre = 1 / (Math.min(drive.robot.speed, this.step.speed) * scales.time);
     this.#begin(plan, walls);
-    const toGo = descent.cost;
-    const { left } = cautionAmong(this.now.movers);
+    const toGo = slope.cost;
+    const left = tuning.left * (1 - this.now.movers.wariness);
     for (let k = 0; k < STEPS; k++) {
       if (manoeuvre) {
-        this.#aimFor(plan, manoeuvre, k);
+        this.#aimFor(manoeuvre, k);
         this.#paid += (tuning.aside * manoeuvre.turns[k] ** 2 + left * Math.max(manoeuvre.turns[k], 0)) / STEPS;
         drive.pursue(motion, this.#aim, this.#command, this.step);
-      } else if (this.#route.trace(plan, motion)) {
+      } else if (this.now.guide.trace(plan, motion, this.#route)) {
         this.now.steering.follow(motion, this.#route, this.step, walls, this.#command);
       } else drive.brake(motion, this.#command, this.step);
       this.#move(plan, walls);
       // The mean time lost along the way counts, and not only that at the end, or the robot would put things off.
-      const lost = ((k + 1) * this.step.duration) / scales.time - (toGo - descent.cost) * perMetre;
+      const lost = ((k + 1) * this.step.duration) / scales.time - (toGo - slope.cost) * perMetre;
       this.#paid += (2 * lost) / STEPS;
       this.cost = this.#paid + this.risk.total;
       if (this.cost > this.bound) return;
     }
-    this.#chargeForSpeed(plan);
+    this.#chargeForSpeed();
   }
 
   /** Sets `command` to begin the manoeuvre. */
   follow(plan: CostToGo, walls: Clearance, manoeuvre: Manoeuvre, step: Step, command: Command): void {
     this.#begin(plan, walls);
-    this.#aimFor(plan, manoeuvre, 0);
+    this.#aimFor(manoeuvre, 0);
     this.drive.pursue(this.#motion, this.#aim, command, step);
   }
 
   #begin(plan: CostToGo, walls: Clearance): void {
-    const descent = this.#descent;
     this.#motion.copy(this.now.motion);
     this.risk.total = this.risk.step = this.#paid = 0;
     this.#probe.x = this.#motion.x;
     this.#probe.y = this.#motion.y;
     walls.measure(this.#probe);
     this.#distance = this.#probe.distance;
-    if (descent.enter(plan, this.#motion) || descent.returnToRoute(plan, this.#motion)) descent.interpolate(plan);
+    this.now.guide.start(plan, this.#motion, this.#slope);
   }
 
   /**
    * Gathering speed along the route takes time too. Speed counts for nothing where a mover stands in the way, or for a
    * robot that has stalled, which would otherwise keep taking run-ups.
    */
-  #chargeForSpeed(plan: CostToGo): void {
+  #chargeForSpeed(): void {
     const { speed, acceleration } = this.drive.robot;
     const { x, y, vx, vy } = this.#motion;
     const { from, to } = this.risk;
     const aim = this.#aim;
-    this.#aimDownhill(plan);
+    this.#aimDownhill();
     from.x = x;
     from.y = y;
     to.x = x + (aim.x * aim.speed * aim.speed) / acceleration;
@@ -151,24 +139,24 @@ export class Rollout {
   }
 
   /** Aims down the cost to go, at a speed from which the robot can stop at its end. */
-  #aimDownhill(plan: CostToGo): void {
-    const { fallX, fallY, cost } = this.#descent;
-    const { cos, sin } = plan.graph.walls;
+  #aimDownhill(): void {
+    const { x, y, cost } = this.#slope;
     const aim = this.#aim;
-    const fall = Math.sqrt(fallX * fallX + fallY * fallY);
-    aim.x = fall > 0 ? (cos * fallX - sin * fallY) / fall : this.now.route.cos;
-    aim.y = fall > 0 ? (sin * fallX + cos * fallY) / fall : this.now.route.sin;
+    const isLevel = x === 0 && y === 0;
+    aim.x = isLevel ? this.now.route.cos : x;
+    aim.y = isLevel ? this.now.route.sin : y;
     const left = Math.max(0, cost - this.#endCost);
     aim.speed = Math.min(
       this.drive.robot.speed,
       this.step.speed,
+      this.#slope.speed,
       Math.sqrt(2 * tuning.braking * this.drive.robot.acceleration * left),
     );
   }
 
-  #aimFor(plan: CostToGo, { turns, paces }: Manoeuvre, k: number): void {
+  #aimFor({ turns, speeds }: Manoeuvre, k: number): void {
     const aim = this.#aim;
-    this.#aimDownhill(plan);
+    this.#aimDownhill();
     const { x, y } = aim;
     const cos = Math.cos(turns[k]);
     const sin = Math.sin(turns[k]);
@@ -177,7 +165,7 @@ export class Rollout {
     // A robot that swerved as it slowed for its goal would circle it. One that turns away need not slow.
     const { speed } = this.drive.robot;
     aim.swerves = aim.speed >= Math.min(speed, this.step.speed) * cos;
-    aim.speed = Math.min(paces[k] * speed, aim.speed / Math.max(cos, 1e-9));
+    aim.speed = Math.min(speeds[k] * speed, aim.speed / Math.max(cos, 1e-9));
   }
 
   /** Takes one step, and pays for what it meets. A wall stops the robot, as the braking check would. */
@@ -206,12 +194,15 @@ export class Rollout {
       motion.first = motion.second = motion.vx = motion.vy = 0;
     } else {
       this.#distance = probe.distance;
-      if (this.#descent.enter(plan, motion)) this.#descent.interpolate(plan);
+      this.now.guide.moveTo(plan, motion, this.#slope);
     }
     to.x = motion.x;
     to.y = motion.y;
     // At its goal a robot runs that risk whenever it comes, so putting off its arrival gains nothing.
-    risk.wariness = Math.min(Math.max((this.#descent.cost - this.#endCost) / (drive.robot.speed * scales.time), 0), 1);
+    risk.turningShare = Math.min(
+      Math.max((this.#slope.cost - this.#endCost) / (drive.robot.speed * scales.time), 0),
+      1,
+    );
     risk.addStep();
     risk.step++;
   }

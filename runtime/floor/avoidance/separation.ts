@@ -1,21 +1,12 @@
 // The braking check's rules for movers. A peer is taken to keep the same rule, so that the two can always both brake
-// without meeting. From any other mover the robot keeps just the room to brake if it does. Braking for one that comes on
+// without meeting. From any other mover the robot keeps just the room to brake if it does. Braking for one that closes in
 // regardless would forfeit the chance to dodge it, so then neither rule applies.
 import type { Drive } from "../drives/drive.js";
 import { BrakingPath, Point, type Step } from "../drives/motion.js";
-import { ERRATIC, MOVER_WIDTH, type Movers, RADIUS, SPEED, STEADY, VX, VY, X, Y } from "./movers.js";
+import { MOVER_WIDTH, type Movers, RADIUS, SPEED, STEADY, VX, VY, WARINESS, X, Y } from "./movers.js";
+import { settings } from "./settings.js";
 
-/** The straight pieces that stand for a pair of braking paths. */
-const PIECES = 5;
-
-/** The rate, in 1/s, at which a robot may use up the room that braking would leave. */
-const CONSUMPTION = 4;
-
-/** A mover's braking path may curve, which its velocity does not show. This share of its length is kept beside it. */
-const CURVING = 0.15;
-
-/** Radii that differ by less than this share are the same. */
-const SAME_SIZE = 0.1;
+const tuning = settings.separation;
 
 /** What is supposed of a pair, in measuring the room between them. */
 interface Hypothesis {
@@ -29,7 +20,7 @@ interface Hypothesis {
 
 const BRAKES: Hypothesis = { steps: 1, slowness: 1, veering: 2 };
 const BRAKES_WEAKLY: Hypothesis = { steps: 1, slowness: 2, veering: 2 };
-const BRAKES_UNSEEING: Hypothesis = { steps: 1, slowness: 1, veering: 1 };
+const BRAKES_ALONE: Hypothesis = { steps: 1, slowness: 1, veering: 1 };
 /** As the mover itself would see it. */
 const COULD_BRAKE: Hypothesis = { steps: 1, slowness: 1, veering: 0 };
 const GOES_ON: Hypothesis = { steps: 2, slowness: 1, veering: 0 };
@@ -52,30 +43,27 @@ export class Separation {
     private readonly margin: number,
   ) {
     const { speed, acceleration } = drive.robot;
-    this.#reach = speed ** 2 / acceleration + (2 * speed) / CONSUMPTION + 2 * margin;
+    this.#reach = speed ** 2 / acceleration + (2 * speed) / tuning.consumption + 2 * margin;
   }
 
   /** Whether the path, which begins one step from now, leaves enough room to every mover. */
-  holds(path: BrakingPath, { near, end, isUnruly }: Movers, step: Step): boolean {
-    const { radius } = this.drive.robot;
-    this.#kept = Math.exp(-CONSUMPTION * step.duration * step.stretch);
+  holds(path: BrakingPath, { near, end }: Movers, step: Step): boolean {
+    this.#kept = Math.exp(-tuning.consumption * step.duration * step.stretch);
     for (let at = 0; at < end; at += MOVER_WIDTH) {
       const reach =
         (near[at + RADIUS] + near[at + SPEED] ** 2 / this.drive.robot.acceleration + this.#reach) * step.longest;
       if ((near[at + X] - path.x) ** 2 + (near[at + Y] - path.y) ** 2 > reach * reach) continue;
-      // Where some movers are erratic, only one of the robot's own size is trusted to be a peer.
-      const isPeer =
-        near[at + ERRATIC] === 0 && !(isUnruly && Math.abs(near[at + RADIUS] - 2 * radius) > SAME_SIZE * radius);
+      const isPeer = near[at + WARINESS] <= tuning.peer;
       const leavesRoom = isPeer ? this.#suitsPeer(path, near, at, step) : this.#suitsOther(path, near, at, step);
-      if (!leavesRoom && !this.#comesOn(isPeer, near, at, step)) return false;
+      if (!leavesRoom && !this.#isClosingIn(isPeer, near, at, step)) return false;
     }
     return true;
   }
 
   #suitsOther(path: BrakingPath, near: Float64Array, at: number, step: Step): boolean {
-    this.#measure(path, near, at, step, BRAKES_UNSEEING);
+    this.#measure(path, near, at, step, BRAKES_ALONE);
     const room = this.#room;
-    this.#measure(this.braking, near, at, step, BRAKES_UNSEEING);
+    this.#measure(this.braking, near, at, step, BRAKES_ALONE);
     return room >= Math.min(0, this.#room);
   }
 
@@ -93,12 +81,12 @@ export class Separation {
   }
 
   /** Whether the mover is using up the room. A supposed peer must also be holding its velocity where one would brake. */
-  #comesOn(isPeer: boolean, near: Float64Array, at: number, step: Step): boolean {
+  #isClosingIn(isPeer: boolean, near: Float64Array, at: number, step: Step): boolean {
     if (isPeer && near[at + STEADY] === 0) return false;
     this.#measure(this.braking, near, at, step, COULD_BRAKE);
     const allowed = Math.min(this.#room, (isPeer ? this.#kept * this.#kept : 1) * this.#room);
     this.#measure(this.braking, near, at, step, GOES_ON);
-    return this.#room < allowed - 0.2 * near[at + SPEED] * step.duration;
+    return this.#room < allowed - tuning.closing * near[at + SPEED] * step.duration;
   }
 
   #measure(path: BrakingPath, near: Float64Array, at: number, step: Step, supposed: Hypothesis): void {
@@ -112,8 +100,8 @@ export class Separation {
     let room = Infinity;
     let dx = x;
     let dy = y;
-    for (let piece = 1; piece <= PIECES; piece++) {
-      const time = (Math.max(stopping, path.duration) * piece) / PIECES;
+    for (let piece = 1; piece <= tuning.pieces; piece++) {
+      const time = (Math.max(stopping, path.duration) * piece) / tuning.pieces;
       const mine = Math.min(1, time / path.duration);
       const theirs = Math.min(1, time / stopping);
       const share = theirs * (2 - theirs);
@@ -129,7 +117,10 @@ export class Separation {
       path.locate(point);
       const veer =
         ((point.x - path.x - path.vx * straight) * cx + (point.y - path.y - path.vy * straight) * cy) / distance;
-      room = Math.min(room, distance - kept - supposed.veering * Math.max(veer, 0) - CURVING * run * share * share);
+      room = Math.min(
+        room,
+        distance - kept - supposed.veering * Math.max(veer, 0) - tuning.curving * run * share * share,
+      );
       dx += ex;
       dy += ey;
     }

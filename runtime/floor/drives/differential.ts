@@ -14,6 +14,8 @@ class Differential implements Drive {
   readonly deviation: number;
   readonly #reverse: number;
   readonly #lateral: number;
+  readonly #halfTrack: number;
+  readonly #wheelSpeed: number;
 
   constructor(readonly robot: Robot) {
     const { speed, acceleration, period, turnRate = NaN, turnAcceleration = NaN } = robot;
@@ -21,6 +23,8 @@ class Differential implements Drive {
     Object.assign(this.topAcceleration, { first: acceleration, second: turnAcceleration });
     this.#reverse = robot.reverse ?? 0;
     this.#lateral = robot.lateralAcceleration ?? Infinity;
+    this.#halfTrack = (robot.wheels?.track ?? 0) / 2;
+    this.#wheelSpeed = robot.wheels?.speed ?? Infinity;
     // The bulge of a curved step, and the error of taking its curvature as constant.
     this.deviation = ((acceleration + speed * turnRate + speed * turnAcceleration * period) * period ** 2) / 8;
   }
@@ -61,6 +65,13 @@ class Differential implements Drive {
       w *= Math.min(1, this.#lateral / Math.abs(v * w));
       w = Math.min(Math.max(w, motion.second - dw), motion.second + dw);
     }
+    // The same where the outer wheel would be too fast. Braking slows both wheels, so it never meets this limit.
+    if (Math.abs(v) + this.#halfTrack * Math.abs(w) > this.#wheelSpeed) {
+      const spare = Math.max(this.#wheelSpeed - this.#halfTrack * Math.abs(w), 0);
+      v = Math.min(Math.max(Math.sign(v) * spare, motion.first - dv), motion.first + dv);
+      w = Math.sign(w) * Math.min(Math.abs(w), Math.max(this.#wheelSpeed - Math.abs(v), 0) / this.#halfTrack);
+      w = Math.min(Math.max(w, motion.second - dw), motion.second + dw);
+    }
     command.first = v;
     command.second = w;
   }
@@ -71,6 +82,9 @@ class Differential implements Drive {
     const spin = Math.min(this.topVelocity.second, Math.max(step.turnRate, Math.abs(last.second)));
     command.first = Math.min(Math.max(command.first, -backward), forward) || 0;
     command.second = Math.min(Math.max(command.second, -spin), spin) || 0;
+    const excess = (Math.abs(command.first) + this.#halfTrack * Math.abs(command.second)) / this.#wheelSpeed;
+    command.first /= Math.max(excess, 1);
+    command.second /= Math.max(excess, 1);
   }
 
   advance(motion: Motion, command: Command, step: Step): void {
@@ -136,6 +150,10 @@ export const differential: DriveKind = {
     turnRate: { about: "The top rate of turn, in rad/s.", required: true },
     turnAcceleration: { about: "The greatest change of the rate of turn, in rad/s².", required: true },
     lateralAcceleration: { about: "The greatest speed times rate of turn, in m/s². By default, no limit." },
+    wheels: {
+      about: "A limit on each driven wheel, so that the robot slows in a bend. By default, none.",
+      parts: { track: "The distance between the wheels, in metres.", speed: "The top speed of each, in m/s." },
+    },
   },
   create: (robot) => new Differential(robot),
 };

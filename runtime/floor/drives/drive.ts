@@ -45,6 +45,8 @@ export interface DriveKey {
   readonly about: string;
   readonly required?: boolean;
   readonly mayBeZero?: boolean;
+  /** For a limit that is a set of positive numbers: what each is. */
+  readonly parts?: Readonly<Record<string, string>>;
 }
 
 export interface DriveKind {

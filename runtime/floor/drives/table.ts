@@ -1,5 +1,5 @@
 import { ThetaflowError } from "../../../formats/errors.js";
-import type { Robot } from "../../../formats/robot.js";
+import type { Robot, Wheels } from "../../../formats/robot.js";
 import { show } from "../../../formats/rules.js";
 import { differential } from "./differential.js";
 import type { Drive, DriveKind } from "./drive.js";
@@ -18,6 +18,7 @@ class UniformRobot implements Partial<Robot> {
   turnRate?: number;
   turnAcceleration?: number;
   lateralAcceleration?: number;
+  wheels?: Wheels;
 }
 
 /** The drive of a bundle's robot, once the robot is known to have the limits that its drive needs. */

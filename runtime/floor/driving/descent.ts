@@ -1,10 +1,13 @@
 import { ClearanceProbe } from "../maps/clearance.js";
 import { Point } from "../drives/motion.js";
 import type { CostToGo } from "../planning/cost-to-go.js";
-import { CLOSED, type Graph, UNIT_SLOWNESS } from "../planning/graph.js";
+import { CLOSED, COST_OF_METRE, type Graph, UNIT_SLOWNESS } from "../planning/graph.js";
 
 /** A robot outside every free node looks this many nodes around for one to return to. */
 const RETURN_REACH = 6;
+
+/** In a plan that is up to date, the cost falls across a node by that node's cost. Below this share, the map has changed. */
+const LEAST_FALL = 0.75;
 
 /** A place on a plan, in nodes, and the plan's steepest descent there. */
 export class Descent extends Point {
@@ -51,6 +54,18 @@ export class Descent extends Point {
     const row = (this.#row = (this.node / graph.columns) | 0);
     const column = (this.#column = this.node - row * graph.columns);
     this.cost = costs[this.node] - this.fallX * (this.x - column - 0.5) - this.fallY * (this.y - row - 0.5);
+  }
+
+  /** Whether the whole route from a point costs about what it did when the plan was made. */
+  isAsPlanned(plan: CostToGo, from: Point): boolean {
+    const { graph, costs, stops, stopCosts } = plan;
+    if (!this.enter(plan, from) && !this.returnToRoute(plan, from)) return false;
+    this.interpolate(plan);
+    for (let node = this.node; ; node = this.node) {
+      const fall = Math.hypot(this.fallX, this.fallY);
+      if (!this.cross(plan)) return costs[node] >= stopCosts[node] || stops.some((stop) => stop.node === node);
+      if (fall < LEAST_FALL * graph.spacing * COST_OF_METRE[graph.slowness[node]]) return false;
+    }
   }
 
   /** After `interpolate`: goes downhill to the side of the next node. Returns false if this one is not worth leaving. */
@@ -109,7 +124,8 @@ export class Descent extends Point {
     const { graph, costs } = plan;
     const place = this.#place;
     // A free node with no route is cut off, and one beside it can have a route only beyond a gap that is too narrow.
-    if (graph.slowness[this.node] > 0) return false;
+    // That holds only if the plan is up to date, since the node may have just been freed.
+    if (graph.slowness[this.node] > 0 && plan.version === graph.version) return false;
     const column = Math.floor(this.x);
     const row = Math.floor(this.y);
     let least = Infinity;

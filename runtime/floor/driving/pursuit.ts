@@ -13,10 +13,15 @@ const tuning = {
   wallZone: 0.25,
   /** The slope at which it is steered away from a wall at the margin itself. */
   wallSlope: 0.35,
+  /** A robot that docks closes the distance by a factor of e in this share of a manoeuvre time. It turns faster than that. */
+  docking: 0.4,
 } as const;
 
 /** Pure pursuit of the route. It is slower than a policy but needs no training, and it finds its way through any gap. */
 export class Pursuit {
+  /** Whether the route's end is to be reached more exactly than usual. */
+  docks = false;
+
   readonly #aim = new Aim();
   readonly #probe = new ClearanceProbe();
 
@@ -28,7 +33,8 @@ export class Pursuit {
   steer(motion: Motion, route: Route, step: Step, walls: Clearance, command: Command): void {
     this.#aimAhead(motion, route);
     this.#slowForBends(motion, route, step);
-    this.#veerFromWalls(motion, walls);
+    // A goal is known to be clear, and a dock is often beside a wall.
+    if (!(this.docks && route.ends && route.length < route.ahead[0])) this.#veerFromWalls(motion, walls);
     this.drive.pursue(motion, this.#aim, command, step);
   }
 
@@ -49,15 +55,20 @@ export class Pursuit {
     const { ahead, points } = route;
     const aim = this.#aim;
     const braking = (tuning.braking * this.drive.robot.acceleration) / step.stretch;
-    let speed = Math.min(this.drive.robot.speed, step.speed);
+    let speed = Math.min(this.drive.robot.speed, step.speed, route.speed);
     if (route.ends) {
       speed = Math.min(speed, Math.sqrt(2 * braking * route.length), route.length / (3 * step.duration * step.stretch));
+      if (this.docks) speed = Math.min(speed, route.length / (tuning.docking * this.scales.time));
     }
     for (let k = 1; k < ahead.length; k++) {
       const dx = points[2 * k] - motion.x;
       const dy = points[2 * k + 1] - motion.y;
       const curvature = (2 * Math.abs(aim.x * dy - aim.y * dx)) / (dx * dx + dy * dy + 1e-12);
       speed = Math.min(speed, Math.sqrt(braking / (curvature + 1e-12) + braking * ahead[k - 1]));
+      if (step.turnRate === Infinity) continue;
+      // Under a limit on turning, it must also be able to turn onto that point from where it faces, or it would circle it.
+      const turning = (2 * Math.abs(motion.cos * dy - motion.sin * dx)) / (dx * dx + dy * dy + 1e-12);
+      speed = Math.min(speed, (tuning.braking * step.turnRate) / (turning + 1e-12));
     }
     aim.speed = speed;
   }

@@ -25,6 +25,10 @@ export class Route {
   length = NaN;
   /** The cost to go from the robot, in metres. */
   cost = NaN;
+  /** The least cost of stopping anywhere. */
+  least = NaN;
+  /** On a line that is to be kept to, the greatest speed that its bends allow. Otherwise it is Infinity. */
+  speed = Infinity;
   /** The unit vector toward the second point. */
   cos = NaN;
   sin = NaN;
@@ -52,18 +56,24 @@ export class Route {
     }
     descent.interpolate(plan);
     this.cost = descent.cost;
+    this.least = plan.least;
+    this.speed = Infinity;
     this.ends = this.#descend(plan);
     if (this.ends) this.#finish(plan);
     this.#sample(plan.graph);
     const isAtStop = this.ends && this.length < STRAIGHT_FINISH * plan.graph.spacing && !Number.isNaN(this.end.cost);
     if (isAtStop) this.cost = this.length + this.end.cost;
+    this.orient(from);
+    return true;
+  }
 
+  /** Sets `cos` and `sin`, once `points` are set. */
+  orient(from: Point): void {
     const dx = this.points[2] - from.x;
     const dy = this.points[3] - from.y;
     const distance = Math.sqrt(dx * dx + dy * dy);
     this.cos = distance > 1e-9 ? dx / distance : 1;
     this.sin = distance > 1e-9 ? dy / distance : 0;
-    return true;
   }
 
   #append(point: Point): void {

@@ -1,6 +1,7 @@
 import type { Drive } from "../drives/drive.js";
-import type { Step } from "../drives/motion.js";
+import type { Motion, Step } from "../drives/motion.js";
 import type { Route } from "./route.js";
+import type { Steering } from "./steering.js";
 import type { Scales } from "../scales.js";
 import type { Clock } from "../../core/tick.js";
 
@@ -9,6 +10,8 @@ const tuning = {
   /** The fall in the cost to go that counts as progress, and the fall that ends a stall. */
   progress: 0.25,
   recovery: 1.5,
+  /** In the last turn on the spot, a radian still to turn counts as this far. */
+  radian: 4,
   /** A rise of this much in one tick is a new route, from which progress is counted afresh. */
   detour: 6,
   /** How long a robot may stand, or move without progress, before it has stalled. */
@@ -45,18 +48,22 @@ export class Stall {
     this.#best = Infinity;
   }
 
-  update({ cost }: Route, isAtRest: boolean, { elapsed }: Clock, step: Step): void {
+  update(route: Route, motion: Motion, steering: Steering, { elapsed }: Clock, step: Step): void {
     const { radius, time } = this.scales;
-    if (cost > this.#last + tuning.detour * radius) this.reset();
-    this.#last = cost;
+    // Until then, the whole of that turn is counted as still to come, so that parking never raises the cost.
+    const error = steering.isParked ? Math.acos(Math.cos(route.end.heading - motion.heading)) : NaN;
+    const cost = route.cost + tuning.radian * radius * (error >= 0 ? error - Math.PI : 0);
+    if (route.cost > this.#last + tuning.detour * radius) this.reset();
+    this.#last = route.cost;
     if (cost < this.#best - tuning.progress * radius) {
       this.#best = cost;
       this.waited = this.#stood = 0;
     }
-    // Under a speed limit everything takes longer.
-    const passed = (elapsed / time) * Math.min(1, (4 * step.speed) / this.drive.robot.speed);
+    // Under a limit everything takes longer.
+    const { first, second } = this.drive.topVelocity;
+    const passed = (elapsed / time) * Math.min(1, (4 * step.speed) / first, step.turnRate / second);
     this.waited += passed;
-    this.#stood = isAtRest ? this.#stood + passed : 0;
+    this.#stood = steering.isAtRest(motion) ? this.#stood + passed : 0;
     if (!this.isStalled) this.#stalledAt = this.#best;
     const stalls = this.#stood > tuning.standing || this.waited > tuning.wandering;
     this.isStalled = stalls || (this.isStalled && cost > this.#stalledAt - tuning.recovery * radius);

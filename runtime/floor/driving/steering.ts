@@ -1,3 +1,4 @@
+import type { Tolerance } from "../api.js";
 import type { Clearance } from "../maps/clearance.js";
 import type { Drive } from "../drives/drive.js";
 import { Aim, BrakingPath, type Command, type Motion, Point, type Step } from "../drives/motion.js";
@@ -7,14 +8,21 @@ import { Pursuit } from "./pursuit.js";
 import type { Route } from "./route.js";
 import type { Scales } from "../scales.js";
 
-/** A robot that has arrived stays put until it is this many tolerances away, so that noise does not set it off again. */
-const HYSTERESIS = 1.6;
-/** A robot under way begins its last braking when that would end within this share of the tolerance. */
-const FINAL_AIM = 0.4;
-/** Radians. */
-const HEADING_TOLERANCE = 0.05;
-/** The share of a top velocity below which a robot counts as at rest. */
-const REST = 0.06;
+const tuning = {
+  /** A robot that has stopped stays put until it is this many times as far as it aimed, so that noise does not set it off. */
+  hysteresis: 1.6,
+  /** A robot under way begins its last braking when that would end within this share of the distance that it aims for. */
+  finalAim: 0.4,
+  /** The usual tolerance of a heading, in radians. */
+  heading: 0.05,
+  /** The shares of that tolerance at which a last turn ends, and at which it begins again. */
+  turnEnds: 0.25,
+  turnBegins: 0.75,
+  /** The share of a top velocity below which a robot counts as at rest. */
+  rest: 0.06,
+  /** A policy counts on the turn rate that it was trained with. Under a limit below this share of it, pursuit leads. */
+  trainedTurn: 0.7,
+} as const;
 
 /** Proposes commands that follow a route to its end and stop there. It knows nothing of movers, and checks nothing. */
 export class Steering {
@@ -23,6 +31,9 @@ export class Steering {
   /** Whether pursuit leads, in place of the policy. */
   pursues = false;
 
+  /** How near it aims to stop, and the tolerance of its heading. */
+  #distance = NaN;
+  #heading = NaN;
   readonly #observer: Observer;
   readonly #pursuit: Pursuit;
   readonly #path = new BrakingPath();
@@ -36,6 +47,13 @@ export class Steering {
   ) {
     this.#observer = new Observer(drive, scales);
     this.#pursuit = new Pursuit(drive, scales);
+    this.setTolerance({});
+  }
+
+  setTolerance({ distance, heading = tuning.heading }: Tolerance): void {
+    this.#distance = distance === undefined ? this.scales.tolerance : distance / tuning.hysteresis;
+    this.#heading = heading;
+    this.#pursuit.docks = this.#distance < this.scales.tolerance;
   }
 
   /** Sets `isParked` for this tick. */
@@ -47,15 +65,18 @@ export class Steering {
     const dx = point.x - route.end.x;
     const dy = point.y - route.end.y;
     // While it brakes there is time to correct an error of the prediction, so less is forgiven.
-    const share = this.isAtRest(motion) ? (this.isParked ? HYSTERESIS : 1) : this.isParked ? 1 : FINAL_AIM;
-    const allowed = share * this.scales.tolerance;
+    const share = this.isAtRest(motion) ? (this.isParked ? tuning.hysteresis : 1) : this.isParked ? 1 : tuning.finalAim;
+    const allowed = share * this.#distance;
     this.isParked = route.ends && dx * dx + dy * dy < allowed * allowed;
   }
 
   /** Sets `command` to go on along the route. */
   follow(motion: Motion, route: Route, step: Step, walls: Clearance, command: Command): void {
     const { policy } = this;
-    if (!policy || this.pursues) return this.#pursuit.steer(motion, route, step, walls, command);
+    const isPrecise = route.speed < Infinity || (route.ends && this.#pursuit.docks);
+    const turnsSlowly = step.turnRate < tuning.trainedTurn * this.drive.topVelocity.second;
+    if (!policy || this.pursues || isPrecise || turnsSlowly)
+      return this.#pursuit.steer(motion, route, step, walls, command);
     this.#observer.observeRoute(route, walls, policy.input);
     this.#observer.observeRobot(motion, route, step, walls, policy.input);
     policy.run();
@@ -67,21 +88,25 @@ export class Steering {
   /** Sets `command` to brake, and then to turn on the spot if the stop has a heading. */
   park(motion: Motion, { end }: Route, step: Step, command: Command): void {
     this.drive.brake(motion, command, step);
-    const isFacing = !(Math.cos(end.heading - motion.heading) < Math.cos(HEADING_TOLERANCE / 4));
-    if (isFacing || Math.abs(motion.first) > REST * this.drive.topVelocity.first) return;
-    this.#aim.x = Math.cos(end.heading);
-    this.#aim.y = Math.sin(end.heading);
+    const allowed = this.#heading * (motion.second === 0 ? tuning.turnBegins : tuning.turnEnds);
+    const isFacing = !(Math.cos(end.heading - motion.heading) < Math.cos(Math.min(allowed, Math.PI)));
+    if (isFacing || Math.abs(motion.first) > tuning.rest * this.drive.topVelocity.first) return;
+    // The direction that the robot faces may have been corrected, and its heading has not.
+    const turn = end.heading - motion.heading;
+    this.#aim.x = motion.cos * Math.cos(turn) - motion.sin * Math.sin(turn);
+    this.#aim.y = motion.sin * Math.cos(turn) + motion.cos * Math.sin(turn);
     this.#aim.speed = 0;
     this.drive.pursue(motion, this.#aim, command, step);
   }
 
   isAtRest(motion: Motion): boolean {
     const { first, second } = this.drive.topVelocity;
-    return Math.abs(motion.first) <= REST * first && Math.abs(motion.second) <= REST * second;
+    return Math.abs(motion.first) <= tuning.rest * first && Math.abs(motion.second) <= tuning.rest * second;
   }
 
   hasArrived(motion: Motion, { ends, end, length }: Route): boolean {
-    const isThere = ends && !Number.isNaN(end.cost) && length < HYSTERESIS * this.scales.tolerance;
-    return isThere && this.isAtRest(motion) && !(Math.cos(end.heading - motion.heading) < Math.cos(HEADING_TOLERANCE));
+    const isThere = ends && !Number.isNaN(end.cost) && length < tuning.hysteresis * this.#distance;
+    const isFacing = !(Math.cos(end.heading - motion.heading) < Math.cos(Math.min(this.#heading, Math.PI)));
+    return isThere && isFacing && this.isAtRest(motion);
   }
 }

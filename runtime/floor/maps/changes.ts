@@ -7,10 +7,6 @@ export class Region {
     public top = -Infinity,
   ) {}
 
-  get isEmpty(): boolean {
-    return this.left >= this.right;
-  }
-
   include(column: number, row: number): void {
     this.left = Math.min(this.left, column);
     this.right = Math.max(this.right, column + 1);

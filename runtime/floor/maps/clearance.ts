@@ -45,6 +45,13 @@ export class Clearance {
     [this.cos, this.sin] = [Math.cos(map.origin[2]), Math.sin(map.origin[2])];
   }
 
+  /** A copy for which only these layers are solid. It is right wherever no other layer has been solid so far. */
+  withLayers(layers: number): Clearance {
+    const copy = new Clearance(this.map, this.split, this.tile, layers);
+    copy.squares.set(this.squares);
+    return copy;
+  }
+
   /** Works out again whatever depends on these cells of the map. Returns the corners that it wrote. */
   *refresh(cells: Region): Sliced<Region> {
     const { split, tile } = this;

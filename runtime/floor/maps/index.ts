@@ -7,3 +7,5 @@ export { type MapFiles, readMap } from "../../core/maps/read.js";
 export { type Grid, MOST_CELLS, type Patch } from "../../core/maps/grid.js";
 
 export { distanceToSolid, SimulatedRobot } from "../simulation/robot.js";
+export { type Disc, type LaserOptions, SimulatedLaser } from "../simulation/laser.js";
+export { Walker, type WalkerOptions } from "../simulation/walker.js";

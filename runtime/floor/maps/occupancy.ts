@@ -2,6 +2,7 @@ import { checkOptions } from "../../core/guards.js";
 import { count, finite, isRecord, list, listRule, numberRule, positiveFinite } from "../../../formats/rules.js";
 import { type Rule, type Rules, show } from "../../../formats/rules.js";
 import { badMap, checkCellCount, type Grid, inCells, inMapFrame, type Patch } from "../../core/maps/grid.js";
+import type { Sliced } from "../../core/numerics/slices.js";
 import { Changes } from "./changes.js";
 
 export interface MapOptions {
@@ -22,6 +23,10 @@ export const SOLID = WALL | UNKNOWN | MARKED;
 /** A cell's layers, with the map's replaced by `kind`. */
 const remapped = (layers: number, kind: number): number =>
   (layers & MARKED) | (kind === UNKNOWN && layers & SEEN ? SEEN : kind);
+
+/** Cells four at a time, less any that are left over. */
+const wordsOf = ({ buffer, byteOffset, length }: Int8Array | Uint8Array): Int32Array =>
+  new Int32Array(buffer, byteOffset, length >> 2);
 
 const optionRules: Rules<MapOptions> = {
   unknown: { wants: `"occupied" or "free"`, holds: (value) => value === "occupied" || value === "free" },
@@ -52,6 +57,7 @@ export class Occupancy {
   readonly changes = new Changes();
   /** False if no cell has ever been UNKNOWN. */
   hasUnknown = false;
+  #hasSeen = false;
   #unknown: number;
   #threshold: number;
 
@@ -115,7 +121,7 @@ export class Occupancy {
     const { width, cells } = this;
     const isAlike = width === other.width && this.height === other.height && this.resolution === other.resolution;
     if (!isAlike || this.origin.some((entry, k) => entry !== other.origin[k])) return false;
-    const [mine, theirs] = [cells, other.cells].map(({ buffer, length }) => new Int32Array(buffer, 0, length >> 2));
+    const [mine, theirs] = [wordsOf(cells), wordsOf(other.cells)];
     const [differing, spread] = [[] as number[], new Changes()];
     // Four cells at a time. The last few have no word, and so are always looked at.
     for (let word = 0; word <= mine.length; word++) {
@@ -132,6 +138,43 @@ export class Occupancy {
     return true;
   }
 
+  /** The index of the cell at a place in the map's frame, or −1 off the map. */
+  cellAt(x: number, y: number): number {
+    const [p, q] = inCells(this, x, y);
+    return p >= 0 && q >= 0 && p < this.width && q < this.height ? (q | 0) * this.width + (p | 0) : -1;
+  }
+
+  /** Frees a cell, if it is unknown. */
+  reveal(cell: number): void {
+    if (!(this.cells[cell] & UNKNOWN)) return;
+    this.set(cell, this.cells[cell] ^ (UNKNOWN | SEEN));
+    this.#hasSeen = true;
+  }
+
+  /** Frees each unknown cell whose centre was found free on another map. */
+  *revealAsOn(other: Occupancy): Sliced<void> {
+    for (let row = 0; other.#hasSeen && row < this.height; row++, yield) {
+      const [[p, q], [nextP, nextQ]] = [0.5, 1.5].map((column) => {
+        const [x, y] = inMapFrame(this, column, row + 0.5);
+        return inCells(other, x, y);
+      });
+      for (let column = 0; column < this.width; column++) {
+        const i = p + column * (nextP - p);
+        const j = q + column * (nextQ - q);
+        if (i < 0 || i >= other.width || j < 0 || j >= other.height) continue;
+        if (other.cells[(j | 0) * other.width + (i | 0)] & SEEN) this.reveal(row * this.width + column);
+      }
+    }
+  }
+
+  /** Makes unknown again whatever was revealed. */
+  conceal(): void {
+    for (let cell = 0; this.#hasSeen && cell < this.cells.length; cell++) {
+      if (this.cells[cell] & SEEN) this.set(cell, this.cells[cell] ^ (UNKNOWN | SEEN));
+    }
+    this.#hasSeen = false;
+  }
+
   set(cell: number, layers: number): void {
     if ((this.cells[cell] ^ layers) & SOLID) this.changes.include(cell % this.width, Math.floor(cell / this.width));
     this.cells[cell] = layers;
@@ -143,13 +186,24 @@ export class Occupancy {
     }
     const cells = new Uint8Array(data.length);
     const [unknown, threshold] = [this.#unknown, this.#threshold];
-    for (let cell = 0; cell < cells.length; cell++) {
-      const value = data[cell];
-      if (value === 0) continue;
-      if (value === -1) cells[cell] = unknown;
-      else if (typeof value === "number" && value > 0 && value <= 100) cells[cell] = value < threshold ? FREE : WALL;
-      else throw badMap(`the ${name}'s data[${cell}] must be from 0 to 100, or −1 for unknown, not ${show(value)}`);
+    const classify = (from: number, to: number): void => {
+      for (let cell = from; cell < to; cell++) {
+        const value = data[cell];
+        if (value === 0) continue;
+        if (value === -1) cells[cell] = unknown;
+        else if (typeof value === "number" && value > 0 && value <= 100) cells[cell] = value < threshold ? FREE : WALL;
+        else throw badMap(`the ${name}'s data[${cell}] must be from 0 to 100, or −1 for unknown, not ${show(value)}`);
+      }
+    };
+    // Most of a map is runs of one value, so where the cells are bytes, four that repeat the last four are copied.
+    const given = data instanceof Int8Array && data.byteOffset % 4 === 0 ? wordsOf(data) : new Int32Array(0);
+    const words = wordsOf(cells);
+    for (let word = 0; word < given.length; word++) {
+      if (given[word] === 0) continue;
+      if (word > 0 && given[word] === given[word - 1]) words[word] = words[word - 1];
+      else classify(4 * word, 4 * word + 4);
     }
+    classify(4 * given.length, cells.length);
     this.hasUnknown ||= unknown === UNKNOWN && cells.includes(UNKNOWN);
     return cells;
   }

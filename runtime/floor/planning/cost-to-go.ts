@@ -30,8 +30,8 @@ export class CostSolver {
     private readonly speed: number,
   ) {}
 
-  /** `costs` is memory for the result, with an entry for each node. */
-  *solve(graph: Graph, costs: Float64Array): Sliced<CostToGo> {
+  /** `costs` is memory for the result, with an entry for each node. Once `isEnough`, the rest is left with no route. */
+  *solve(graph: Graph, costs: Float64Array, isEnough?: () => boolean): Sliced<CostToGo> {
     const { version } = graph;
     const seeds = yield* this.#seeds(graph);
     const moved: { from: number[]; to: number[] }[] = [];
@@ -51,7 +51,7 @@ export class CostSolver {
       stops.push(stop);
     }
     const least = seeds.costs.reduce((a, b) => Math.min(a, b), stops[0]?.cost ?? Infinity);
-    yield* march(graph, costs, [...seeds.sources, ...stops.map(({ node }) => node)]);
+    yield* march(graph, costs, [...seeds.sources, ...stops.map(({ node }) => node)], isEnough);
     return { graph, version, costs, stops, stopCosts: seeds.costs, least, moved };
   }
 

@@ -2,7 +2,8 @@ import { ThetaflowError } from "../../../formats/errors.js";
 import { Clearance } from "../maps/clearance.js";
 import { createDistanceTile, MOST_REACH } from "../maps/distance.js";
 import { Region } from "../maps/changes.js";
-import type { Occupancy } from "../maps/occupancy.js";
+import { type Occupancy, OLD_MARK, SOLID } from "../maps/occupancy.js";
+import { Marks } from "../sensing/marks.js";
 import { inCells } from "../../core/maps/grid.js";
 import { atOnce, type Sliced } from "../../core/numerics/slices.js";
 import { Graph } from "./graph.js";
@@ -27,6 +28,7 @@ export function splitOf(map: Occupancy, { radius, margin }: Scales): number {
 /** A map, with what a robot of one size derives from it. */
 export class Floor {
   readonly graph: Graph;
+  readonly marks: Marks;
   /** The memory of a plan that was replaced, for the next plan to use. */
   spare?: Float64Array;
 
@@ -36,6 +38,7 @@ export class Floor {
     scales: Scales,
   ) {
     this.graph = new Graph(walls, scales);
+    this.marks = new Marks(map);
   }
 
   /** It is all solid until it has been given `refresh()`. */
@@ -49,7 +52,10 @@ export class Floor {
 
   /** Works out again whatever depends on these cells. By default, on all. */
   *refresh(cells: Region = new Region(0, 0, this.map.width, this.map.height)): Sliced<void> {
-    if (!cells.isEmpty) yield* this.graph.refresh(yield* this.walls.refresh(cells));
+    const { graph, walls } = this;
+    if (this.marks.hasAged) graph.withoutOldMarks ??= walls.withLayers(SOLID & ~OLD_MARK);
+    if (graph.withoutOldMarks) yield* graph.withoutOldMarks.refresh(cells);
+    yield* graph.refresh(yield* walls.refresh(cells));
   }
 
   /** Catches up with the map's changes, at once. */

@@ -12,12 +12,18 @@ export const CLOSED = 255;
 /** In `slowness`: open floor. */
 export const UNIT_SLOWNESS = 32;
 
+/** In `slowness`: the robot fits here only if an old mark has gone. */
+export const DOUBTFUL = 255;
+
+/** The cost of a metre, for each value of `slowness`. Passing an old mark costs about as much as a detour of 150 radii. */
+export const COST_OF_METRE = Float64Array.from({ length: 256 }, (_, k) => (k === DOUBTFUL ? 60 : k / UNIT_SLOWNESS));
+
 /** A metre that only just clears a wall costs this many more. The extra fades over `SLOW_ZONE` radii. */
 export const WALL_SLOWNESS = 1.5;
 const SLOW_ZONE = 1.6;
 
 /** A route is drawn toward the roomiest point of a side where it has fewer radii than this to spare. */
-const COMFORT = 0.6;
+const SPARE_ROOM = 0.6;
 
 const NODES_PER_SLICE = 16_384;
 
@@ -38,6 +44,8 @@ export class Graph {
   readonly roomy: number;
   /** It rises whenever a change may have moved a route. */
   version = 0;
+  /** The clearance that routes may hope for. It is made once a mark has grown old. */
+  withoutOldMarks?: Clearance;
   readonly #slowZone: number;
 
   constructor(
@@ -53,7 +61,7 @@ export class Graph {
     this.slowness = new Uint8Array(this.east.length);
     // Between two corners that have room, the clearance that the braking check reads dips by up to 0.4 of a cell.
     this.tight = (1.03 * radius + margin) / walls.cell + 0.4;
-    this.roomy = this.tight + (COMFORT * radius) / walls.cell;
+    this.roomy = this.tight + (SPARE_ROOM * radius) / walls.cell;
     this.#slowZone = (SLOW_ZONE * radius) / walls.cell;
   }
 
@@ -123,11 +131,15 @@ export class Graph {
   }
 
   /** The offset of the corner with the most room among those from `first`, `step` apart; or CLOSED. */
-  #widest(first: number, step: number): number {
-    const { squares } = this.walls;
+  #widest({ squares }: Clearance, first: number, step: number): number {
     let best = 0;
     for (let k = 1; k <= this.stride; k++) if (squares[first + k * step] > squares[first + best * step]) best = k;
     return squares[first + best * step] >= this.tight * this.tight ? best : CLOSED;
+  }
+
+  #opening(first: number, step: number): number {
+    const widest = this.#widest(this.walls, first, step);
+    return widest === CLOSED && this.withoutOldMarks ? this.#widest(this.withoutOldMarks, first, step) : widest;
   }
 
   /** The nodes to the west and south must be up to date. */
@@ -138,8 +150,8 @@ export class Graph {
     // The last blocks may overhang the map. They are within a block of its edge, where no robot fits.
     if (column * stride >= line || row * stride >= rows) return;
     const southWest = this.cornerOf(column - 1, row - 1);
-    const eastward = this.#widest(southWest + stride, line);
-    const northward = this.#widest(southWest + stride * line, 1);
+    const eastward = this.#opening(southWest + stride, line);
+    const northward = this.#opening(southWest + stride * line, 1);
     const [westward, southward] = [east[node - 1], north[node - this.columns]];
     const most = Math.max(
       eastward === CLOSED ? 0 : squares[southWest + stride + eastward * line],
@@ -149,7 +161,9 @@ export class Graph {
     );
     const typical = (Math.sqrt(most) + Math.sqrt(squares[southWest + (stride >> 1) * (line + 1)])) / 2;
     const nearness = Math.min(Math.max(1 - (typical - this.tight) / this.#slowZone, 0), 1);
-    const slowness = most > 0 ? Math.round(UNIT_SLOWNESS * (1 + WALL_SLOWNESS * nearness * nearness)) : 0;
+    const usual = Math.round(UNIT_SLOWNESS * (1 + WALL_SLOWNESS * nearness * nearness));
+    const isOpen = (eastward & northward & westward & southward) !== CLOSED;
+    const slowness = most >= this.tight * this.tight ? usual : isOpen ? DOUBTFUL : 0;
     const opened =
       (eastward === CLOSED) !== (east[node] === CLOSED) || (northward === CLOSED) !== (north[node] === CLOSED);
     if (opened || slowness !== this.slowness[node]) this.version++;

@@ -1,6 +1,6 @@
 // Fast marching: the steady state of min(g − u, 1 − |∇u| / slowness) = 0, in one pass from the lowest u upward.
 import type { Sliced } from "../../core/numerics/slices.js";
-import { CLOSED, type Graph, UNIT_SLOWNESS, WALL_SLOWNESS } from "./graph.js";
+import { CLOSED, COST_OF_METRE, DOUBTFUL, type Graph } from "./graph.js";
 
 /**
  * The queue is a ring of buckets, each this share of a node's spacing wide, and unordered within. That is less than any
@@ -8,11 +8,14 @@ import { CLOSED, type Graph, UNIT_SLOWNESS, WALL_SLOWNESS } from "./graph.js";
  */
 const BUCKET_WIDTH = 0.5;
 /** A power of two, and more than the dearest step spans. */
-const BUCKETS = 2 ** Math.ceil(Math.log2((1 + WALL_SLOWNESS) / BUCKET_WIDTH + 2));
+const BUCKETS = 2 ** Math.ceil(Math.log2(COST_OF_METRE[DOUBTFUL] / BUCKET_WIDTH + 2));
+/** More buckets than any other step spans. */
+const USUAL_SPAN = 8;
 
 const NODES_PER_SLICE = 8192;
 
 class Front {
+  /** A bucket that is emptied hands its memory on to one that is about to fill, so only a few ever grow. */
   readonly #buckets = Array.from({ length: BUCKETS }, (): number[] => []);
   readonly #sizes = new Int32Array(BUCKETS);
   /** For each node, one more than the slot of the bucket that it last joined; or 0 once it is settled. */
@@ -55,6 +58,8 @@ class Front {
       budget -= this.#sizes[slot] + 1;
       this.#waiting -= this.#sizes[slot];
       this.#sizes[slot] = 0;
+      const soon = (slot + USUAL_SPAN) & (BUCKETS - 1);
+      if (this.#sizes[soon] === 0) [this.#buckets[slot], this.#buckets[soon]] = [this.#buckets[soon], bucket];
       this.#current++;
     }
     return true;
@@ -91,7 +96,7 @@ class Front {
       north[node] === CLOSED ? Infinity : cost[node + columns],
       north[node - columns] === CLOSED ? Infinity : cost[node - columns],
     );
-    const step = (spacing * slowness[node]) / UNIT_SLOWNESS;
+    const step = spacing * COST_OF_METRE[slowness[node]];
     const apart = Math.abs(a - b);
     const value = apart < step ? (a + b + Math.sqrt(2 * step * step - apart * apart)) / 2 : Math.min(a, b) + step;
     if (!(value < cost[node] - 1e-9 * spacing)) return;
@@ -102,13 +107,13 @@ class Front {
 
 /**
  * Lowers `cost`, in metres, from the cost of stopping at each node to the least cost of driving somewhere and stopping.
- * `sources` must hold every node that is worth driving to from a neighbour.
+ * `sources` must hold every node that is worth driving to from a neighbour. It ends early once `isEnough`.
  */
-export function* march(graph: Graph, cost: Float64Array, sources: number[]): Sliced<void> {
+export function* march(graph: Graph, cost: Float64Array, sources: number[], isEnough?: () => boolean): Sliced<void> {
   const front = new Front(
     graph,
     cost,
     sources.sort((a, b) => cost[a] - cost[b]),
   );
-  while (front.advance(NODES_PER_SLICE)) yield;
+  while (front.advance(NODES_PER_SLICE) && !isEnough?.()) yield;
 }

@@ -1,12 +1,21 @@
 import { Job, LatestWins } from "../../core/job.js";
 import type { Clearance } from "../maps/clearance.js";
 import type { Failure } from "../../core/report.js";
+import type { Body } from "../body.js";
+import { Point } from "../drives/motion.js";
+import { Descent } from "../driving/descent.js";
 import type { CostSolver, CostToGo } from "./cost-to-go.js";
+import type { Floor } from "./floor.js";
 import { type MapListener, type SharedMap } from "./shared-map.js";
+
+/** Each scan earns the time to plan for this many nodes, about a third of a millisecond. A few plans' worth can be saved. */
+const [NODES_PER_SCAN, MOST_PLANS_SAVED] = [4000, 4];
 
 export interface Request {
   readonly solver: CostSolver;
   readonly signal?: AbortSignal;
+  /** Brings the floor up to date for the goal. It is called just before the plan is begun. */
+  prepare(floor: Floor): void;
   /** Whether to put the plan in force. It is called in the turn that does so. */
   accept(plan: CostToGo): boolean;
 }
@@ -24,7 +33,14 @@ export class Replanner implements MapListener {
   /** A refresh that has not begun, and so will see any change made now. */
   #waiting?: Promise<void>;
 
-  constructor(private readonly map: SharedMap) {
+  /** How many plans have been made for scans, beyond those that the scans have earned. */
+  #debt = 0;
+  readonly #descent = new Descent();
+
+  constructor(
+    private readonly map: SharedMap,
+    readonly body: () => Body | undefined,
+  ) {
     map.listen(this);
   }
 
@@ -33,11 +49,12 @@ export class Replanner implements MapListener {
   }
 
   /** Plans for a new goal. Of overlapping calls, the latest wins. */
-  async request({ solver, signal, accept }: Request): Promise<Failure | undefined> {
+  async request({ solver, signal, prepare, accept }: Request): Promise<Failure | undefined> {
     if (signal?.aborted) return "aborted";
     const job = this.#requests.begin(signal);
     return this.#inTurn(async () => {
       await this.map.settled();
+      if (!job.unwanted()) prepare(this.map.floorFor("fit"));
       return this.#solve(job, solver, accept);
     });
   }
@@ -49,6 +66,19 @@ export class Replanner implements MapListener {
       if (!solver || (this.plan?.graph === graph && this.plan?.version === graph?.version)) return;
       await this.#solve(new Job(() => (this.#solver === solver ? undefined : "aborted")), solver, () => true);
     }));
+  }
+
+  /** A scan that touches the robot's route is planned for at once. Others share a budget, so a large map costs no more. */
+  refreshAfterScan(): Promise<void> | undefined {
+    const { plan } = this;
+    if (!plan) return undefined;
+    this.#debt = Math.max(0, this.#debt - NODES_PER_SCAN / plan.costs.length);
+    if (plan.version === plan.graph.version) return undefined;
+    const body = this.body();
+    if (this.#debt + 1 <= MOST_PLANS_SAVED) this.#debt++;
+    else if (body && this.#descent.isAsPlanned(plan, Object.assign(new Point(), { x: body.x, y: body.y })))
+      return undefined;
+    return this.refresh();
   }
 
   /** Drops the goal, and any work toward another. */

@@ -4,7 +4,7 @@ import type { CheckedCost } from "../../core/costs/cost.js";
 import { inCells, type Placement } from "../../core/maps/grid.js";
 import { pacer, type Sliced } from "../../core/numerics/slices.js";
 import { Point } from "../drives/motion.js";
-import { CLOSED, type Graph, UNIT_SLOWNESS } from "./graph.js";
+import { CLOSED, COST_OF_METRE, type Graph } from "./graph.js";
 import { type Stop, stopAt } from "./targets.js";
 
 /** How many of the lowest minima among the nodes are followed to their exact place. */
@@ -158,7 +158,7 @@ export function* seedsOn(graph: Graph, sampled: SampledCost): Sliced<Seeds> {
     if (node % NODES_PER_SLICE === 0) yield;
     if (!(costs[node] < Infinity)) continue;
     neighbours(graph, costs, node, around);
-    const undercut = around[0] + (spacing * slowness[node]) / UNIT_SLOWNESS < costs[node];
+    const undercut = around[0] + spacing * COST_OF_METRE[slowness[node]] < costs[node];
     if (!undercut && around[1] > costs[node] + spacing / Math.SQRT2) sources.push(node);
   }
   const stops = sampled.exact.flatMap(({ x, y, cost }) => {

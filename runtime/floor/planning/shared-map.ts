@@ -1,14 +1,19 @@
 import { ThetaflowError } from "../../../formats/errors.js";
 import { type Job, LatestWins } from "../../core/job.js";
 import type { Grid, Patch } from "../../core/maps/grid.js";
+import type { Body } from "../body.js";
 import { type MapOptions, Occupancy } from "../maps/occupancy.js";
-import { applyRays, checkedRays, type Scan } from "../maps/scan.js";
+import { vacate } from "../maps/vacate.js";
 import type { Scales } from "../scales.js";
 import { Floor, splitOf } from "./floor.js";
 
 export interface MapListener {
   /** Resolves once a plan for the map as it now stands is in force. */
   refresh(): Promise<void>;
+  /** The same, but it may put off a plan that can wait, since scans change the map all the time. */
+  refreshAfterScan(): Promise<void> | undefined;
+  /** Where its robot was at the last tick. */
+  body(): Body | undefined;
 }
 
 /** A new map that differs from the one in force in no more regions than this is taken in place, within a few milliseconds. */
@@ -32,6 +37,15 @@ export class SharedMap {
   floorFor(caller: string): Floor {
     if (this.floor) return this.floor;
     throw new ThetaflowError("no-map", `${caller} needs a map: await setMap first`);
+  }
+
+  /** The map that patches and scans are for. */
+  latestFor(caller: string): Occupancy {
+    return this.#coming?.map ?? this.floorFor(caller).map;
+  }
+
+  bodiesBeside(listener: MapListener): Body[] {
+    return this.#robots().flatMap((other) => (other === listener ? [] : (other.body() ?? [])));
   }
 
   listen(listener: MapListener): void {
@@ -58,7 +72,7 @@ export class SharedMap {
 
   /** A patch is for the latest map. While that is being made, the map in force gets the patch's solid cells too. */
   async patch(patch: Patch): Promise<void> {
-    const map = this.#coming?.map ?? this.floorFor("updateMap").map;
+    const map = this.latestFor("updateMap");
     const checked = map.checked(patch);
     map.write(checked);
     if (this.#coming) this.floor?.map.overlay(map, checked);
@@ -66,20 +80,44 @@ export class SharedMap {
     await this.#replan();
   }
 
-  async scan(scan: Scan): Promise<void> {
-    const maps = this.#coming
-      ? [this.#coming.map, ...(this.floor ? [this.floor.map] : [])]
-      : [this.floorFor("addScan").map];
-    for (const [k, rays] of maps.map((map) => checkedRays(map, scan)).entries()) applyRays(maps[k], rays);
+  /** Call it once a scan has changed the marks. */
+  async scanned(): Promise<void> {
+    this.floor?.update();
+    await Promise.all(this.#robots().map((robot) => robot.refreshAfterScan()));
+  }
+
+  /** Forgets all that lasers have seen. */
+  async clearMarks(): Promise<void> {
+    this.latestFor("clearMarks").conceal();
+    this.floor?.map.conceal();
+    this.floor?.marks.clear();
     this.floor?.update();
     await this.#replan();
+  }
+
+  /** Frees the ground under a robot, at once. Plans follow. */
+  vacate(body: Body): void {
+    if (this.#coming) vacate(this.#coming.map, body, this.scales.margin);
+    if (!this.floor) return;
+    const { map, marks } = this.floor;
+    vacate(map, body, this.scales.margin);
+    marks.dropNear(body, body.reach, ({ x, y }) => body.depth(x, y) > map.resolution);
+    if (map.changes.size === 0) return;
+    this.floor.update();
+    void this.#replan();
   }
 
   async #build(map: Occupancy, job: Job): Promise<void> {
     const work = async (): Promise<void> => {
       const floor = await Floor.allocate(map, this.scales, this.simd);
+      const old = this.floor;
+      if (old) await job.run(map.revealAsOn(old.map));
+      if (old) floor.marks.copy(old.marks);
+      map.changes.take();
       await job.run(floor.refresh());
       if (job.unwanted()) return;
+      // Scans and patches have gone on meanwhile.
+      if (old) floor.marks.copy(old.marks);
       floor.update();
       [this.floor, this.#coming] = [floor, undefined];
     };
@@ -92,6 +130,10 @@ export class SharedMap {
 
   async #replan(): Promise<void> {
     await this.settled();
-    await Promise.all(Array.from(this.#listeners, (listener) => listener.deref()?.refresh()));
+    await Promise.all(this.#robots().map((robot) => robot.refresh()));
+  }
+
+  #robots(): MapListener[] {
+    return [...this.#listeners].flatMap((listener) => listener.deref() ?? []);
   }
 }

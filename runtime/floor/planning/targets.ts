@@ -57,7 +57,7 @@ export function targetsOf(cost: Cost, drive: Drive): Targets {
 /** A stop at exactly this place, if the robot fits there. */
 export function stopAt(graph: Graph, x: number, y: number): Stop | undefined {
   const probe = Object.assign(new ClearanceProbe(), { x, y });
-  graph.walls.measure(probe);
+  (graph.withoutOldMarks ?? graph.walls).measure(probe);
   graph.toNodes(probe);
   const node = graph.nodeAt(probe);
   const fits = probe.distance >= (graph.tight - 0.4) * graph.walls.cell && graph.slowness[node] > 0;
@@ -71,7 +71,7 @@ export function stopNear(graph: Graph, x: number, y: number): Stop | undefined {
   const point = Object.assign(new Point(), { x, y });
   graph.toNodes(point);
   const [p, q] = [(point.x - 1) * graph.stride, (point.y - 1) * graph.stride];
-  const { columns, rows, squares } = graph.walls;
+  const { columns, rows, squares } = graph.withoutOldMarks ?? graph.walls;
   const reach = MOST_MOVE * graph.tight;
   let least = reach * reach;
   for (let row = Math.max(0, Math.ceil(q - reach)); row < Math.min(rows, q + reach); row++) {

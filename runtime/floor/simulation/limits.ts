@@ -10,7 +10,7 @@ type Pair = ArrayLike<number>;
 /** For a kind of drive: by how much a command passes each limit. */
 const excesses: Readonly<Record<string, (robot: Robot, velocity: Pair, command: Pair) => number[]>> = {
   differential(robot, velocity, command) {
-    const { reverse = 0, turnRate = 0, turnAcceleration = 0, lateralAcceleration = Infinity } = robot;
+    const { reverse = 0, turnRate = 0, turnAcceleration = 0, lateralAcceleration = Infinity, wheels } = robot;
     const [v, w] = [command[0], command[1]];
     return [
       v - robot.speed,
@@ -19,6 +19,7 @@ const excesses: Readonly<Record<string, (robot: Robot, velocity: Pair, command: 
       Math.abs(v - velocity[0]) / robot.period - robot.acceleration,
       Math.abs(w - velocity[1]) / robot.period - turnAcceleration,
       Math.abs(v * w) - lateralAcceleration,
+      ...(wheels ? [-1, 1].map((side) => Math.abs(v + (side * w * wheels.track) / 2) - wheels.speed) : []),
     ];
   },
   holonomic({ speed, acceleration, period, lateralAcceleration = Infinity }, velocity, command) {

@@ -26,6 +26,13 @@ function placeFlag({ values }: Call, name: string): number[] | undefined {
   throw misuse(`--${name} must be X,Y or X,Y,HEADING, in metres and radians, such as 2,-1.5, not ${shown(text)}`);
 }
 
+function withRadius(bundle: RobotBundle, text: string | undefined): RobotBundle {
+  if (text === undefined) return bundle;
+  const radius = Number(text);
+  if (radius > 0 && radius <= 10) return { ...bundle, robot: { ...bundle.robot, radius } };
+  throw misuse(`--radius must be in metres, above 0 and at most 10, such as 0.3, not ${shown(text)}`);
+}
+
 async function robotBundle(given: string | undefined): Promise<RobotBundle> {
   const path = robotPath(given);
   const choices = "give cart, omni, or the path of a robot's bundle";
@@ -74,14 +81,15 @@ export const driveCommand: Command = {
     from: { value: "X,Y[,HEADING]", help: "The start, in the map's metres and radians. The heading is 0 by default." },
     to: { value: "X,Y[,HEADING]", help: "The goal. By default, the robot may end at any heading." },
     robot: { value: "BUNDLE", help: "cart, omni, or the path of a robot's bundle. By default, cart." },
+    radius: { value: "METRES", help: "The robot's radius, in place of the bundle's. It needs no training." },
     out: { short: "o", value: "FILE.svg", help: "The picture. By default, MAP's name and .trip.svg." },
   },
   async run(call) {
     const [file] = call.operands;
     const [from, to] = [placeFlag(call, "from"), placeFlag(call, "to")];
-    const { robot, out = `${basename(file, extname(file))}.trip.svg` } = call.values;
+    const { robot, radius, out = `${basename(file, extname(file))}.trip.svg` } = call.values;
     if (extname(out).toLowerCase() !== ".svg") throw misuse(`the picture's name must end in .svg, not ${out}`);
-    const [bundle, map] = [await robotBundle(robot), await readMap(file)];
+    const [bundle, map] = [withRadius(await robotBundle(robot), radius), await readMap(file)];
     if (!from || !to) {
       const ask = "give the start as --from X,Y and the goal as --to X,Y, in metres in the map's frame.";
       const lines = [ask, `The map spans ${extentInWords(map)}.`, await exampleTrip(bundle.robot, map)];

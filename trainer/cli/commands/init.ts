@@ -62,6 +62,9 @@ robot:
   # The greatest speed times rate of turn, in m/s², for a tall or loaded robot.
   # lateralAcceleration: 0.8
 
+  # The distance between the driven wheels, and the top speed of each, if they cannot keep the top speed in a bend.
+  # wheels: { track: 0.4, speed: 1 }
+
   # The seconds between calls of control.
   period: 0.05
 

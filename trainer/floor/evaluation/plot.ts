@@ -33,7 +33,7 @@ function knownCells(floor: Grid): Region {
   for (let row = 0; row < height; row++) {
     for (let column = 0; column < width; column++) if (data[row * width + column] >= 0) known.include(column, row);
   }
-  return known.isEmpty ? allCells(floor) : known;
+  return known.left >= known.right ? allCells(floor) : known;
 }
 
 /** The smallest box, in the map's frame, that holds these cells and points. By default, the whole grid. */

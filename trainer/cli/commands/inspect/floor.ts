@@ -5,7 +5,7 @@ import type { Result } from "../../command.js";
 import { aligned, formatBytes } from "../../terminal.js";
 import { counted, trainingRows } from "./rows.js";
 
-const units: Readonly<Record<Exclude<keyof Robot, "drive">, string>> = {
+const units: Readonly<Record<Exclude<keyof Robot, "drive" | "wheels">, string>> = {
   radius: "m",
   speed: "m/s",
   reverse: "m/s",
@@ -45,6 +45,7 @@ export function describeRobot(bundle: RobotBundle, bytes: number): Result {
       ["size", formatBytes(bytes)],
       ["problem", `a robot with a ${robot.drive} drive, on any floor`],
       ...limits,
+      ...(robot.wheels ? [["wheels", `${robot.wheels.track} m apart, each up to ${robot.wheels.speed} m/s`]] : []),
       ...policyRows,
       ...trainingRows(bundle),
     ]),
