@@ -67,7 +67,7 @@ export interface EvolutionEquation {
   readonly rate: Uint8Array;
 }
 
-/** A running cost. `cost` is paid per unit of time at the obstacle's heart; `edge` is the width of its soft rim. */
+/** A running cost. `cost` is paid per unit of time deep inside the obstacle; `edge` is the width of its soft rim. */
 export type Obstacle =
   | { readonly kind: "bump"; readonly centre: readonly number[]; readonly width: number; readonly cost: number }
   | {

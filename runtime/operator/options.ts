@@ -28,7 +28,7 @@ const planRules = ({ horizon }: Equation): Rules<PlanOptions> => ({
 });
 
 /** Checks what no single rule can. The result is a copy, so the caller may reuse the options while the work runs. */
-function settle<Options extends PlanOptions>(options: Options, equation: Equation, period: number): Options {
+function checkTogether<Options extends PlanOptions>(options: Options, equation: Equation, period: number): Options {
   const { solver = {}, receding, horizon = equation.horizon } = options;
   if (horizon < period) {
     throw new ThetaflowError("bad-option", `horizon must be at least the period, ${period}, not ${horizon}`);
@@ -44,7 +44,7 @@ function settle<Options extends PlanOptions>(options: Options, equation: Equatio
 
 export function checkPlanOptions(owner: string, options: PlanOptions, equation: Equation, period = 0): PlanOptions {
   checkOptions(owner, options, planRules(equation));
-  return settle(options, equation, period);
+  return checkTogether(options, equation, period);
 }
 
 export function checkFitOptions(options: OperatorFitOptions, equation: Equation, period = 0): OperatorFitOptions {
@@ -59,5 +59,5 @@ export function checkFitOptions(options: OperatorFitOptions, equation: Equation,
     ...planRules(equation),
   });
   const { low, high } = options.region ?? equation.domain;
-  return { ...settle(options, equation, period), region: { low: Array.from(low), high: Array.from(high) } };
+  return { ...checkTogether(options, equation, period), region: { low: Array.from(low), high: Array.from(high) } };
 }

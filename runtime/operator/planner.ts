@@ -100,7 +100,7 @@ export class OperatorPlanner implements OperatorRuntime {
   }
 
   control(x: ArrayLike<number>, t: number, out?: Float64Array): Float64Array {
-    return (this.#loop ?? this.#steering("control")).control(x, t, out);
+    return (this.#loop ?? this.#controlPlan("control")).control(x, t, out);
   }
 
   value(x: ArrayLike<number>, t: number): number {
@@ -112,7 +112,7 @@ export class OperatorPlanner implements OperatorRuntime {
   }
 
   controlAll(states: ArrayLike<number>, t: number, out?: Float64Array): Float64Array {
-    return this.#steering("controlAll").controlAll(states, t, out);
+    return this.#controlPlan("controlAll").controlAll(states, t, out);
   }
 
   valueAll(states: ArrayLike<number>, t: number, out?: Float64Array): Float64Array {
@@ -120,7 +120,7 @@ export class OperatorPlanner implements OperatorRuntime {
   }
 
   path(x: ArrayLike<number>, t?: number, options?: PathOptions): Path {
-    return (this.#loop ?? this.#steering("path")).path(x, t, options);
+    return (this.#loop ?? this.#controlPlan("path")).path(x, t, options);
   }
 
   async residual(options?: ResidualOptions): Promise<Residual[]> {
@@ -176,7 +176,7 @@ export class OperatorPlanner implements OperatorRuntime {
   }
 
   /** The wrong kind of bundle is named before the lack of a plan, since no plan would cure it. */
-  #steering(caller: string): Plan {
+  #controlPlan(caller: string): Plan {
     controlProblem(this.bundle.equation, caller);
     return this.#current();
   }
@@ -219,10 +219,10 @@ export class OperatorPlanner implements OperatorRuntime {
     return report;
   }
 
-  #outcome({ options, steering }: Solver, { report, evaluator, feedback, course }: Solution): Outcome {
+  #outcome({ options, context }: Solver, { report, evaluator, feedback, course }: Solution): Outcome {
     if (!evaluator) return { report };
     const { horizon = this.bundle.equation.horizon, receding = false } = options;
-    const parts = { loaded: this.#loaded, limiter: this.#limiter, setPoint: steering?.setPoint };
+    const parts = { loaded: this.#loaded, limiter: this.#limiter, setPoint: context?.setPoint };
     const loop = this.#loaded.constrained?.loop(this.#limiter, course);
     return { report, plan: new Plan({ ...parts, evaluator, feedback, loop, report, horizon, receding }) };
   }

@@ -26,7 +26,7 @@ export interface Solution {
 }
 
 /** What a plan's control depends on, beside its cost. */
-export interface Steering {
+export interface ControlContext {
   readonly limiter: Limiter;
   readonly setPoint?: SetPoint;
 }
@@ -74,7 +74,7 @@ export class Solver {
     private readonly loaded: LoadedBundle,
     readonly options: PlanOptions,
     readonly job: Job,
-    readonly steering?: Steering,
+    readonly context?: ControlContext,
   ) {
     const { horizon } = loaded.bundle.equation;
     this.span = (options.horizon ?? horizon) / horizon;
@@ -85,7 +85,7 @@ export class Solver {
     return this.job.attempt(work, (failure) => Array.from({ length: count }, () => this.#failed(failure)));
   }
 
-  /** Integrates all the starts as one system. If that fails they go one by one, so a bad start sinks only itself. */
+  /** Integrates all the starts as one system. If that fails they go one by one, so a bad start fails alone. */
   async solve(starts: readonly Start[]): Promise<Solution[]> {
     this.#fitMs ??= this.job.elapsedMs;
     const { status, trajectory, steps } = await this.#integrate(starts, this.options.solver);
@@ -119,7 +119,7 @@ export class Solver {
     }
     const usual = accuracyOf(bundle, fewestRows);
     const { method = "dormand-prince", tolerance = usual.tolerance, steps, maxSteps } = solver;
-    const setPoint = this.steering?.setPoint;
+    const setPoint = this.context?.setPoint;
     return integrate({
       field: setPoint ? withSetPoint(field, setPoint) : (state, out) => field.run(state, out),
       start: theta,
@@ -157,10 +157,10 @@ export class Solver {
 
   #request(start: Start, solved: Solved): SampledRequest | undefined {
     const { ansatz } = this.loaded;
-    if (!this.steering) return undefined;
+    if (!this.context) return undefined;
     return {
       ...solved,
-      ...this.steering,
+      ...this.context,
       start,
       span: this.span,
       receding: this.options.receding ?? false,

@@ -28,7 +28,7 @@ export interface Shipment {
   readonly binaries: Size;
 }
 
-interface Parcel {
+interface Packaging {
   readonly entry: string;
   readonly platform: "browser" | "node";
   binaries(): Promise<string[]>;
@@ -42,7 +42,7 @@ async function nativeLibraries(): Promise<string[]> {
     .map((path) => join(folder, path));
 }
 
-const parcels: Readonly<Record<EngineName, Parcel>> = {
+const packagings: Readonly<Record<EngineName, Packaging>> = {
   "built-in": { entry: "thetaflow", platform: "browser", binaries: async () => [] },
   "onnxruntime-node": { entry: "thetaflow/node", platform: "node", binaries: nativeLibraries },
   "onnxruntime-web": {
@@ -118,7 +118,7 @@ export async function weighKinds(folder: string): Promise<KindSizes> {
 
 /** `folder` holds the compiled package. */
 export async function weighShipment(folder: string, engine: EngineName): Promise<Shipment> {
-  const { entry, platform, binaries: paths } = parcels[engine];
+  const { entry, platform, binaries: paths } = packagings[engine];
   const binaries = sizeOf(await Promise.all((await paths()).map((path) => readFile(path))), 6);
   if (engine === "built-in") {
     const sizes = await weighKinds(folder);

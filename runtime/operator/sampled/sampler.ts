@@ -44,7 +44,7 @@ export interface SampledRequest extends Solved {
 }
 
 /** One law until the horizon, and another after it. */
-class Handover implements Feedback {
+class SwitchAtHorizon implements Feedback {
   constructor(
     private readonly before: Feedback,
     private readonly after: Feedback,
@@ -94,7 +94,7 @@ export class Sampler {
     const series = await run(this.#series(points));
     const regulator = new Regulator(sampling, { points, series, travel, limiter, offset: setPoint?.control });
     const settling = await this.#amongObstacles(request, points, regulator);
-    return receding ? settling : new Handover(await this.untilHorizon(request), settling, sampling.tick);
+    return receding ? settling : new SwitchAtHorizon(await this.untilHorizon(request), settling, sampling.tick);
   }
 
   async untilHorizon(request: SampledRequest): Promise<Feedback> {

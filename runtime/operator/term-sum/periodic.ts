@@ -58,7 +58,7 @@ export function periodicKernel(terms: number, d: number): Kernel {
 }
 
 /** Holds u to 2.5 times, and |∇u| to 3.5 times, the root mean square that they have over the trained starts. */
-function strainFor({ high }: Box, terms: number, d: number): TermSum["severity"] {
+function severityFor({ high }: Box, terms: number, d: number): TermSum["severity"] {
   const variance = (n: number): number => (high[d + n] / RANGE_DEVIATIONS) ** 2;
   const height = terms * variance(2 * d + 1);
   let waves = 0;
@@ -106,6 +106,6 @@ export async function createPeriodic({ spec, equation, range }: AnsatzSetting<Pe
       }),
     // Every part of g reaches every point in time, so the region makes no difference.
     sample: ({ y }, { random }) => y.forEach((_, k) => (y[k] = random.uniform(-1, 1))),
-    severity: strainFor(range, terms, d),
+    severity: severityFor(range, terms, d),
   });
 }

@@ -31,15 +31,15 @@ interface FreeNode {
 }
 
 /** Where most of the floor costs over half as much as a wall, going round one saves little. */
-function floodWarnings(floor: readonly FreeNode[], lattice: Lattice, edge: number): string[] {
+function costlyFloorWarnings(floor: readonly FreeNode[], lattice: Lattice, edge: number): string[] {
   if (floor.length === 0) return ['The map has no free cell in the domain. Check `domain`, or give "unknown: free".'];
-  const flooded = floor.filter(({ share }) => share > 0.5).length / floor.length;
-  if (flooded <= 0.5) return [];
+  const costlyShare = floor.filter(({ share }) => share > 0.5).length / floor.length;
+  if (costlyShare <= 0.5) return [];
   const corner = (pick: typeof Math.min, margin: number): number[] =>
     [0, 1].map((k) => Number((pick(...floor.map(({ position }) => position[k])) + margin).toFixed(2)));
   const [low, high] = [corner(Math.min, -spacingOf(lattice)), corner(Math.max, spacingOf(lattice))];
   return [
-    `The walls' rims flood the map: with edge = ${Number(edge.toPrecision(3))}, ${Math.round(100 * flooded)} % of the ` +
+    `The walls' rims flood the map: with edge = ${Number(edge.toPrecision(3))}, ${Math.round(100 * costlyShare)} % of the ` +
       `free floor costs over half as much as a wall. Lower \`edge\` or \`inflate\`. An edge below ` +
       `${shownNarrowest(lattice)} needs a smaller \`domain\`: the free floor spans [${low.join(", ")}] to ` +
       `[${high.join(", ")}]. ${USE_A_ROBOT_BUNDLE}`,
@@ -70,5 +70,5 @@ export async function resolveMap(
     },
   );
   const grid = tabulate(lattice, () => shares.map((share) => cost * share));
-  return { grid, crossesSolid, warnings: floodWarnings(floor, lattice, edge) };
+  return { grid, crossesSolid, warnings: costlyFloorWarnings(floor, lattice, edge) };
 }

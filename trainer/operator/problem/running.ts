@@ -78,7 +78,7 @@ function leadingColumns(rows: Float64Array, width: number, kept: number): Float6
 }
 
 /** What a bundle stores for the costs that are code. Either way they are run once, so that a fault shows at once. */
-function standIn(cost: BatchCost, floor: Box, nodes: number): Obstacle {
+function storedObstacle(cost: BatchCost, floor: Box, nodes: number): Obstacle {
   if (floor.low.length <= MAX_GRID_AXES) return tabulate(latticeOver(floor, nodes), cost);
   const centre = floor.low.map((side, k) => (side + floor.high[k]) / 2);
   cost(Float64Array.from([...floor.low, ...centre, ...floor.high]));
@@ -116,7 +116,7 @@ export async function resolveRunning(
   }
   const total = sumOf([pointwise(positions, obstacleCost(data)), ...code]);
   return {
-    obstacles: code.length > 0 ? [...data, standIn(sumOf(code), floor, nodes)] : data,
+    obstacles: code.length > 0 ? [...data, storedObstacle(sumOf(code), floor, nodes)] : data,
     running: (states) => total(leadingColumns(states, domain.low.length, positions)),
     crossesSolid: anySolid(maps.map((map) => map.crossesSolid)),
     warnings: maps.flatMap((map) => map.warnings),

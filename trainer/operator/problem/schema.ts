@@ -41,7 +41,7 @@ const step = about(
   "For discrete matrices: the time that x ← Ax + Bα takes. By default 0, for continuous ones.",
   nonNegative,
 );
-const cost = about("Paid per unit of time at the obstacle's heart.", positive);
+const cost = about("Paid per unit of time deep inside the obstacle.", positive);
 const edge = about("The width of the soft rim. By default, 1/12 of the domain's shortest side.", positive);
 const path = about("Relative to the problem file.", text);
 

@@ -49,7 +49,7 @@ export class FilteredController extends TickController {
   readonly #filter: Filter;
   readonly #router: Router;
   /** Answers `progress`, which must leave the tick's own route alone. */
-  readonly #enquirer: Router;
+  readonly #progressRouter: Router;
   /** The manoeuvre known to be safe. Its rest point is all that the guarantee carries from tick to tick. */
   readonly #safe: Manoeuvre;
   readonly #proposed: Manoeuvre;
@@ -68,7 +68,7 @@ export class FilteredController extends TickController {
     this.#observer = new Observer(tables);
     this.#region = new RestRegion(tables);
     this.#filter = new Filter(tables, this.#region);
-    [this.#router, this.#enquirer] = [0, 1].map(() => new Router(tables, this.#region));
+    [this.#router, this.#progressRouter] = [0, 1].map(() => new Router(tables, this.#region));
     [this.#safe, this.#proposed, this.#firm] = [0, 1, 2].map(() => new Manoeuvre(tables));
     this.#probe = { x: this.#observer.state, s: NaN, value: NaN, gradient: new Float64Array(tables.dimension) };
     [this.#low, this.#high] = [tables.rest.low.slice(), tables.rest.high.slice()];
@@ -185,12 +185,14 @@ export class FilteredController extends TickController {
   }
 
   protected isUnreachable(): boolean {
-    return this.#enquire() && !this.#enquirer.reaches;
+    return this.#routeFromState() && !this.#progressRouter.reaches;
   }
 
   protected hasArrived(): boolean {
     return (
-      this.#enquire() && this.#enquirer.isLast && isNear(this.state, this.#enquirer.waypoint, this.tables.tolerance)
+      this.#routeFromState() &&
+      this.#progressRouter.isLast &&
+      isNear(this.state, this.#progressRouter.waypoint, this.tables.tolerance)
     );
   }
 
@@ -199,12 +201,12 @@ export class FilteredController extends TickController {
   }
 
   /** Routes from `state`, unless it breaks a constraint. */
-  #enquire(): boolean {
+  #routeFromState(): boolean {
     if (!this.#region.contains(this.state, 0)) return false;
     this.#firm.stopFrom(this.state, this.tables.backup.firmStop);
-    this.#enquirer.retreat(this.#firm.rest);
-    this.#firm.rest.set(this.#enquirer.waypoint);
-    this.#enquirer.route(this.#firm.rest, (this.#course as Course).goals);
+    this.#progressRouter.retreat(this.#firm.rest);
+    this.#firm.rest.set(this.#progressRouter.waypoint);
+    this.#progressRouter.route(this.#firm.rest, (this.#course as Course).goals);
     return true;
   }
 
