@@ -15,10 +15,12 @@ export interface Pose {
 export interface ArmSpec {
   /** The time between calls of `control`. */
   readonly period: number;
-  /** How fast a move gains and loses speed along its path in joint space, in rad/s². */
+  /** The greatest acceleration of each joint that has none of its own. */
   readonly acceleration: number;
-  /** The clearance that the filter keeps. */
+  /** The clearance to keep from the cell. */
   readonly margin: number;
+  /** The clearance to keep between the arm's own parts; by default, `margin`. */
+  readonly selfMargin?: number;
   /** The name of each link. */
   readonly links: readonly string[];
   readonly joints: readonly ArmJoint[];
@@ -30,7 +32,9 @@ export interface ArmSpec {
   readonly cellPairs: readonly Pair[];
   /** [sphere, sphere on a later link], for each pair that is kept apart. */
   readonly selfPairs: readonly Pair[];
-  /** Boxes in which the tool does much of its work. Training and evaluation put half of their poses there. */
+  /** Names of parts and shapes that are not kept apart, for cells and payloads that are given later. */
+  readonly mayTouch?: readonly (readonly string[])[];
+  /** Boxes in which the tool does much of its work. Evaluation puts half of its poses there. */
   readonly workspace: readonly { readonly low: Vector3; readonly high: Vector3 }[];
 }
 
@@ -45,8 +49,15 @@ export interface ArmJoint {
   readonly axis: Vector3;
   readonly low: number;
   readonly high: number;
+  /** Where `low` and `high` are soft limits: the wider range, which is used only if a goal or a start lies there. */
+  readonly stops?: { readonly low: number; readonly high: number };
   /** The greatest speed. */
   readonly rate: number;
+  readonly acceleration?: number;
+  /** The greatest rate of change of the acceleration. By default there is no limit. */
+  readonly jerk?: number;
+  /** Whether the joint turns without end. Its range is then one turn, and is no limit. */
+  readonly continuous?: boolean;
 }
 
 export interface Sphere {
@@ -57,15 +68,20 @@ export interface Sphere {
 /** Its centre is in the link's frame. */
 export interface LinkSphere extends Sphere {
   readonly link: number;
+  /** The link of the URDF that it came from. */
+  readonly part?: string;
+  /** Smaller spheres within it, [sphere][x, y, z, radius], which then stand for the part. It only bounds them. */
+  readonly detail?: Float32Array;
 }
 
 /** A convex solid. A plane is solid on the side that its unit normal points away from. */
-export type Shape =
+export type Shape = { readonly name?: string } & (
   | { readonly kind: "plane"; readonly point: Vector3; readonly normal: Vector3 }
   | { readonly kind: "box"; readonly centre: Vector3; readonly size: Vector3; readonly orientation: Quaternion }
   | ({ readonly kind: "sphere" } & Sphere)
   | ({ readonly kind: "cylinder" } & Rod)
-  | ({ readonly kind: "capsule" } & Rod);
+  | ({ readonly kind: "capsule" } & Rod)
+);
 
 /** `from` and `to` are the ends of the axis. A capsule's caps reach past them. */
 export interface Rod {
@@ -73,3 +89,17 @@ export interface Rod {
   readonly to: Vector3;
   readonly radius: number;
 }
+
+/** A shape as a user writes it. A box is turned by roll, pitch and yaw, or by a quaternion. */
+export type ShapeInput = { readonly name?: string } & (
+  | { readonly kind: "plane"; readonly point: Vector3; readonly normal: Vector3 }
+  | {
+      readonly kind: "box";
+      readonly centre: Vector3;
+      readonly size: Vector3;
+      readonly rpy?: Vector3;
+      readonly orientation?: Quaternion;
+    }
+  | ({ readonly kind: "sphere" } & Sphere)
+  | ({ readonly kind: "cylinder" | "capsule" } & Rod)
+);

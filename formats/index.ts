@@ -3,7 +3,7 @@ export type * from "./arm.js";
 export type * from "./bundle.js";
 export { BUNDLE_VERSION, decodeBundle, encodeBundle } from "./codec.js";
 export { ThetaflowError, type ErrorCode } from "./errors.js";
-export { type AnyBundle, isRobotBundle } from "./kinds.js";
+export { type AnyBundle, type ArmBundle, isArmBundle, isRobotBundle } from "./kinds.js";
 export { limits } from "./limits.js";
 export type { Precision } from "./onnx/graph.js";
 export { recordModel, type RecordOptions } from "./onnx/record.js";

@@ -89,19 +89,12 @@ const parts = {
   "runtime/core/": [],
   "runtime/operator/": ["runtime/core/"],
   "runtime/floor/": ["runtime/core/"],
-  "runtime/arm/": ["runtime/core/", "runtime/operator/"],
+  "runtime/arm/": ["runtime/core/"],
   "runtime/ros/": ["runtime/core/", "runtime/floor/"],
   "trainer/core/": ["runtime/core/"],
   "trainer/operator/": ["trainer/core/", "runtime/core/", "runtime/operator/", "runtime/index.ts"],
   "trainer/floor/": ["trainer/core/", "runtime/core/", "runtime/floor/", "runtime/index.ts"],
-  "trainer/arm/": [
-    "trainer/core/",
-    "runtime/core/",
-    "runtime/arm/",
-    "runtime/index.ts",
-    "trainer/operator/",
-    "runtime/operator/",
-  ],
+  "trainer/arm/": ["trainer/core/", "runtime/core/", "runtime/arm/", "runtime/index.ts"],
 };
 
 for (const [part, others] of Object.entries(parts)) {
@@ -155,7 +148,7 @@ function loadedBy(entry: string): string[] {
   return [...packages].sort();
 }
 
-for (const entry of ["runtime/index.ts", "runtime/web.ts", "formats/index.ts"]) {
+for (const entry of ["runtime/index.ts", "runtime/web.ts", "formats/index.ts", "trainer/arm/urdf.ts"]) {
   test(`${entry} loads msgpackr and nothing else`, (t) => t.deepEqual(loadedBy(entry), ["msgpackr"]));
 }
 

@@ -12,6 +12,7 @@ export type { FloorEvaluation } from "./floor/evaluation/evaluate.js";
 export { renderReport } from "./report.js";
 export type { ControlInput, EvolutionInput, ObstacleInput, ProblemInput } from "./operator/problem/input.js";
 export type { RobotInput } from "./floor/problem.js";
+export type { ArmProblem } from "./arm/problem/describe.js";
 export type { ArmInput } from "./arm/problem/input.js";
 export { loadProblem } from "./load.js";
 export type { Problem } from "./operator/problem/problem.js";

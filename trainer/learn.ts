@@ -7,7 +7,6 @@ import { messageOf, ThetaflowError } from "../formats/errors.js";
 import type { AnyBundle } from "../formats/kinds.js";
 import { codeOf, retryWhileBusy } from "./core/files/retry.js";
 import { SHRINK_THE_FIELD } from "./core/nn/layers.js";
-import { armRecipe } from "./arm/recipe/recipe.js";
 import { floorRecipe } from "./floor/recipe/recipe.js";
 import { obstacleRecipe } from "./operator/recipes/soft-min/recipe.js";
 import { operatorRecipe } from "./operator/recipes/term-sum/recipe.js";
@@ -36,14 +35,12 @@ export interface LearnOptions extends RunHooks {
 }
 
 const recipeFor = (problem: AnyProblem): Recipe<AnyProblem, AnyBundle> =>
-  isRobotProblem(problem) ? floorRecipe : problem.arm ? armRecipe : recipes[problem.ansatz.kind];
+  isRobotProblem(problem) ? floorRecipe : recipes[problem.ansatz.kind];
 
 /** Of whatever in a problem a checkpoint depends on. */
 function fingerprint(problem: AnyProblem): string {
-  const { equation, ansatz, field, starts, arm, robot, policy }: Partial<Problem & RobotProblem> = problem;
-  return createHash("sha256")
-    .update(JSON.stringify({ equation, ansatz, field, starts, arm, robot, policy }))
-    .digest("hex");
+  const { equation, ansatz, field, starts, robot, policy }: Partial<Problem & RobotProblem> = problem;
+  return createHash("sha256").update(JSON.stringify({ equation, ansatz, field, starts, robot, policy })).digest("hex");
 }
 
 /** A fresh run must not overwrite hours of an earlier one because a flag was forgotten. */

@@ -1,6 +1,7 @@
 import { basename, dirname, extname } from "node:path";
 import type { ArmInput } from "./arm/problem/input.js";
-import { resolveArm } from "./arm/problem/problem.js";
+import type { ArmProblem } from "./arm/problem/describe.js";
+import { resolveArmProblem } from "./arm/problem/problem.js";
 import { badProblem, localPath, readDocument, within } from "./core/files/documents.js";
 import { faults, shown, summary } from "./core/files/validate.js";
 import { isRecord } from "../formats/rules.js";
@@ -8,15 +9,15 @@ import { resolveRobotProblem, type RobotInput, type RobotProblem } from "./floor
 import type { AnyProblem } from "./kinds.js";
 import type { ProblemInput } from "./operator/problem/input.js";
 import type { Problem } from "./operator/problem/problem.js";
-import { posed, resolveOperatorProblem } from "./operator/problem/resolve.js";
+import { resolveOperatorProblem } from "./operator/problem/resolve.js";
 import { schemaFor } from "./schema.js";
 
-async function resolveProblem(document: unknown, name: string, folder: string): Promise<AnyProblem> {
+async function resolveProblem(document: unknown, name: string, folder: string): Promise<AnyProblem | ArmProblem> {
   const found = faults(schemaFor(document), document);
   if (found.length > 0) throw badProblem(summary(found));
   const input = document as ProblemInput | ArmInput | RobotInput;
   if ("robot" in input && input.robot) return resolveRobotProblem(input, name);
-  if ("arm" in input && input.arm) return posed(input, name, await resolveArm(input.arm, folder));
+  if ("arm" in input && input.arm) return resolveArmProblem(input, name, folder);
   return resolveOperatorProblem(input as ProblemInput, name, folder);
 }
 
@@ -25,10 +26,12 @@ async function resolveProblem(document: unknown, name: string, folder: string): 
  * it are relative to the file, or to the working directory. Throws "bad-problem", naming the field.
  */
 export function loadProblem(given: RobotInput): Promise<RobotProblem>;
-export function loadProblem<Kind extends AnyProblem = Problem>(
+export function loadProblem<Kind extends AnyProblem | ArmProblem = Problem>(
   given: string | URL | ProblemInput | ArmInput | RobotInput,
 ): Promise<Kind>;
-export async function loadProblem(given: string | URL | ProblemInput | ArmInput | RobotInput): Promise<AnyProblem> {
+export async function loadProblem(
+  given: string | URL | ProblemInput | ArmInput | RobotInput,
+): Promise<AnyProblem | ArmProblem> {
   const source = localPath(given);
   if (isRecord(source)) return resolveProblem(source, "problem", ".");
   if (typeof source !== "string") throw badProblem(`a problem must be a path or an object, not ${shown(source)}`);

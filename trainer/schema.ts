@@ -2,11 +2,14 @@
 import { armSchema } from "./arm/problem/schema.js";
 import { code, record } from "./core/files/schema-parts.js";
 import type { Schema } from "./core/files/validate.js";
+import { settingsSchema } from "./core/training/settings-schema.js";
 import { isRecord } from "../formats/rules.js";
 import { robotProblemSchema } from "./floor/problem.js";
 import { controlSchema, evolutionSchema, shared } from "./operator/problem/schema.js";
 
-const { $schema, name, ansatz, field, training } = shared("soft-min");
+/** An arm ignores `ansatz`, `field` and `training`, which older problem files have. */
+const { $schema, name, ansatz, field } = shared("soft-min");
+const training = settingsSchema;
 
 const armProblemSchema = record({ $schema, name, arm: armSchema, ansatz, field, training }, ["arm"]);
 

@@ -3,7 +3,7 @@ import { rm } from "node:fs/promises";
 import type { Bundle } from "../formats/bundle.js";
 import { encodeBundle } from "../formats/codec.js";
 import { messageOf, ThetaflowError } from "../formats/errors.js";
-import type { AnyBundle } from "../formats/kinds.js";
+import type { AnyBundle, StoredBundle } from "../formats/kinds.js";
 import type { RobotBundle } from "../formats/robot.js";
 import { createQueue } from "./core/backends/queue.js";
 import { selectBackend } from "./core/backends/select.js";
@@ -14,19 +14,32 @@ import type { ProblemInput } from "./operator/problem/input.js";
 import type { RobotInput } from "./floor/problem.js";
 import type { ArmInput } from "./arm/problem/input.js";
 import { loadProblem } from "./load.js";
-import { type AnyProblem, isRobotProblem } from "./kinds.js";
+import { armBundle, type ArmProblem } from "./arm/problem/describe.js";
+import { ignoredNotice } from "./arm/problem/problem.js";
+import { type AnyProblem, isArmProblem, isRobotProblem } from "./kinds.js";
 import { pursuitBundle } from "./floor/scenarios/trips.js";
 import type { Notice, TrainOptions, TrainResult } from "./core/training/options.js";
 import { checkRequest, type TrainRequest } from "./core/training/request.js";
 
-type Trained = Pick<TrainResult<AnyBundle>, "bundle" | "status">;
+/** A `TrainResult` for any kind of bundle, an arm's too. */
+type Result<Kind extends StoredBundle> = Omit<TrainResult, "bundle"> & { readonly bundle: Kind };
+
+type Trained = Pick<Result<StoredBundle>, "bundle" | "status">;
+
+/** The options that an arm has no use for. A checkpoint is left as it is. */
+const unusedByArm = ({ overrides, resume, timeBudget }: TrainRequest): string[] =>
+  ignoredNotice([
+    ...Object.keys(overrides),
+    ...(timeBudget ? ["timeBudget"] : []),
+    ...(resume ? ["the checkpoint"] : []),
+  ]);
 
 /** The bundle, where there is nothing to learn: the field is exact, or a robot is to drive by pursuit. */
 function untrainedBundle(problem: AnyProblem, { overrides }: TrainRequest): AnyBundle | undefined {
   const steps = overrides.steps ?? problem.training.steps;
   if (isRobotProblem(problem)) return steps === 0 ? pursuitBundle(problem.name, problem.robot) : undefined;
   if (steps === 0)
-    throw new ThetaflowError("bad-option", "steps must be at least 1, not 0: only a robot can do without");
+    throw new ThetaflowError("bad-option", "steps must be at least 1, not 0: only a robot or an arm can do without");
   return exactBundle(problem);
 }
 
@@ -68,7 +81,7 @@ async function deleteCheckpoint(path: string, { onNotice }: TrainRequest): Promi
 async function save(
   { bundle, status }: Trained,
   request: TrainRequest,
-): Promise<Omit<TrainResult<AnyBundle>, "warnings">> {
+): Promise<Omit<Result<StoredBundle>, "warnings">> {
   const { out, checkpoint } = request;
   const bytes = encodeBundle(bundle);
   if (out) await writeAtomic(out, bytes);
@@ -78,17 +91,17 @@ async function save(
 
 /** Makes a bundle for a problem, given as a file or an object. Where the field is exact there is nothing to learn. */
 export function train(source: RobotInput, options?: TrainOptions): Promise<TrainResult<RobotBundle>>;
-export function train<Kind extends AnyBundle = Bundle>(
+export function train<Kind extends StoredBundle = Bundle>(
   source: string | URL | ProblemInput | ArmInput,
   options?: TrainOptions,
-): Promise<TrainResult<Kind>>;
+): Promise<Result<Kind>>;
 export async function train(
   source: string | URL | ProblemInput | ArmInput | RobotInput,
   options: TrainOptions = {},
-): Promise<TrainResult<AnyBundle>> {
+): Promise<Result<StoredBundle>> {
   const given = localPath(source);
   const request = await checkRequest(options, typeof given === "string" ? given : undefined);
-  const problem = await loadProblem<AnyProblem>(given);
+  const problem = await loadProblem<AnyProblem | ArmProblem>(given);
 
   const warnings: string[] = [];
   const onNotice = (notice: Notice): void => {
@@ -96,6 +109,11 @@ export async function train(
     request.onNotice?.(notice);
   };
   for (const message of (!isRobotProblem(problem) && problem.warnings) || []) onNotice({ level: "warning", message });
+  if (isArmProblem(problem)) {
+    for (const message of unusedByArm(request)) onNotice({ level: "warning", message });
+    checkNotAborted(request);
+    return { ...(await save({ bundle: armBundle(problem), status: "finished" }, request)), warnings };
+  }
   const untrained = untrainedBundle(problem, request);
   const make = async (): ReturnType<typeof save> => {
     checkNotAborted(request);

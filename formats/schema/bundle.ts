@@ -1,6 +1,6 @@
-import type { Bundle, CurvePoint, TrainingRecord } from "../bundle.js";
-import type { AnyBundle } from "../kinds.js";
-import { readArm } from "./arm.js";
+import type { Bundle, CurvePoint, Model, TrainingRecord } from "../bundle.js";
+import type { StoredBundle } from "../kinds.js";
+import { armEquation, readArm } from "./arm.js";
 import { Entry } from "./entry.js";
 import { anyNumber, integerIn, notNegative } from "../rules.js";
 import { readEquation } from "./equation.js";
@@ -30,21 +30,29 @@ const readTraining = (entry: Entry): TrainingRecord => ({
   curve: entry.get("curve").list().map(readCurvePoint),
 });
 
-function readOperatorParts(bundle: Entry): Omit<Bundle, "name" | "training" | "metrics"> {
+function readOperatorParts(bundle: Entry): Pick<Bundle, "equation" | keyof Model> {
   const equation = readEquation(bundle.get("equation"));
-  const [model, arm] = [readTrained(bundle, equation), bundle.get("arm")];
-  return { equation, ...model, ...(arm.value !== undefined && { arm: readArm(arm, equation, model.ansatz) }) };
+  return { equation, ...readTrained(bundle, equation) };
+}
+
+/** An arm of version 2 keeps its operator, so that the file can be written again whole. */
+function readParts(bundle: Entry): object {
+  const has = (key: string): boolean => bundle.get(key).value !== undefined;
+  if (has("robot")) return readRobotParts(bundle);
+  if (!has("arm")) return readOperatorParts(bundle);
+  const arm = readArm(bundle.get("arm"));
+  return { ...(has("field") ? readOperatorParts(bundle) : { equation: armEquation(arm) }), arm };
 }
 
 /**
  * A decoded payload, or a bundle built in memory, once every field and both ONNX models are known to be sound and to
  * agree in size. Keys that the format does not know are left out.
  */
-export function checkedBundle<Kind extends AnyBundle = Bundle>(value: unknown): Kind {
+export function checkedBundle<Kind extends StoredBundle = Bundle>(value: unknown): Kind {
   const entry = new Entry(value);
   return {
     name: entry.get("name").string(),
-    ...(entry.get("robot").value === undefined ? readOperatorParts(entry) : readRobotParts(entry)),
+    ...readParts(entry),
     training: readTraining(entry.get("training")),
     metrics: entry.get("metrics").record((metric) => metric.number(anyNumber)),
   } as Kind;

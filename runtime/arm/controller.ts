@@ -1,124 +1,239 @@
-// One tick of an arm: a heading from the plan, a speed that starts and ends at rest, and then the filter.
-import type { ArmSpec } from "../../formats/arm.js";
-import type { Progress } from "../core/report.js";
-import type { ArmFilter } from "./filter.js";
-import type { Guidance } from "./guidance.js";
-import { distanceBetween } from "./terms.js";
+// One tick of an arm: the rates of a reference that is known to be clear up to rest, plus feedback onto that reference.
+import { TickController } from "../core/tick.js";
+import { type Curve, RESOLUTION, type World } from "./collision/world.js";
+import { Guide, NEARBY } from "./motion/guide.js";
+import type { MotionLimits } from "./motion/limits.js";
+import { Observer } from "./motion/observer.js";
+import { StallWatch } from "./motion/stall.js";
+import { Tracker } from "./motion/tracker.js";
+import { Arrival } from "./search/arrival.js";
+import type { Destination } from "./search/destination.js";
+import type { Polyline } from "./search/polyline.js";
 
-const tuning = {
-  /** The servo's gain at the end of a move, in 1/s. It bears a delay of about 40 ms without overshoot. */
-  gain: 10,
-  /** In a recess the arm is slow enough to stop within this many radians. */
-  onTrack: 0.25,
-  /** An arm has arrived within this many radians of its end. */
-  arrival: 1e-3,
-  /** It is blocked if in this many seconds it covers less than this share of the way that it was asked to. */
-  patience: 0.5,
-  headway: 0.05,
-  /** A pose follows on from the last if it is within this many periods' travel of it. */
-  continuity: 8,
-} as const;
+/** The arm goes on through this many readings in a row that are not believed, and then brakes. */
+const MOST_DOUBTS = 2;
 
-function lengthOf(vector: Float64Array): number {
-  let squares = 0;
-  for (let j = 0; j < vector.length; j++) squares += vector[j] * vector[j];
-  return Math.sqrt(squares);
-}
-
-/** Numbers pass through its fields, since V8 would box them as arguments. A tick allocates nothing. */
-export class ArmController {
-  /** In: the pose and the time of the next tick. */
-  readonly angles: Float64Array;
-  time = NaN;
-  /** Out: the command. */
+/** The reference over the time that it takes to stop, moved to where the arm really is. */
+class Shifted implements Curve {
+  readonly from = 0;
+  to = NaN;
+  parameter = NaN;
   readonly rates: Float64Array;
 
-  readonly #filter: ArmFilter;
-  readonly #acceleration: number;
-  readonly #period: number;
-  readonly #gain: number;
-  readonly #wanted: Float64Array;
-  /** The last tick. */
-  readonly #last: { readonly angles: Float64Array; time: number; plan?: Guidance };
-  /** What the command differed by when the plan last changed in mid-move. It fades at the arm's acceleration. */
-  readonly #carried: { readonly rates: Float64Array; since: number };
-  /**
-   * Where the arm was when the watch for a stall last began, and how far it has been asked to go since. If the watch
-   * before found a stall, the arm is blocked until it gets `heldWithin` away from there.
-   */
-  readonly #watch: { readonly angles: Float64Array; since: number; asked: number; heldWithin: number };
-
-  constructor({ joints, acceleration, period }: ArmSpec, filter: ArmFilter) {
-    const vector = (): Float64Array => new Float64Array(joints.length);
-    [this.angles, this.rates, this.#wanted] = [vector(), vector(), vector()];
-    this.#filter = filter;
-    this.#acceleration = acceleration;
-    this.#period = period;
-    this.#gain = Math.min(tuning.gain, 0.5 / period);
-    this.#last = { angles: vector(), time: NaN, plan: undefined };
-    this.#carried = { rates: vector(), since: NaN };
-    this.#watch = { angles: vector(), since: NaN, asked: NaN, heldWithin: NaN };
+  constructor(
+    private readonly guide: Guide,
+    private readonly error: Float64Array,
+  ) {
+    this.rates = new Float64Array(error.length);
   }
 
-  tick(plan: Guidance): void {
-    const { angles, rates } = this;
-    const last = this.#last;
-    const wanted = this.#wanted;
-    this.#filter.observe(angles);
-    plan.steer(angles, this.#filter);
-    // The speed from which the arm can brake to its end, which near the end is the servo's gain times the distance.
-    const knee = this.#acceleration / this.#gain;
-    const ramp = this.#acceleration * Math.max(this.time, 0);
-    const braking = Math.min(plan.tracks.best.distance, plan.tracks.best.offTrack + tuning.onTrack);
-    const speed = Math.min(ramp, Math.sqrt(2 * this.#acceleration * braking + knee * knee) - knee);
-    for (let j = 0; j < rates.length; j++) wanted[j] = speed * plan.heading[j];
-    this.#filter.saturate(wanted);
-    const restarted = plan !== last.plan || this.time < last.time;
-    if (restarted) this.#handOver(plan);
-    this.#addCarried();
-    for (let j = 0; j < rates.length; j++) rates[j] = wanted[j];
-    this.#filter.apply(rates);
-    // The filter moves an arm out of its margin or into its range, which must start from rest too.
-    const share = Math.max(ramp, lengthOf(wanted)) / lengthOf(rates);
-    for (let j = 0; j < rates.length && share < 1; j++) rates[j] *= share;
-    // An arm is held too where the plan has no heading for it, so it is asked for the whole speed.
-    this.#watch.asked += (lengthOf(wanted) / (lengthOf(plan.heading) || 1) || speed) * (this.time - last.time);
-    this.#watchForStall(restarted);
-    for (let j = 0; j < rates.length; j++) last.angles[j] = angles[j];
-    last.time = this.time;
-    last.plan = plan;
+  place(pose: Float64Array): void {
+    this.guide.follower.motion.parameter = this.parameter;
+    this.guide.follower.place(pose);
+    for (let j = 0; j < pose.length; j++) pose[j] -= this.error[j];
+  }
+}
+
+export class ArmController extends TickController {
+  /** The joints' rates. */
+  readonly command: Float64Array;
+  readonly guide: Guide;
+  readonly observer: Observer;
+  readonly arrival: Arrival;
+  /** While a new payload is being prepared, the arm brakes. */
+  isWaiting = false;
+
+  readonly #tracker: Tracker;
+  readonly #stall: StallWatch;
+  readonly #shifted: Shifted;
+  /** The reference now, and one period on. */
+  readonly #here: Float64Array;
+  readonly #ahead: Float64Array;
+  readonly #asked: Float64Array;
+  /** The last command, its acceleration, and the seconds over which that was. */
+  readonly #last: Float64Array;
+  readonly #acceleration: Float64Array;
+  #lastElapsed = Infinity;
+  /** Whether the error is more than the reference's proof allows for, and whether it is a jump. */
+  #deviates = false;
+  #isFar = false;
+  /** An arm that is too far from its reference brakes, and the reference then begins again where the arm is. */
+  #isOffTrack = false;
+
+  constructor(
+    world: World,
+    readonly limits: MotionLimits,
+  ) {
+    const { joints, period } = world.arm;
+    super(joints.length, period);
+    const vectors = Array.from({ length: 6 }, () => new Float64Array(joints.length));
+    [this.command, this.#here, this.#ahead, this.#asked, this.#last, this.#acceleration] = vectors;
+    this.guide = new Guide(world, limits);
+    this.observer = new Observer(world.body.ranges, limits.absolute.rates, this.clock);
+    this.arrival = new Arrival(world.body.ranges);
+    this.#tracker = new Tracker(limits, this.clock);
+    this.#stall = new StallWatch(joints.length, this.clock);
+    this.#shifted = new Shifted(this.guide, this.#tracker.error);
   }
 
-  progress(plan: Guidance, angles: Float64Array): Progress {
-    plan.tracks.locate(angles);
-    if (plan.tracks.best.distance <= tuning.arrival) return "arrived";
-    const watch = this.#watch;
-    return plan === this.#last.plan && distanceBetween(angles, watch.angles) < watch.heldWithin ? "blocked" : "moving";
+  /** With no destination, it cancels. */
+  aim(destination?: Destination, route?: Polyline): void {
+    this.guide.aim(destination, route);
+    this.#stall.reset();
   }
 
-  /** A new plan for an arm that is under way begins from the last command. */
-  #handOver(plan: Guidance): void {
-    const last = this.#last;
-    const moved = distanceBetween(this.angles, last.angles);
-    const underWay =
-      plan !== last.plan && moved > 0 && moved <= tuning.continuity * this.#period * lengthOf(this.rates);
-    for (let j = 0; j < this.rates.length; j++) this.#carried.rates[j] = underWay ? this.rates[j] - this.#wanted[j] : 0;
-    this.#carried.since = this.time;
+  protected observe(): void {
+    const { guide, observer } = this;
+    const { motion } = guide.follower;
+    motion.seconds = this.clock.elapsed;
+    motion.advance();
+    observer.take(this.state);
+    if (observer.isNew) {
+      this.#last.fill(0);
+      this.#acceleration.fill(0);
+      this.#tracker.clearCorrection();
+      this.#restart(true);
+    }
+    this.#placeReference();
+    this.#tracker.extendTrail(this.#here);
+    if (observer.doubts === 0) this.#measureError();
+    // A search is not begun again for every tremor.
+    const isSettled = guide.state !== "searching" && guide.state !== "failed";
+    if (guide.follower.motion.isResting && (this.#isOffTrack || (this.#deviates && isSettled)))
+      this.#restart(this.#isFar);
+    this.#tracker.correct(this.hasGoal() && !this.#isOffTrack && observer.doubts <= MOST_DOUBTS);
   }
 
-  #addCarried(): void {
-    const { rates, since } = this.#carried;
-    const share = 1 - (this.#acceleration * (this.time - since)) / lengthOf(rates);
-    for (let j = 0; j < rates.length && share > 0; j++) this.#wanted[j] += share * rates[j];
+  protected propose(): void {
+    const { doubts } = this.observer;
+    const isBlind = doubts > (this.guide.follower.motion.isResting ? 0 : MOST_DOUBTS);
+    if (isBlind || this.#isOffTrack || this.isWaiting) return this.brake();
+    this.guide.proceed();
+    this.#compose();
   }
 
-  #watchForStall(restarted: boolean): void {
-    const watch = this.#watch;
-    if (!restarted && this.time - watch.since < tuning.patience) return;
-    const enough = tuning.headway * watch.asked;
-    watch.heldWithin = !restarted && distanceBetween(this.angles, watch.angles) < enough ? enough : 0;
-    for (let j = 0; j < this.angles.length; j++) watch.angles[j] = this.angles[j];
-    watch.since = this.time;
-    watch.asked = 0;
+  protected brake(): void {
+    this.guide.stop();
+    this.#compose();
+  }
+
+  /** The reference is clear up to rest. So only an arm that is beside it needs a check, which asks for half the margin. */
+  protected filter(): void {
+    const { follower, world } = this.guide;
+    if (!this.#deviates || this.#isOffTrack || follower.motion.isResting) return;
+    const { accelerations, window } = this.limits;
+    const shifted = this.#shifted;
+    shifted.to = 0;
+    for (let j = 0; j < accelerations.length; j++)
+      shifted.to = Math.max(shifted.to, Math.abs(this.command[j]) / accelerations[j]);
+    shifted.to += window + this.clock.period;
+    follower.boundRates(shifted.rates);
+    world.keepHalfMargins();
+    this.#isOffTrack = !world.isCurveClear(shifted);
+    world.keepMargins();
+    if (this.#isOffTrack) this.brake();
+  }
+
+  protected clamp(): void {
+    const { rates, accelerations, jerks } = this.limits.absolute;
+    const { elapsed, period } = this.clock;
+    const between = (elapsed + (this.#lastElapsed < Infinity ? this.#lastElapsed : period)) / 2;
+    for (let j = 0; j < rates.length; j++) {
+      const least = Math.max(this.#acceleration[j] - jerks[j] * between, -accelerations[j]);
+      const most = Math.min(this.#acceleration[j] + jerks[j] * between, accelerations[j]);
+      const rate = Math.min(
+        Math.max(this.command[j] || 0, this.#last[j] + least * elapsed),
+        this.#last[j] + most * elapsed,
+      );
+      this.command[j] = Math.min(Math.max(rate, -rates[j]), rates[j]);
+    }
+  }
+
+  protected remember(): void {
+    const { command, guide } = this;
+    let squares = 0;
+    for (let j = 0; j < command.length; j++) {
+      this.#acceleration[j] = (command[j] - this.#last[j]) / this.clock.elapsed;
+      this.#last[j] = command[j];
+      squares += command[j] * command[j];
+    }
+    this.#lastElapsed = this.clock.elapsed;
+    if (!this.hasGoal() || this.isPaused()) return this.#stall.reset();
+    // An arm is held too by readings that cannot be believed, or by a limit of 0 on a joint that must move.
+    const isHeld =
+      guide.follower.motion.isResting &&
+      (this.observer.doubts > 0 || (guide.state === "following" && !this.hasArrived()));
+    this.#stall.speed = isHeld ? Math.max(Math.sqrt(squares), 1e-3) : Math.sqrt(squares);
+    this.#stall.record(this.observer.pose);
+  }
+
+  protected hasGoal(): boolean {
+    return this.guide.destination !== undefined;
+  }
+
+  protected isPaused(): boolean {
+    return this.limits.isPaused;
+  }
+
+  protected isUnreachable(): boolean {
+    const { state, search } = this.guide;
+    if (state !== "failed") return false;
+    const pose = this.#unwrapped();
+    for (let j = 0; j < pose.length; j++) if (Math.abs(pose[j] - search.start[j]) > NEARBY) return false;
+    return true;
+  }
+
+  /** Passing over the goal is not arriving. */
+  protected hasArrived(): boolean {
+    const { follower, destination, route } = this.guide;
+    return (
+      follower.motion.end <= this.clock.period && this.arrival.hasArrived(this.state, destination as Destination, route)
+    );
+  }
+
+  protected isBlocked(): boolean {
+    return this.#stall.isHeld(this.observer.doubts > 0 ? this.observer.pose : this.#unwrapped());
+  }
+
+  #unwrapped(): Float64Array {
+    this.#asked.set(this.state);
+    this.guide.world.body.ranges.unwrap(this.#asked, this.observer.pose);
+    return this.#asked;
+  }
+
+  #restart(hasJumped: boolean): void {
+    this.guide.restAt(this.observer.pose, hasJumped);
+    this.#tracker.clearTrail();
+    this.#isOffTrack = this.#deviates = this.#isFar = false;
+  }
+
+  #measureError(): void {
+    const { body, margins } = this.guide.world;
+    const { error } = this.#tracker;
+    this.#tracker.measure(this.observer.pose, this.#ahead);
+    let sweep = 0;
+    this.#isFar = false;
+    for (let j = 0; j < error.length; j++) {
+      sweep += body.longestLevers[j] * Math.abs(error[j]);
+      this.#isFar ||= Math.abs(error[j]) > NEARBY;
+    }
+    this.#deviates = sweep > RESOLUTION * margins[0];
+    this.#isOffTrack ||= this.#isFar;
+  }
+
+  #placeReference(): void {
+    const { follower } = this.guide;
+    follower.motion.parameter = 0;
+    follower.place(this.#here);
+    follower.motion.parameter = this.clock.period;
+    follower.place(this.#ahead);
+  }
+
+  #compose(): void {
+    const { command } = this;
+    this.#placeReference();
+    for (let j = 0; j < command.length; j++) {
+      command[j] = (this.#ahead[j] - this.#here[j]) / this.clock.period + this.#tracker.correction[j];
+    }
   }
 }

@@ -1,138 +1,230 @@
-import { builtIn } from "../operator/engines/built-in.js";
-import type { ArmFitOptions, ArmLoadOptions, ArmRuntime } from "./api.js";
-import type { ArmSpec } from "../../formats/arm.js";
-import type { ArmBundle } from "../../formats/kinds.js";
+import type { ArmSpec, ShapeInput } from "../../formats/arm.js";
 import { ThetaflowError } from "../../formats/errors.js";
-import { badInput, checkOptions, outputOf, readVector } from "../core/guards.js";
+import type { ArmBundle, StoredBundle } from "../../formats/kinds.js";
 import { count, finite } from "../../formats/rules.js";
-import { type Posture, postureOf } from "./kinematics/posture.js";
-import { type Cost, requireCost } from "../core/costs/cost.js";
-import type { Path } from "../core/path.js";
-import type { PathOptions } from "../core/path.js";
-import type { Progress, Report } from "../core/report.js";
-import { ArmFilter } from "./filter.js";
-import { Limiter } from "../operator/linear/limiter.js";
+import type { Cost } from "../core/costs/cost.js";
+import { badInput, checkOptions, outputOf, readVector } from "../core/guards.js";
+import { type Job, LatestWins } from "../core/job.js";
 import type { Limits } from "../core/limits.js";
+import type { PathOptions } from "../core/path.js";
+import { type Failure, failures, type Progress, type Report } from "../core/report.js";
 import { disposedError } from "../core/runtime.js";
+import type { ArmFitOptions, ArmLoadOptions, ArmRuntime } from "./api.js";
+import { coverPayload, withCell, withPayload, worldOf } from "./collision/changes.js";
+import { SimdChecker } from "./collision/simd.js";
+import type { World } from "./collision/world.js";
 import { ArmController } from "./controller.js";
-import type { Guidance } from "./guidance.js";
-import { ArmJob } from "./job.js";
-import { Operator } from "./operator.js";
-import { tracePath } from "./path.js";
+import { checkFit, type Fit, fitCost } from "./fit.js";
+import type { BoundedShape } from "./geometry/primitives.js";
+import { resolveShapes } from "./geometry/shapes.js";
+import { Guide, NEARBY } from "./motion/guide.js";
+import { MotionLimits } from "./motion/limits.js";
+import { type ArmPath, tracePath } from "./path.js";
+import { type Posture, postureOf } from "./posture.js";
+import type { Destination } from "./search/destination.js";
+import { Search } from "./search/search.js";
+import { settings } from "./search/settings.js";
+
+/** How often a fit begins again because the world changed under it. After that the ticks take over. */
+const MOST_RESTARTS = 2;
 
 /** What the forks of a runtime share. */
-interface Loaded {
-  readonly arm: ArmSpec;
+interface Shared {
   readonly bundle: ArmBundle;
-  readonly operator: Operator;
+  /** With the period in use, and no payload. */
+  readonly arm: ArmSpec;
+  /** Working memory that no fit is using. */
+  spare?: Search;
 }
 
-/** Finds the poses at which a cost is least, and lets the solution operator lead to the best of them. */
+function reportOf(job: Job, outcome: Fit | Failure, adopted: boolean, steps: number): Report {
+  const fit = typeof outcome === "string" ? undefined : outcome;
+  const [terms, totalMs] = [fit?.destination.ends.length ?? 0, job.elapsedMs];
+  const fitMs = fit?.fitMs ?? totalMs;
+  return {
+    status: fit?.status ?? (outcome as Failure),
+    message: fit?.message ?? failures[outcome as Failure],
+    adopted,
+    error: terms > 0 ? 0 : Infinity,
+    terms,
+    evaluations: fit?.evaluations ?? 0,
+    steps,
+    timings: { fitMs, integrateMs: totalMs - fitMs, totalMs },
+  };
+}
+
 export class ArmPlanner implements ArmRuntime {
   readonly bundle: ArmBundle;
   readonly dimension: number;
   readonly controls: number;
 
-  readonly #loaded: Loaded;
-  readonly #limiter: Limiter;
-  readonly #filter: ArmFilter;
+  readonly #shared: Shared;
   readonly #controller: ArmController;
-  /** The pose of any query but `control`. */
+  readonly #fits = new LatestWins();
+  readonly #payloads = new LatestWins();
+  /** The pose of any query but `control` and `progress`. */
   readonly #angles: Float64Array;
-  #plan?: Guidance;
-  /** The one job whose plan may still be adopted. */
-  #latest?: ArmJob;
+  #loading?: Promise<void>;
+  #tracer?: Guide;
+  /** Whether `control` has an answer, as it does after the first plan or `cancel`. */
+  #isActive = false;
   #disposed = false;
 
-  constructor(loaded: Loaded, limiter: Limiter) {
-    loaded.operator.hold();
-    this.bundle = loaded.bundle;
-    this.dimension = this.controls = loaded.arm.joints.length;
-    this.#loaded = loaded;
-    this.#limiter = limiter;
-    this.#filter = new ArmFilter(loaded.arm, limiter);
-    this.#controller = new ArmController(loaded.arm, this.#filter);
+  constructor(shared: Shared, world: World, limits?: Limits) {
+    this.bundle = shared.bundle;
+    this.dimension = this.controls = shared.arm.joints.length;
+    this.#shared = shared;
+    this.#controller = new ArmController(world, new MotionLimits(shared.arm, limits));
     this.#angles = new Float64Array(this.dimension);
   }
 
   async fit(cost: Cost, options: ArmFitOptions = {}): Promise<Report> {
-    requireCost("the cost", cost);
     this.#checkAlive();
-    const job: ArmJob = new ArmJob(this.#loaded.arm, cost, options, () => {
-      if (this.#disposed) return "aborted";
-      return this.#latest === job ? undefined : "superseded";
-    });
-    // A call that is aborted before it begins does not displace the one in progress.
-    if (!options.signal?.aborted) this.#latest = job;
-    await job.run(this.#loaded.operator);
-    const { report, plan } = job.outcome();
-    this.#plan = plan ?? this.#plan;
-    return report;
+    checkFit(cost, options, this.dimension);
+    const { guide, observer } = this.#controller;
+    const request = { ...options, from: options.from && Float64Array.from(options.from) };
+    if (request.from && observer.hasPose) guide.world.body.ranges.unwrap(request.from, observer.pose);
+    const [job, search] = [this.#fits.begin(options.signal), this.#shared.spare ?? new Search(guide.world)];
+    this.#shared.spare = undefined;
+    const work = async (): Promise<Report> => {
+      for (let restarts = 0; ; restarts++) {
+        while (this.#controller.isWaiting) await this.#loading;
+        const { world } = guide;
+        search.spent = 0;
+        const fit = await fitCost(cost, request, { job, world, search });
+        const failure = job.unwanted();
+        if (failure) job.stop(failure);
+        const holds =
+          world === guide.world || (fit.hasRoute && !fit.destination.straight && guide.isClear(search.route));
+        if (!holds && restarts < MOST_RESTARTS) continue;
+        const adopted = fit.isUsable && (fit.status === "ok" || !request.requireOk);
+        if (adopted) this.#aim(fit.destination, fit.hasRoute && holds ? search : undefined);
+        return reportOf(job, fit, adopted, search.spent);
+      }
+    };
+    try {
+      return await job.attempt(work, (failure) => reportOf(job, failure, false, 0));
+    } finally {
+      this.#shared.spare = search;
+    }
   }
 
   /** Small enough to be inlined into its caller, who would otherwise have to box t. */
   control(x: ArrayLike<number>, t: number, out?: Float64Array): Float64Array {
     if (!Number.isFinite(t)) throw badInput("t", finite.wants, t);
-    this.#controller.time = t;
+    this.#controller.clock.now = t;
     return this.#tick(x, out);
   }
 
-  /** The distance in joint space to the best end, straight but for any approach, plus the cost there. */
+  /** The straight distance in joint space to the best end, plus the cost there. */
   value(x: ArrayLike<number>): number {
-    const { tracks } = this.#current();
-    tracks.locate(readVector("x", x, this.#angles));
-    return tracks.best.distance + tracks.best.cost;
+    const [destination, { arrival }] = [this.#destination(), this.#controller];
+    arrival.measure(readVector("x", x, this.#angles), destination);
+    return arrival.value;
   }
 
-  path(x: ArrayLike<number>, t = 0, options: PathOptions = {}): Path {
-    const { arm } = this.#loaded;
+  /** From where the arm is, it goes on with the move in progress. From anywhere else, it begins at rest. */
+  path(x: ArrayLike<number>, t = 0, options: PathOptions = {}): ArmPath {
     checkOptions("path", options, { steps: count });
     if (!Number.isFinite(t)) throw badInput("t", finite.wants, t);
-    const controller = new ArmController(arm, this.#filter);
-    readVector("x", x, controller.angles);
-    controller.time = t;
-    return tracePath(controller, this.#current(), arm.period, options.steps ?? 100);
+    this.#destination();
+    const { guide, limits, observer, command } = this.#controller;
+    const pose = readVector("x", x, this.#angles);
+    const offsets = pose.slice();
+    if (observer.hasPose) guide.world.body.ranges.unwrap(pose, observer.pose);
+    const isHere = observer.hasPose && pose.every((angle, j) => Math.abs(angle - observer.pose[j]) <= NEARBY);
+    const tracer = (this.#tracer ??= new Guide(guide.world, limits));
+    tracer.copy(guide);
+    tracer.searchWork = 2 * settings.budget;
+    const { motion } = tracer.follower;
+    motion.seconds = this.#shared.arm.period;
+    motion.advance();
+    const isMoving = isHere && !motion.isResting;
+    if (!isMoving) tracer.restAt(pose, !isHere);
+    const rates = isMoving ? command : command.map(() => 0);
+    const path = tracePath(tracer, { began: t, steps: options.steps ?? 100, rates, isPaused: limits.isPaused });
+    // Continuous joints begin on the turn that the caller gave.
+    for (const state of path.states) state.forEach((angle, j) => (state[j] = angle + (offsets[j] - pose[j])));
+    return path;
   }
 
   progress(x: ArrayLike<number>): Progress {
     this.#checkAlive();
-    const angles = readVector("x", x, this.#angles);
-    return this.#plan ? this.#controller.progress(this.#plan, angles) : "idle";
+    readVector("x", x, this.#controller.state);
+    return this.#controller.progress();
+  }
+
+  cancel(): void {
+    this.#checkAlive();
+    this.#fits.cancel();
+    this.#aim(undefined);
+  }
+
+  async setCell(shapes: readonly ShapeInput[]): Promise<void> {
+    this.#checkAlive();
+    const { guide } = this.#controller;
+    guide.setWorld(withCell(guide.world, resolveShapes("cell", shapes, "bad-input")));
+  }
+
+  async setPayload(shapes: readonly ShapeInput[]): Promise<void> {
+    this.#checkAlive();
+    const payload = resolveShapes("payload", shapes, "bad-input");
+    const plane = payload.findIndex(({ kind }) => kind === "plane");
+    if (plane >= 0) throw badInput(`payload[${plane}].kind`, "box, sphere, cylinder or capsule", "plane");
+    const [controller, job, { arm }] = [this.#controller, this.#payloads.begin(), this.#shared];
+    const work = async (): Promise<void> => {
+      const spheres = await job.run(coverPayload(arm, payload as BoundedShape[]));
+      if (job.unwanted()) return;
+      controller.guide.setWorld(withPayload(controller.guide.world, arm, spheres));
+    };
+    controller.isWaiting = true;
+    this.#loading = job
+      .attempt(work, () => undefined)
+      .finally(() => {
+        if (job.unwanted() !== "superseded") controller.isWaiting = false;
+      });
+    return this.#loading;
   }
 
   posture(x: ArrayLike<number>): Posture {
-    return postureOf(this.#loaded.arm, this.#filter.contacts, readVector("x", x, this.#angles));
+    return postureOf(this.#controller.guide.world, readVector("x", x, this.#angles));
   }
 
   covers(x: ArrayLike<number>): boolean {
-    const angles = readVector("x", x, this.#angles);
-    return this.#loaded.arm.joints.every(({ low, high }, j) => angles[j] >= low && angles[j] <= high);
+    return this.#controller.guide.world.body.ranges.includes(readVector("x", x, this.#angles));
   }
 
   setLimits(limits: Limits): void {
     this.#checkAlive();
-    this.#limiter.set(limits);
+    this.#controller.limits.set(limits);
   }
 
+  /** The fork begins with this runtime's cell and payload. */
   fork(): this {
     this.#checkAlive();
-    return new ArmPlanner(this.#loaded, this.#limiter.copy()) as this;
+    const { guide, limits } = this.#controller;
+    return new ArmPlanner(this.#shared, guide.world, limits.given) as this;
   }
 
   async dispose(): Promise<void> {
     if (this.#disposed) return;
+    this.cancel();
+    this.#payloads.cancel();
     this.#disposed = true;
-    this.#plan = this.#latest = undefined;
-    await this.#loaded.operator.release();
+  }
+
+  #aim(destination: Destination | undefined, search?: Search): void {
+    this.#controller.aim(destination, search?.route);
+    this.#isActive = true;
   }
 
   #tick(x: ArrayLike<number>, out: Float64Array | undefined): Float64Array {
     const controller = this.#controller;
-    const plan = this.#current();
+    if (this.#disposed || !this.#isActive) this.#destination();
     const result = outputOf(out, this.controls);
-    readVector("x", x, controller.angles);
-    controller.tick(plan);
-    for (let j = 0; j < result.length; j++) result[j] = controller.rates[j];
+    readVector("x", x, controller.state);
+    controller.tick();
+    result.set(controller.command);
     return result;
   }
 
@@ -140,17 +232,17 @@ export class ArmPlanner implements ArmRuntime {
     if (this.#disposed) throw disposedError();
   }
 
-  #current(): Guidance {
-    if (this.#plan) return this.#plan;
+  #destination(): Destination {
     this.#checkAlive();
+    const { destination } = this.#controller.guide;
+    if (destination) return destination;
     throw new ThetaflowError("no-plan", "there is no plan yet: await fit, and check that it was adopted");
   }
 }
 
-export async function createPlanner(bundle: ArmBundle, options: ArmLoadOptions): Promise<ArmPlanner> {
-  const stored = bundle.arm;
-  const arm = { ...stored, period: options.period ?? stored.period };
-  const limiter = new Limiter(bundle.equation, options.limits);
-  const operator = await Operator.load(bundle, { engine: builtIn, simd: options.simd ?? true });
-  return new ArmPlanner({ arm, bundle, operator }, limiter);
+export async function createPlanner(stored: StoredBundle, options: ArmLoadOptions): Promise<ArmPlanner> {
+  const bundle = stored as ArmBundle;
+  const arm = { ...bundle.arm, period: options.period ?? bundle.arm.period };
+  const simd = options.simd === false ? undefined : await SimdChecker.load();
+  return new ArmPlanner({ bundle, arm }, worldOf(arm, simd), options.limits);
 }

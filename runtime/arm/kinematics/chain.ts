@@ -1,16 +1,8 @@
 // Forward kinematics on flat arrays. Nothing here allocates after construction.
 import type { ArmJoint, ArmSpec } from "../../../formats/arm.js";
-import type { Box } from "../../../formats/bundle.js";
 import { plus } from "../../core/costs/bowl.js";
 import { compose, IDENTITY, turnAbout } from "../../core/numerics/poses.js";
 import { flatFrame, FRAME, ORIGIN } from "./frames.js";
-
-export type ChainSpec = Pick<ArmSpec, "joints" | "tool" | "spheres">;
-
-export const rangeOf = ({ joints }: Pick<ArmSpec, "joints">): Box => ({
-  low: joints.map(({ low }) => low),
-  high: joints.map(({ high }) => high),
-});
 
 /** The pose that a joint gives its link, in the frame of the link before. */
 export const jointPose = (
@@ -49,40 +41,34 @@ export class Chain {
   readonly frames: Float64Array;
   /** Where the tool's frame begins. */
   readonly tool: number;
-  /** [sphere][3]. */
-  readonly centres: Float64Array;
   /** [joint][6]: ω and v such that, at unit rate, the joint moves the point p at ω × p + v. */
   readonly twists: Float64Array;
-  /** The link of each sphere. */
-  readonly links: Int32Array;
+  /** 1 for each joint that is prismatic. */
+  readonly slides: Int32Array;
+  /** [joint][A, B, C], as `coefficientsOf` gives them. */
+  readonly coefficients: Float64Array;
 
-  readonly #slides: Uint8Array;
   readonly #axes: Float64Array;
-  readonly #coefficients: Float64Array;
-  readonly #offsets: Float64Array;
   readonly #toolFrame: Float64Array;
   readonly #local = new Float64Array(FRAME);
 
-  constructor({ joints, tool, spheres }: ChainSpec) {
+  constructor({ joints, tool }: Pick<ArmSpec, "joints" | "tool">) {
     this.tool = FRAME * (joints.length + 1);
     this.frames = new Float64Array(this.tool + FRAME);
     this.frames.set(flatFrame(IDENTITY));
-    this.centres = new Float64Array(3 * spheres.length);
     this.twists = new Float64Array(6 * joints.length);
-    this.links = Int32Array.from(spheres, ({ link }) => link);
-    this.#slides = Uint8Array.from(joints, ({ kind }) => Number(kind === "prismatic"));
+    this.slides = Int32Array.from(joints, ({ kind }) => Number(kind === "prismatic"));
     this.#axes = Float64Array.from(joints.flatMap(({ axis }) => axis));
-    this.#coefficients = Float64Array.from(joints.flatMap(coefficientsOf));
-    this.#offsets = Float64Array.from(spheres.flatMap(({ centre }) => centre));
+    this.coefficients = Float64Array.from(joints.flatMap(coefficientsOf));
     this.#toolFrame = Float64Array.from(flatFrame(tool));
   }
 
   /** Writes `frames`. */
   place(angles: Float64Array): void {
-    const coefficients = this.#coefficients;
+    const { coefficients } = this;
     const local = this.#local;
-    for (let j = 0; j < this.#slides.length; j++) {
-      const sin = this.#slides[j] ? angles[j] : Math.sin(angles[j]);
+    for (let j = 0; j < this.slides.length; j++) {
+      const sin = this.slides[j] ? angles[j] : Math.sin(angles[j]);
       const cos = Math.cos(angles[j]);
       for (let n = 0, at = 3 * FRAME * j; n < FRAME; n++, at++) {
         local[n] = coefficients[at] + sin * coefficients[at + FRAME] + cos * coefficients[at + 2 * FRAME];
@@ -92,25 +78,13 @@ export class Chain {
     append(this.frames, this.tool - FRAME, this.#toolFrame);
   }
 
-  /** Writes `centres`, after `place`. */
-  placeSpheres(): void {
-    const { frames, centres, links } = this;
-    const offsets = this.#offsets;
-    for (let s = 0; s < links.length; s++) {
-      for (let k = 0, at = FRAME * links[s]; k < 3; k++, at++) {
-        const turned = frames[at] * offsets[3 * s] + frames[at + 3] * offsets[3 * s + 1];
-        centres[3 * s + k] = turned + frames[at + 6] * offsets[3 * s + 2] + frames[at + ORIGIN];
-      }
-    }
-  }
-
   /** Writes `twists`, after `place`. */
   placeTwists(): void {
     const { frames, twists } = this;
     const axes = this.#axes;
-    for (let j = 0; j < this.#slides.length; j++) {
+    for (let j = 0; j < this.slides.length; j++) {
       const link = FRAME * (j + 1);
-      const slides = this.#slides[j];
+      const slides = this.slides[j];
       for (let k = 0, at = link; k < 3; k++, at++) {
         const axis = frames[at] * axes[3 * j] + frames[at + 3] * axes[3 * j + 1] + frames[at + 6] * axes[3 * j + 2];
         twists[6 * j + k] = slides ? 0 : axis;
@@ -124,18 +98,4 @@ export class Chain {
       }
     }
   }
-}
-
-/** For each joint, a bound on how fast it moves any sphere's centre at unit rate, over the whole of the ranges. */
-export function leversOf({ joints, spheres }: ChainSpec): number[] {
-  const spans = joints.map(
-    ({ kind, origin, low, high }) => Math.hypot(...origin.position) + (kind === "prismatic" ? Math.max(-low, high) : 0),
-  );
-  return joints.map(({ kind }, j) => {
-    const moved = spheres.filter(({ link }) => link > j);
-    const reaches = moved.map(({ link, centre }) =>
-      spans.slice(j + 1, link).reduce((a, b) => a + b, Math.hypot(...centre)),
-    );
-    return kind === "prismatic" ? 1 : Math.max(0, ...reaches);
-  });
 }

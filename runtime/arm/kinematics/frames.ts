@@ -1,6 +1,6 @@
 // The flat form of a pose, for kernels.
-import type { Pose } from "../../../formats/arm.js";
-import { normalised, rotate } from "../../core/numerics/poses.js";
+import type { Pose, Vector3 } from "../../../formats/arm.js";
+import { cross, normalised, rotate } from "../../core/numerics/poses.js";
 
 /** A flat frame is its x, y and z axes and then its origin, three numbers each. */
 export const FRAME = 12;
@@ -26,4 +26,11 @@ export function poseAt(frames: Float64Array, at: number): Pose {
   ];
   const row = rows[rows.reduce((best, entries, k) => (entries[k] > rows[best][best] ? k : best), 0)];
   return { position, orientation: normalised(row[3] < 0 ? row.map((entry) => -entry) : row) };
+}
+
+/** The x, y and z axes of some frame whose z axis has this direction. */
+export function axesAlong(direction: Vector3): number[] {
+  const z = normalised(direction);
+  const x = normalised(cross(Math.abs(z[0]) < 0.5 ? [1, 0, 0] : [0, 1, 0], z));
+  return [...x, ...cross(z, x), ...z];
 }

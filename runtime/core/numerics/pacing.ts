@@ -1,8 +1,6 @@
 // Shares the event loop between plans in the making and the caller's own loop. There is one event loop, so there is
 // one clock and one queue: however many fits run, a turn of the loop holds one slice of work.
 
-import type { Sliced } from "./slices.js";
-
 const SLICE_MS = 2;
 
 let sliceBegan = -Infinity;
@@ -27,14 +25,4 @@ export function pace(): Promise<void> | undefined {
   if (performance.now() - sliceBegan < SLICE_MS) return undefined;
   queue = queue.then(macrotask).then(() => void (sliceBegan = performance.now()));
   return queue;
-}
-
-/** Runs sliced work with turns for the event loop. It is dropped, for undefined, as soon as it is not `wanted`. */
-export async function inSlices<Result>(work: Sliced<Result>, wanted: () => boolean): Promise<Result | undefined> {
-  while (wanted()) {
-    const slice = work.next();
-    if (slice.done) return slice.value;
-    await pace();
-  }
-  return undefined;
 }

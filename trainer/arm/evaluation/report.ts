@@ -1,5 +1,5 @@
 // An arm's evaluation in words, a table and a chart.
-import { type Figure, trainingChart } from "../../core/plots/figure.js";
+import type { Figure } from "../../core/plots/figure.js";
 import type { ArmSpec } from "../../../formats/arm.js";
 import { scatterChart } from "../../core/plots/chart.js";
 import { formatNumber } from "../../core/plots/scale.js";
@@ -7,9 +7,12 @@ import type { ArmComparison, ArmEvaluation } from "./evaluate.js";
 import type { ArmFigures } from "./moves.js";
 
 const rows: Readonly<Record<string, (figures: ArmFigures) => string>> = {
+  solved: ({ solved, moves }) => `${solved} of ${moves}`,
+  "median planning, in ms": ({ planningMs }) => formatNumber(planningMs),
   arrived: ({ arrived, moves }) => `${arrived} of ${moves}`,
   touched: ({ touched }) => String(touched),
   "least gap, in mm": ({ clearance }) => formatNumber(1000 * clearance),
+  "path, in radians": ({ length }) => formatNumber(length),
   "path over a straight line": ({ detour }) => formatNumber(detour),
   "seconds a move": ({ seconds }) => formatNumber(seconds),
 };
@@ -17,14 +20,15 @@ const rows: Readonly<Record<string, (figures: ArmFigures) => string>> = {
 const rowsOf = (goal: string, { figures, baseline }: ArmComparison): string[][] =>
   Object.entries(rows).map(([name, show]) => [`${goal}: ${name}`, show(figures), show(baseline)]);
 
-export const armTable = ({ name, joints, tool }: ArmEvaluation): string[][] => [
-  ["", name, "a straight line"],
+export const armTable = ({ name, joints, tool, cells }: ArmEvaluation): string[][] => [
+  ["", name, "plain RRT-Connect"],
   ...rowsOf("To joint angles", joints),
   ...rowsOf("To a tool point", tool),
+  ...rowsOf("In drawn cells", cells),
 ];
 
 export const armMethod = ({ goals, starts, seed }: ArmEvaluation): string =>
-  `Measured on ${goals} unseen goals and ${starts} starts for each, with seed ${seed}, in a kinematic simulation. The straight line runs in joint space, behind the same filter.`;
+  `Measured on ${goals} unseen goals and ${starts} starts for each, with seed ${seed}, in a kinematic simulation. Each drawn cell has three posts and a bay that holds the goal. The plain RRT-Connect goes to joint angles, keeps its first route and stops at every corner.`;
 
 function armChart({ scene }: ArmEvaluation): { svg: string; caption: string } {
   const points = (arrived: boolean): { x: number; y: number }[] =>
@@ -40,24 +44,21 @@ function armChart({ scene }: ArmEvaluation): { svg: string; caption: string } {
       { name: "did not arrive", points: points(false) },
     ].filter((series) => series.points.length > 0),
   });
-  return { svg, caption: "In joint space. For a goal in a recess, the straight distance runs by way of its approach." };
+  return { svg, caption: "In joint space, in the bundle's cell and in the drawn ones." };
 }
 
 /** What `inspect` says of an arm. Its joints are in the order of the state. */
 export const armRows = ({ joints, spheres, cell, cellPairs, selfPairs, margin, period }: ArmSpec): string[][] => [
   ["problem", `an arm with ${joints.length} joints, at a period of ${period} s`],
-  ...joints.map(({ name, low, high, rate }, j) => [
+  ...joints.map(({ name, low, high, rate, continuous }, j) => [
     j ? "" : "joints",
-    `${name}: from ${low} to ${high}, at up to ${rate} a second`,
+    `${name}: ${continuous ? "continuous" : `from ${low} to ${high}`}, at up to ${rate} a second`,
   ]),
-  ["cell", cell.map(({ kind }) => kind).join(", ") || "empty"],
+  ["cell", cell.map(({ kind, name }) => (name ? `${name} (${kind})` : kind)).join(", ") || "empty"],
   [
     "spheres",
     `${spheres.length}, kept ${margin} m clear in ${cellPairs.length} pairs with the cell and ${selfPairs.length} with each other`,
   ],
 ];
 
-export const armCharts = (evaluation: ArmEvaluation): Figure[] => [
-  armChart(evaluation),
-  ...(evaluation.curve.length > 0 ? [trainingChart(evaluation)] : []),
-];
+export const armCharts = (evaluation: ArmEvaluation): Figure[] => [armChart(evaluation)];

@@ -3,7 +3,7 @@ import type { ArmJoint, ArmSpec, Pose } from "../../../formats/arm.js";
 import { armLimits } from "../../../formats/schema/arm.js";
 import { jointPose } from "../../../runtime/arm/kinematics/chain.js";
 import { compose, IDENTITY } from "../../../runtime/core/numerics/poses.js";
-import { badProblem } from "../../core/files/documents.js";
+import { badArm } from "./faults.js";
 import { shown, suggestion } from "../../core/files/validate.js";
 import type { JointInput } from "./input.js";
 import { hasAxis, type Urdf, type UrdfJoint } from "./urdf.js";
@@ -17,6 +17,7 @@ export interface Mounting {
 export interface Assembly extends Pick<ArmSpec, "links" | "joints" | "tool"> {
   /** For each link of the URDF, by name. */
   readonly mountings: ReadonlyMap<string, Mounting>;
+  readonly warnings: readonly string[];
 }
 
 type Overrides = ReadonlyMap<string, JointInput>;
@@ -26,7 +27,7 @@ const kindOf = ({ type }: UrdfJoint): ArmJoint["kind"] => (type === "prismatic" 
 /** Throws unless `name` is among `known`. */
 export function checkName(key: string, name: string, known: readonly string[]): void {
   if (known.includes(name)) return;
-  throw badProblem(
+  throw badArm(
     `${key}: nothing is named ${shown(name)}${suggestion(name, known) || ` (there are ${known.join(", ")})`}`,
   );
 }
@@ -39,27 +40,45 @@ function movingJoints(urdf: Urdf, tool: string, overrides: Overrides): UrdfJoint
   for (const { name, type, mimic } of moving) {
     if (hasAxis(type) && !mimic) continue;
     const fault = mimic ? "mimics another" : `is ${type}`;
-    throw badProblem(
-      `joint ${shown(name)} ${fault}, and lies on the way to the tool: give it a \`hold\` under arm.joints`,
-    );
+    throw badArm(`joint ${shown(name)} ${fault}, and lies on the way to the tool: give it a \`hold\` under arm.joints`);
   }
   if (moving.length > 0 && moving.length <= armLimits.joints) return moving;
-  throw badProblem(`from 1 to ${armLimits.joints} joints must move the tool ${shown(tool)}, not ${moving.length}`);
+  throw badArm(`from 1 to ${armLimits.joints} joints must move the tool ${shown(tool)}, not ${moving.length}`);
 }
 
-/** A continuous joint is given one turn, so that the arm never winds up its cables. */
-function limitsOf(joint: UrdfJoint, given: JointInput = {}): Pick<ArmJoint, "low" | "high" | "rate"> {
+/** Exporters write a velocity of 0 for one that nobody set. Such a joint gets a slow rate, in rad/s or m/s. */
+const UNSET_RATES = { revolute: 1, prismatic: 0.25 } as const;
+
+/** A continuous joint wraps, unless the problem gives it a range. */
+function limitsOf(
+  joint: UrdfJoint,
+  given: JointInput,
+  warnings: string[],
+): Pick<ArmJoint, "low" | "high" | "stops" | "rate" | "continuous"> {
   const usual = joint.type === "continuous" ? { low: -Math.PI, high: Math.PI } : joint;
-  const { low = usual.low, high = usual.high, rate = joint.rate } = given;
-  const refuse = (fault: string): never => {
-    throw badProblem(`joint ${shown(joint.name)} ${fault}, in its <limit> or under arm.joints`);
-  };
-  if (!(low < high)) refuse(`has no range from ${low} to ${high}: give it one`);
-  if (!(rate > 0)) refuse("has no greatest speed: give it a velocity or a rate");
-  if (joint.low < joint.high && (low < joint.low || high > joint.high)) {
-    throw badProblem(`arm.joints.${joint.name} must keep within the URDF's range, from ${joint.low} to ${joint.high}`);
+  const { low = usual.low, high = usual.high, rate = joint.rate > 0 ? joint.rate : UNSET_RATES[kindOf(joint)] } = given;
+  if (!(low < high)) {
+    throw badArm(
+      `joint ${shown(joint.name)} has no range from ${low} to ${high}: give it one, in its <limit> or under arm.joints`,
+    );
   }
-  return { low, high, rate };
+  if (given.rate === undefined && !(joint.rate > 0)) {
+    warnings.push(
+      `The joint ${shown(joint.name)} has no velocity limit, so it is held to ${rate}. Give it a rate under arm.joints.`,
+    );
+  }
+  if (joint.low < joint.high && (low < joint.low || high > joint.high)) {
+    throw badArm(`arm.joints.${joint.name} must keep within the URDF's range, from ${joint.low} to ${joint.high}`);
+  }
+  const wraps = joint.type === "continuous" && given.low === undefined && given.high === undefined;
+  const stops = { low: given.low ?? joint.stops?.low ?? low, high: given.high ?? joint.stops?.high ?? high };
+  return {
+    low,
+    high,
+    ...((stops.low < low || stops.high > high) && { stops }),
+    rate,
+    ...(wraps && { continuous: true }),
+  };
 }
 
 /** Where a joint is held: as the problem says, as the joint that it mimics says, or as near to 0 as its range lets. */
@@ -67,17 +86,17 @@ function heldAt(joint: UrdfJoint, still: readonly UrdfJoint[], overrides: Overri
   const { name, mimic, low, high } = joint;
   const { hold, ...limits } = overrides.get(name) ?? {};
   if (Object.values(limits).some((limit) => limit !== undefined)) {
-    throw badProblem(`arm.joints.${name} is held still, so it takes \`hold\` alone`);
+    throw badArm(`arm.joints.${name} is held still, so it takes \`hold\` alone`);
   }
   if (hold !== undefined) {
     if (hold >= low && hold <= high) return hold;
-    throw badProblem(`arm.joints.${name}.hold must be from ${low} to ${high}, not ${hold}`);
+    throw badArm(`arm.joints.${name}.hold must be from ${low} to ${high}, not ${hold}`);
   }
   if (!mimic || !hasAxis(joint.type)) return Math.min(Math.max(0, low), high);
   const others = still.filter((other) => other !== joint);
   const leader = others.find((other) => other.name === mimic.joint);
   if (leader) return mimic.multiplier * heldAt(leader, others, overrides) + mimic.offset;
-  throw badProblem(
+  throw badArm(
     `joint ${shown(name)} mimics ${shown(mimic.joint)}, which is not held still: give it a \`hold\` under arm.joints`,
   );
 }
@@ -97,12 +116,12 @@ export function assemble(urdf: Urdf, tool: string, overrides: Overrides): Assemb
   const moving = movingJoints(urdf, tool, overrides);
   const still = urdf.joints.filter((joint) => !moving.includes(joint));
   const mountings = new Map<string, Mounting>([[urdf.root, { link: 0, pose: IDENTITY }]]);
-  const joints: ArmJoint[] = [];
+  const [joints, warnings] = [[] as ArmJoint[], [] as string[]];
   for (const [parent, { link, pose }] of mountings) {
     for (const joint of urdf.joints.filter((each) => each.parent === parent)) {
       const placed = { name: joint.name, kind: kindOf(joint), origin: compose(pose, joint.origin), axis: joint.axis };
       const moves = moving.includes(joint);
-      if (moves) joints.push({ ...placed, ...limitsOf(joint, overrides.get(joint.name)) });
+      if (moves) joints.push({ ...placed, ...limitsOf(joint, overrides.get(joint.name) ?? {}, warnings) });
       mountings.set(
         joint.child,
         moves
@@ -116,5 +135,6 @@ export function assemble(urdf: Urdf, tool: string, overrides: Overrides): Assemb
     joints,
     tool: (mountings.get(tool) as Mounting).pose,
     mountings,
+    warnings,
   };
 }

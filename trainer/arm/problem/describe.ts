@@ -1,118 +1,130 @@
-// From the `arm` key of a problem to the arm and cell that a bundle holds.
-import { dirname } from "node:path";
-import type { ArmSpec, LinkSphere, Pair, Shape } from "../../../formats/arm.js";
-import { armLimits } from "../../../formats/schema/arm.js";
-import { compose, fromRpy, normalised, transform } from "../../../runtime/core/numerics/poses.js";
-import { badProblem, pathFrom, readBytes, within } from "../../core/files/documents.js";
-import { faults, type Schema, shown, summary } from "../../core/files/validate.js";
-import { resolveBox } from "../../operator/problem/dynamics.js";
-import { text } from "../../core/files/schema-parts.js";
-import { assemble, type Assembly, checkName, type Mounting } from "./assemble.js";
-import { coverGeometry } from "./geometry.js";
-import type { ArmDescription, CellShapeInput } from "./input.js";
-import type { MeshPaths } from "./meshes.js";
-import { neededPairs } from "./pairs.js";
+// From the `arm` key of a problem, and its files, to the arm and cell that a bundle holds. It needs nothing of Node's.
+import type { ArmJoint, ArmSpec } from "../../../formats/arm.js";
+import { type Box, NO_TRAINING } from "../../../formats/bundle.js";
+import type { ArmBundle } from "../../../formats/kinds.js";
+import { armEquation } from "../../../formats/schema/arm.js";
+import { contactsOf, worldOf } from "../../../runtime/arm/collision/changes.js";
+import { cellPairsOf, PAYLOAD } from "../../../runtime/arm/collision/pairs.js";
+import { resolveShapes } from "../../../runtime/arm/geometry/shapes.js";
+import { within } from "../../../runtime/core/files/text.js";
+import { anyOf, number, text } from "../../core/files/schema-parts.js";
+import { faults, type Schema, summary } from "../../core/files/validate.js";
+import { assemble, checkName } from "./assemble.js";
+import { badArm } from "./faults.js";
+import { type ArmFiles, joinPath, Locator } from "./files.js";
+import { coverLinks } from "./geometry.js";
+import type { ArmDescription } from "./input.js";
+import { selfPairsOf } from "./pairs.js";
 import { checkRoom } from "./room.js";
 import { jointSchema } from "./schema.js";
-import { parseUrdf, type Urdf } from "./urdf.js";
+import { readDisabledPairs, readUrdf, type Urdf } from "./urdf.js";
+import { expandXacro } from "./xacro.js";
+import { type Element, parseXml } from "./xml.js";
 
-/** A sphere, and the link of the URDF that it came from. */
-interface OwnedSphere extends LinkSphere {
-  readonly owner: string;
+/** Wrists are built with 15 to 20 mm between their links, of which the spheres take up to 10. */
+const SELF_MARGIN = 0.005;
+
+/** A checked problem of an arm, with its files read. */
+export interface ArmProblem extends Pick<ArmBundle, "name" | "arm" | "equation"> {
+  /** What is allowed, but probably not meant. */
+  readonly warnings: readonly string[];
 }
+
+export const armBundle = ({ name, arm, equation }: ArmProblem): ArmBundle => ({
+  name,
+  equation,
+  arm,
+  training: NO_TRAINING,
+  metrics: {},
+});
 
 /** A map whose keys are the user's own. */
-function entriesOf<Value>(key: string, map: Readonly<Record<string, Value>> = {}, schema: Schema): [string, Value][] {
+function mapOf<Value>(key: string, map: Readonly<Record<string, Value>> = {}, schema: Schema): Map<string, Value> {
   const found = Object.entries(map).flatMap(([name, value]) => faults(schema, value, `${key}.${name}`));
-  if (found.length > 0) throw badProblem(summary(found));
-  return Object.entries(map);
+  if (found.length > 0) throw badArm(summary(found));
+  return new Map(Object.entries(map));
 }
 
-function resolveShape(input: CellShapeInput, index: number): Shape {
-  const refuse = (fault: string): never => {
-    throw badProblem(`arm.cell[${index}].${fault}`);
-  };
-  const { kind } = input;
-  if (kind === "sphere") return { kind, centre: input.centre, radius: input.radius };
-  if (kind === "box")
-    return { kind, centre: input.centre, size: input.size, orientation: fromRpy(input.rpy ?? [0, 0, 0]) };
-  if (kind === "plane") {
-    return {
-      kind,
-      point: input.point,
-      normal: input.normal.some(Boolean) ? normalised(input.normal) : refuse("normal must not be zero"),
-    };
-  }
-  const { from, to, radius } = input;
-  return from.some((end, k) => end !== to[k]) ? { kind, from, to, radius } : refuse("to must differ from `from`");
-}
+export type Sources = Pick<ArmDescription, "urdf" | "arguments" | "packages">;
 
-async function coverLinks(urdf: Urdf, { mountings }: Assembly, paths: MeshPaths): Promise<OwnedSphere[]> {
-  const spheres: OwnedSphere[] = [];
-  for (const { name: owner, collisions } of urdf.links) {
-    const { link, pose } = mountings.get(owner) as Mounting;
-    for (const { origin, geometry } of collisions) {
-      const cover = await within(`link ${shown(owner)}`, () => coverGeometry(geometry, paths));
-      const placed = compose(pose, origin);
-      for (const { centre, radius } of cover)
-        if (radius > 0) spheres.push({ owner, link, centre: transform(placed, centre), radius });
-    }
-  }
-  if (!spheres.some(({ link }) => link > 0)) {
-    throw badProblem("no moving link has a <collision>, so nothing would keep the arm clear: add some");
-  }
-  if (spheres.length <= armLimits.spheres) return spheres.sort((a, b) => a.link - b.link);
-  throw badProblem(
-    `the links need ${spheres.length} spheres, and ${armLimits.spheres} is the most: give them fewer collision shapes`,
+/** The URDF, and the means to read the files beside it. Paths are relative to `folder`. */
+export async function openRobot(
+  input: Sources,
+  files: ArmFiles,
+  folder: string,
+): Promise<{
+  urdf: Urdf;
+  locator: Locator;
+  read<Result>(path: string, reader: (root: Element) => Result): Promise<Result>;
+}> {
+  const given = mapOf("arm.arguments", input.arguments, anyOf(text, number, { type: "boolean" }));
+  const packages = [...mapOf("arm.packages", input.packages, text)].map(
+    ([name, path]) => [name, joinPath(folder, path)] as const,
   );
+  const locator = new Locator(files, joinPath(folder, input.urdf), new Map(packages));
+  async function read<Result>(path: string, reader: (root: Element) => Result): Promise<Result> {
+    const bytes = await locator.required(joinPath(folder, path));
+    return within(path, async () => {
+      const root = await parseXml(bytes);
+      return reader(root.hasXacro ? await parseXml(await expandXacro(bytes, locator, given)) : root);
+    });
+  }
+  return { urdf: await read(input.urdf, readUrdf), locator, read };
 }
 
-/** Every pair that moves apart, but for those that the problem lets touch. */
-function allPairs(
+/** The joints with their own limits, where the problem gives a list or a jerk. */
+function withLimits(joints: readonly ArmJoint[], { acceleration, jerk }: ArmDescription): ArmJoint[] {
+  for (const [key, limit] of Object.entries({ acceleration, jerk })) {
+    if (typeof limit !== "object" || limit.length === joints.length) continue;
+    throw badArm(
+      `arm.${key} must be a number, or a list of ${joints.length} with one for each joint, not of ${limit.length}`,
+    );
+  }
+  return joints.map((joint, j) => ({
+    ...joint,
+    ...(typeof acceleration === "object" && { acceleration: acceleration[j] }),
+    ...(jerk !== undefined && { jerk: typeof jerk === "object" ? jerk[j] : jerk }),
+  }));
+}
+
+function checkBox({ low, high }: Box, n: number): Box {
+  const k = low.findIndex((edge, axis) => !(edge < high[axis]));
+  if (k >= 0) throw badArm(`arm.workspace[${n}].low[${k}] must be below its high of ${high[k]}, not ${low[k]}`);
+  return { low: [...low], high: [...high] };
+}
+
+/** `input` has passed its schema. */
+export async function describeArm(
   input: ArmDescription,
-  urdf: Urdf,
-  spheres: readonly OwnedSphere[],
-): Pick<ArmSpec, "cellPairs" | "selfPairs"> {
-  const { cell = [], mayTouch = [] } = input;
-  const known = [...urdf.links, ...cell].flatMap(({ name }) => name ?? []);
-  for (const name of mayTouch.flat()) checkName("arm.mayTouch", name, known);
-  const allowed = (a: string, b?: string): boolean =>
-    mayTouch.some(([x, y]) => (x === a && y === b) || (x === b && y === a));
-  return {
-    cellPairs: spheres.flatMap(({ link, owner }, s) =>
-      cell.flatMap(({ name }, n): Pair[] => (link > 0 && !allowed(owner, name) ? [[s, n]] : [])),
-    ),
-    selfPairs: spheres.flatMap((first, s) =>
-      spheres.flatMap(({ link, owner }, n): Pair[] =>
-        link > first.link && !allowed(first.owner, owner) ? [[s, n]] : [],
-      ),
-    ),
-  };
-}
+  files: ArmFiles,
+  folder: string,
+): Promise<Omit<ArmProblem, "name">> {
+  const { period, acceleration = 4, margin = 0.01, selfMargin = Math.min(margin, SELF_MARGIN), mayTouch } = input;
+  const overrides = mapOf("arm.joints", input.joints, jointSchema);
+  const cell = resolveShapes("arm.cell", input.cell ?? [], "bad-problem");
+  const workspace = (input.workspace ?? []).map(checkBox);
 
-/** Reads the URDF and its meshes. Paths are relative to `folder`. */
-export async function describeArm(input: ArmDescription, folder: string): Promise<ArmSpec> {
-  const { period, acceleration = 4, margin = 0.01, cell: shapes = [] } = input;
-  const overrides = new Map(entriesOf("arm.joints", input.joints, jointSchema));
-  const packages = new Map(
-    entriesOf("arm.packages", input.packages, text).map(([name, path]) => [name, pathFrom(folder, path)]),
-  );
-  const cell = shapes.map(resolveShape);
-  const workspace = (input.workspace ?? []).map((box, n) => resolveBox(`arm.workspace[${n}]`, box, 3));
-
-  const path = pathFrom(folder, input.urdf);
-  const bytes = await readBytes(path);
-  const urdf = await within(input.urdf, () => parseUrdf(bytes));
+  const { urdf, locator, read } = await openRobot(input, files, folder);
+  const disabled = input.srdf === undefined ? [] : await read(input.srdf, readDisabledPairs);
+  const known = [...[...urdf.links, ...cell].flatMap(({ name }) => name ?? []), PAYLOAD];
+  for (const name of mayTouch?.flat() ?? []) checkName("arm.mayTouch", name, known);
   const assembly = assemble(urdf, input.tool, overrides);
-  const owned = await within(input.urdf, () => coverLinks(urdf, assembly, { folder: dirname(path), packages }));
+  const bare: ArmSpec = {
+    ...{ period, acceleration: Math.min(...[acceleration].flat()), margin, selfMargin },
+    ...{ links: assembly.links, joints: withLimits(assembly.joints, input), tool: assembly.tool },
+    spheres: await within(input.urdf, () => coverLinks(urdf, assembly, locator)),
+    ...{ cell, cellPairs: [], selfPairs: [], workspace, ...(mayTouch && { mayTouch }) },
+  };
 
-  const { links, joints, tool } = assembly;
-  const spheres = owned.map(({ link, centre, radius }) => ({ link, centre, radius }));
-  const parts = { period, acceleration, margin, links, joints, tool, spheres, cell, workspace };
-  const arm = { ...parts, ...neededPairs({ ...parts, ...allPairs(input, urdf, owned) }) };
-  checkRoom(arm, {
-    spheres: owned.map(({ owner }) => `the link ${shown(owner)}`),
-    cell: shapes.map(({ name }, n) => (name ? shown(name) : `arm.cell[${n}]`)),
-  });
-  return arm;
+  const contacts = contactsOf(bare);
+  const { selfPairs, warnings } = await selfPairsOf(contacts, disabled);
+  const arm = { ...bare, cellPairs: cellPairsOf(contacts, cell), selfPairs };
+  checkRoom(worldOf(arm));
+  const strangers = disabled.length > 0 && !disabled.some((pair) => pair.every((name) => known.includes(name)));
+  const unused = strangers ? ["None of the SRDF's disabled pairs names two links of this URDF."] : [];
+  return {
+    arm,
+    equation: armEquation(arm),
+    warnings: [...assembly.warnings, ...locator.warnings, ...unused, ...warnings],
+  };
 }

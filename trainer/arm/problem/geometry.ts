@@ -1,68 +1,62 @@
-// The spheres that stand for each of a URDF's collision shapes, in the shape's own frame.
-import type { Sphere, Vector3 } from "../../../formats/arm.js";
-import { coverSurface } from "./cover.js";
-import { type MeshPaths, readMesh } from "./meshes.js";
-import type { Geometry } from "./urdf.js";
+// The spheres that stand for a URDF's collision shapes, in the frames of the chain's links.
+import type { LinkSphere, Sphere } from "../../../formats/arm.js";
+import { armLimits } from "../../../formats/schema/arm.js";
+import { coverSurface } from "../../../runtime/arm/geometry/cover.js";
+import { coverShape } from "../../../runtime/arm/geometry/primitives.js";
+import { groupSpheres } from "../../../runtime/arm/geometry/sphere-tree.js";
+import { within } from "../../../runtime/core/files/text.js";
+import { Job } from "../../../runtime/core/job.js";
+import { compose, IDENTITY, transform } from "../../../runtime/core/numerics/poses.js";
+import { shown } from "../../core/files/validate.js";
+import type { Assembly, Mounting } from "./assemble.js";
+import { badArm } from "./faults.js";
+import type { Locator } from "./files.js";
+import { readMesh } from "./meshes.js";
+import type { Geometry, Urdf } from "./urdf.js";
 
-/** Sides of the prism that is drawn about a cylinder. It is 1 % wider at its edges. */
-const SIDES = 24;
+/** The most spheres that cover one shape, and the most bounds that they are grouped under. */
+const [DETAILS, BOUNDS] = [1200, 8];
+/** No part of an arm is this many metres from its frame. A mesh that is was drawn in millimetres. */
+const LARGEST = 30;
 
-/** The triangles of a prism along z, over a convex outline in x and y. */
-function prism(outline: readonly (readonly number[])[], length: number): number[] {
-  const [bottom, top] = [-length / 2, length / 2];
-  return outline.flatMap((a, n) => {
-    const b = outline[(n + 1) % outline.length];
-    const ends = [bottom, top].flatMap((z) => [0, 0, z, ...a, z, ...b, z]);
-    return [...ends, ...a, bottom, ...b, bottom, ...b, top, ...a, bottom, ...b, top, ...a, top];
-  });
+/** In the shape's own frame. The work is sliced, so that a page stays alive. */
+async function coverGeometry(geometry: Geometry, locator: Locator, most: number): Promise<Sphere[]> {
+  const [job, centre] = [new Job(() => undefined), [0, 0, 0]];
+  if (geometry.kind === "mesh") {
+    const corners = (await readMesh(geometry.filename, locator)).map((entry, n) => entry * geometry.scale[n % 3]);
+    if (corners.every((entry) => Math.abs(entry) < LARGEST)) return job.run(coverSurface(corners, most));
+    throw badArm(
+      `${geometry.filename} reaches over ${LARGEST} m: if it is in millimetres, give it scale="0.001 0.001 0.001"`,
+    );
+  }
+  if (geometry.kind === "box")
+    return job.run(coverShape({ ...geometry, centre, orientation: IDENTITY.orientation }, most));
+  if (geometry.kind === "sphere") return [{ centre, radius: geometry.radius }];
+  const half = Math.max(geometry.length / 2, 1e-9);
+  return job.run(coverShape({ ...geometry, from: [0, 0, -half], to: [0, 0, half] }, most));
 }
 
-function coverBox([x, y, z]: Vector3): Sphere[] {
-  const outline = [
-    [x, y],
-    [-x, y],
-    [-x, -y],
-    [x, -y],
-  ];
-  return coverSurface(
-    prism(
-      outline.map((corner) => corner.map((side) => side / 2)),
-      z,
-    ),
-  );
-}
-
-/** A row of spheres along z, which meet on the surface of a cylinder and are at most 12 % wider than it. */
-function row(radius: number, length: number): Sphere[] {
-  const count = Math.min(Math.max(Math.ceil(length / radius), 1), 16);
-  return Array.from({ length: count }, (_, n) => ({
-    centre: [0, 0, length * ((n + 0.5) / count - 0.5)],
-    radius: Math.hypot(radius, length / count / 2),
-  }));
-}
-
-function coverCylinder(radius: number, length: number): Sphere[] {
-  if (length >= radius) return row(radius, length);
-  const [angle, outer] = [(2 * Math.PI) / SIDES, radius / Math.cos(Math.PI / SIDES)];
-  const outline = Array.from({ length: SIDES }, (_, n) => [outer * Math.cos(n * angle), outer * Math.sin(n * angle)]);
-  return coverSurface(prism(outline, length));
-}
-
-export async function coverGeometry(geometry: Geometry, paths: MeshPaths): Promise<Sphere[]> {
-  switch (geometry.kind) {
-    case "sphere":
-      return [{ centre: [0, 0, 0], radius: geometry.radius }];
-    case "box":
-      return coverBox(geometry.size);
-    case "cylinder":
-      return coverCylinder(geometry.radius, geometry.length);
-    case "capsule": {
-      const { radius, length } = geometry;
-      return [...row(radius, length), ...[-length, length].map((end) => ({ centre: [0, 0, end / 2], radius }))];
-    }
-    case "mesh": {
-      const corners = await readMesh(geometry.filename, paths);
-      return coverSurface(corners.map((entry, n) => entry * geometry.scale[n % 3]));
+export async function coverLinks(urdf: Urdf, { mountings }: Assembly, locator: Locator): Promise<LinkSphere[]> {
+  const kinds = urdf.links.flatMap(({ collisions }) => collisions.map(({ geometry }) => geometry.kind));
+  if (kinds.length > armLimits.spheres) {
+    throw badArm(
+      `the links have ${kinds.length} collision shapes, and ${armLimits.spheres} is the most: give them fewer`,
+    );
+  }
+  const covered = kinds.filter((kind) => kind !== "sphere").length;
+  const details = Math.min(DETAILS, Math.floor(armLimits.details / covered));
+  const bounds = Math.min(BOUNDS, 1 + Math.floor((armLimits.spheres - kinds.length) / (covered || 1)));
+  const spheres: LinkSphere[] = [];
+  for (const { name: part, collisions } of urdf.links) {
+    const { link, pose } = mountings.get(part) as Mounting;
+    for (const { origin, geometry } of collisions) {
+      const cover = await within(`link ${shown(part)}`, () => coverGeometry(geometry, locator, details));
+      const placed = cover
+        .filter(({ radius }) => radius > 0)
+        .map(({ centre, radius }) => ({ centre: transform(compose(pose, origin), centre), radius }));
+      spheres.push(...groupSpheres(placed, bounds).map((sphere) => ({ link, ...sphere, part })));
     }
   }
+  if (spheres.some(({ link }) => link > 0)) return spheres.sort((a, b) => a.link - b.link);
+  throw badArm("no moving link has a <collision>, so nothing would keep the arm clear: add some");
 }

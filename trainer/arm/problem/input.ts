@@ -1,7 +1,7 @@
 // An arm's problem as a user writes it. docs/arm/reference.md describes every key.
-import type { ControlInput } from "../../operator/problem/input.js";
-import type { Rod, Sphere, Vector3 } from "../../../formats/arm.js";
+import type { ShapeInput } from "../../../formats/arm.js";
 import type { Box } from "../../../formats/bundle.js";
+import type { SettingsInput } from "../../core/training/settings.js";
 
 /** What the problem says of one joint, over what the URDF says. */
 export interface JointInput {
@@ -12,27 +12,30 @@ export interface JointInput {
   readonly hold?: number;
 }
 
-export type CellShapeInput = { readonly name?: string } & (
-  | { readonly kind: "plane"; readonly point: Vector3; readonly normal: Vector3 }
-  | { readonly kind: "box"; readonly centre: Vector3; readonly size: Vector3; readonly rpy?: Vector3 }
-  | ({ readonly kind: "sphere" } & Sphere)
-  | ({ readonly kind: "cylinder" | "capsule" } & Rod)
-);
-
 /** The `arm` key of a problem. */
 export interface ArmDescription {
   readonly urdf: string;
+  readonly srdf?: string;
+  /** Of a xacro file. */
+  readonly arguments?: Readonly<Record<string, string | number | boolean>>;
   readonly tool: string;
   readonly period: number;
-  readonly acceleration?: number;
+  readonly acceleration?: number | readonly number[];
+  readonly jerk?: number | readonly number[];
   readonly margin?: number;
-  readonly cell?: readonly CellShapeInput[];
+  readonly selfMargin?: number;
+  readonly cell?: readonly ShapeInput[];
   readonly workspace?: readonly Box[];
   readonly packages?: Readonly<Record<string, string>>;
   readonly joints?: Readonly<Record<string, JointInput>>;
   readonly mayTouch?: readonly (readonly string[])[];
 }
 
-export interface ArmInput extends Pick<ControlInput, "name" | "ansatz" | "field" | "training"> {
+export interface ArmInput {
+  readonly name?: string;
   readonly arm: ArmDescription;
+  /** These three are accepted and ignored, since an arm learns nothing. */
+  readonly ansatz?: string | object;
+  readonly field?: object;
+  readonly training?: SettingsInput;
 }

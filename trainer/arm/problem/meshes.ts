@@ -1,88 +1,67 @@
-// Finds the mesh files that a URDF names, and reads STL.
-import { existsSync, readFileSync } from "node:fs";
-import { basename, delimiter, dirname, extname, join } from "node:path";
-import { badProblem, decodeText, pathFrom, readBytes, within } from "../../core/files/documents.js";
+// Reads STL, OBJ and COLLADA meshes, each as the corners of its triangles: [triangle][corner][3].
+import { within } from "../../../runtime/core/files/text.js";
 import { shown } from "../../core/files/validate.js";
-
-export interface MeshPaths {
-  /** The URDF's folder. */
-  readonly folder: string;
-  /** The folder of each package that the problem names. */
-  readonly packages: ReadonlyMap<string, string>;
-}
-
-const ancestorsOf = (folder: string): string[] =>
-  dirname(folder) === folder ? [folder] : [folder, ...ancestorsOf(dirname(folder))];
-
-const listed = (variable: string): string[] => (process.env[variable] ?? "").split(delimiter).filter(Boolean);
-
-/** By its name or, since a checkout is often named otherwise, by its manifest. */
-function isPackage(folder: string, name: string): boolean {
-  if (basename(folder) === name) return existsSync(folder);
-  const manifest = join(folder, "package.xml");
-  return existsSync(manifest) && /<name>\s*([^<\s]+)/.exec(readFileSync(manifest, "utf8"))?.[1] === name;
-}
-
-/** Where the problem says; else around or beside the URDF; else in a sourced ROS 2 or ROS 1 workspace. */
-function packageFolder(name: string, { folder, packages }: MeshPaths): string {
-  const near = [
-    ...ancestorsOf(folder),
-    ...listed("AMENT_PREFIX_PATH").map((prefix) => join(prefix, "share")),
-    ...listed("ROS_PACKAGE_PATH"),
-  ];
-  const found =
-    packages.get(name) ?? near.flatMap((place) => [place, join(place, name)]).find((place) => isPackage(place, name));
-  if (found) return found;
-  throw badProblem(
-    `cannot find the package ${shown(name)}: give its folder under arm.packages, or source its workspace`,
-  );
-}
-
-export function meshPath(filename: string, paths: MeshPaths): string {
-  const [, name, rest] = /^package:\/\/([^/]+)\/+(.*)$/.exec(filename) ?? [];
-  if (name) return pathFrom(packageFolder(name, paths), rest);
-  const path = filename.replace(/^file:\/\/(\/(?=[a-z]:))?/i, "");
-  if (path.includes("://"))
-    throw badProblem(`${shown(filename)} is not a local file: use a path, file:// or package://`);
-  return pathFrom(paths.folder, path);
-}
+import { fan, parseCollada } from "./collada.js";
+import { badArm, textOf } from "./faults.js";
+import type { Locator } from "./files.js";
 
 /** The bytes of a binary file's header and count, and of each facet: a normal, three corners and two spare bytes. */
 const [HEADER, FACET] = [84, 50];
 
-function binaryCorners(bytes: Buffer, facets: number): Float64Array {
-  const at = (n: number): number => HEADER + FACET * Math.floor(n / 9) + 12 + 4 * (n % 9);
-  return new Float64Array(9 * facets).map((_, n) => bytes.readFloatLE(at(n)));
-}
-
 function textCorners(text: string): Float64Array {
-  if (!/^\s*endsolid/im.test(text)) throw badProblem('this STL file is cut short: it has no "endsolid"');
+  if (!/^\s*endsolid/im.test(text)) throw badArm('this STL file is cut short: it has no "endsolid"');
   const corners = Array.from(text.matchAll(/^\s*vertex\s+(\S+)\s+(\S+)\s+(\S+)/gim), (match) =>
     match.slice(1).map(Number),
   );
   return Float64Array.from(corners.flat());
 }
 
-/** The corners of an STL file, [triangle][corner][3]. A binary file may begin with "solid" too, so its size decides. */
-export function parseStl(bytes: Buffer): Float64Array {
-  const facets = bytes.length >= HEADER ? bytes.readUInt32LE(HEADER - 4) : Infinity;
-  const isBinary = bytes.length >= HEADER + FACET * facets;
-  if (!isBinary && !/^\W*solid.*\sfacet/is.test(bytes.toString("latin1", 0, 1024).replace(/[\0\x80-\xff]/g, ""))) {
-    throw badProblem("this is not an STL file, or it is cut short");
+/** A binary file may begin with "solid" too, so its size decides. */
+export function parseStl(bytes: Uint8Array): Float64Array {
+  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  const facets = bytes.length >= HEADER ? view.getUint32(HEADER - 4, true) : Infinity;
+  if (bytes.length >= HEADER + FACET * facets) {
+    const at = (n: number): number => HEADER + FACET * Math.floor(n / 9) + 12 + 4 * (n % 9);
+    return new Float64Array(9 * facets).map((_, n) => view.getFloat32(at(n), true));
   }
-  const corners = isBinary ? binaryCorners(bytes, facets) : textCorners(decodeText(bytes));
-  if (corners.length > 0 && corners.length % 9 === 0 && corners.every(Number.isFinite)) return corners;
-  throw badProblem("this STL file must hold triangles, each with three corners of finite numbers");
+  const head = String.fromCharCode(...bytes.subarray(0, 1024).filter((byte) => byte > 0 && byte < 0x80));
+  if (!/^\W*solid.*\sfacet/is.test(head)) throw badArm("this is not an STL file, or it is cut short");
+  return textCorners(textOf(bytes));
 }
 
-export async function readMesh(filename: string, paths: MeshPaths): Promise<Float64Array> {
-  if (extname(filename).toLowerCase() !== ".stl") {
-    const remedy = 'convert it, as with "assimp export IN OUT.stl", or use boxes and cylinders in <collision>';
-    throw badProblem(`the mesh ${filename} is not STL, the only format that is read: ${remedy}`);
+/** Only `v` and `f` matter. A face counts its vertices from 1, or back from the last so far. */
+export function parseObj(bytes: Uint8Array): Float64Array {
+  const [vertices, corners] = [[] as number[][], [] as number[]];
+  for (const line of textOf(bytes).replaceAll("\\\n", " ").split("\n")) {
+    const [keyword, ...words] = line.replace(/#.*/, "").trim().split(/\s+/);
+    if (keyword === "v") vertices.push([0, 1, 2].map((k) => Number(words[k])));
+    if (keyword !== "f") continue;
+    for (const word of fan(words)) {
+      const index = Number(word.split("/")[0]);
+      const vertex = vertices[index < 0 ? vertices.length + index : index - 1];
+      if (!vertex) throw badArm(`a face names the vertex ${shown(word)}, and only ${vertices.length} come before it`);
+      corners.push(...vertex);
+    }
   }
-  const path = meshPath(filename, paths);
-  if (!existsSync(path))
-    throw badProblem(`there is no mesh at ${path}: correct ${filename} in the URDF, or arm.packages`);
-  const bytes = await readBytes(path);
-  return within(path, async () => parseStl(bytes));
+  return Float64Array.from(corners);
+}
+
+const parsers: Readonly<Record<string, (bytes: Uint8Array) => Float64Array | Promise<Float64Array>>> = {
+  stl: parseStl,
+  obj: parseObj,
+  dae: parseCollada,
+};
+
+export async function readMesh(filename: string, locator: Locator): Promise<Float64Array> {
+  const extension = filename.slice(filename.lastIndexOf(".") + 1).toLowerCase();
+  if (!Object.hasOwn(parsers, extension)) {
+    const remedy = 'convert it, as with "assimp export IN OUT.stl", or use boxes and cylinders in <collision>';
+    throw badArm(`the mesh ${filename} is not STL, OBJ or COLLADA: ${remedy}`);
+  }
+  const { path, bytes } = await locator.locate(filename, "mesh");
+  return within(path, async () => {
+    const corners = await parsers[extension](bytes);
+    if (corners.length > 0 && corners.length % 9 === 0 && corners.every(Number.isFinite)) return corners;
+    throw badArm("this mesh must hold triangles, each with three corners of finite numbers");
+  });
 }

@@ -1,106 +1,88 @@
-// Chooses the pairs that the filter keeps apart: all but those that always touch, and those that never can.
+// Chooses the pairs of an arm's own spheres that are kept apart: all but those that always touch, and those that never can.
 import type { ArmSpec, Pair } from "../../../formats/arm.js";
-import type { Box } from "../../../formats/bundle.js";
-import { rangeOf } from "../../../runtime/arm/kinematics/chain.js";
-import { Contacts, type ContactSpec } from "../../../runtime/arm/kinematics/contacts.js";
-import { type Random, seededRandom } from "../../../runtime/core/numerics/random.js";
+import { grouped } from "../../../runtime/arm/collision/body.js";
+import type { Contacts } from "../../../runtime/arm/collision/contacts.js";
+import { mayTouch } from "../../../runtime/arm/collision/pairs.js";
+import { plus } from "../../../runtime/core/costs/bowl.js";
+import { pace } from "../../../runtime/core/numerics/pacing.js";
+import { seededRandom } from "../../../runtime/core/numerics/random.js";
+import { shown } from "../../core/files/validate.js";
 
-const tuning = {
-  /** Poses at which every gap is measured. */
-  poses: 6000,
-  /** The share of angles that are put at an end of their range, where gaps are often least. */
-  atLimit: 0.2,
-  /** Two links always touch if they do in this share of the poses. */
+const settings = {
+  /** Two bodies always touch if they are within the margin in this share of so many random poses. */
   always: 0.98,
-  /** The poses are dealt into this many lots. A gap is minimised from the nearest pose of each. */
-  lots: 4,
-  /** A pair never touches if the least gap that is found is above this, in metres. */
+  poses: 300,
+  /** A pair never touches if its gap is proved to stay above this many metres. */
   never: 1e-3,
-  /** A gap is constant if it varies by less than this, in metres. */
-  constant: 1e-6,
-  /** A search for the least gap ends at steps of this share of each range. */
-  finestStep: 2e-3,
+  /** That proof is tried across at most this many joints, and given up after this many boxes of their angles. */
+  joints: 3,
+  boxes: 400,
 } as const;
 
-/** What the poses showed of one pair's gap. */
-interface Extent {
-  most: number;
-  /** For each lot, the least gap and the pose that had it. */
-  readonly nearest: { gap: number; pose: Float64Array }[];
-}
-
-function drawPose({ low, high }: Box, random: Random): Float64Array {
-  return Float64Array.from(low, (edge, k) => {
-    if (random.uniform() > tuning.atLimit) return random.uniform(edge, high[k]);
-    return random.uniform() < 0.5 ? edge : high[k];
-  });
-}
-
-/** Measures every pair. `groups` numbers each by its two bodies, and `touches` counts the poses in which a group did. */
-function sample(spec: ContactSpec, groups: readonly number[]): { extents: Extent[]; touches: Map<number, number> } {
-  const [contacts, range, random] = [new Contacts(spec), rangeOf(spec), seededRandom(0)];
-  const extents = groups.map((): Extent => ({ most: -Infinity, nearest: [] }));
-  const touches = new Map<number, number>();
-  for (let n = 0; n < tuning.poses; n++) {
-    const [pose, lot, touching] = [drawPose(range, random), n % tuning.lots, new Set<number>()];
-    contacts.measure(pose);
-    extents.forEach((extent, pair) => {
-      const gap = contacts.gaps[pair];
-      if (gap > extent.most) extent.most = gap;
-      if (n === lot || gap < extent.nearest[lot].gap) extent.nearest[lot] = { gap, pose };
-      if (gap < tuning.never) touching.add(groups[pair]);
-    });
-    for (const group of touching) touches.set(group, (touches.get(group) ?? 0) + 1);
+/** Neighbours meet at their joint, where the details may just clear each other. So their bounds decide. */
+function alwaysTouch(contacts: Contacts, pairs: readonly Pair[], areNeighbours: boolean): boolean {
+  const { joints, spheres, margin, selfMargin = margin } = contacts.body.arm;
+  const random = seededRandom(0);
+  const apart = (a: number, b: number): number => Math.hypot(...plus(contacts.centreOf(a), contacts.centreOf(b), -1));
+  const gapOf = ([a, b]: Pair): number =>
+    areNeighbours ? apart(a, b) - spheres[a].radius - spheres[b].radius : contacts.gapOf(a, b, selfMargin);
+  for (let n = 0, clear = 0; n < settings.poses; n++) {
+    contacts.place(Float64Array.from(joints, ({ low, high }) => random.uniform(low, high)));
+    if (pairs.every((pair) => gapOf(pair) >= selfMargin) && ++clear > (1 - settings.always) * settings.poses)
+      return false;
   }
-  return { extents, touches };
+  return true;
 }
 
-/** Follows the gradient of the one gap in `contacts` down from a pose, and says whether the gap closes. */
-function closes(contacts: Contacts, { low, high }: Box, start: Float64Array): boolean {
-  const slope = new Float64Array(start.length);
-  let [pose, gap] = [start, contacts.clearanceAt(start)];
-  for (let step = 0.1; step > tuning.finestStep && gap > tuning.never;) {
-    contacts.measure(pose);
-    contacts.chain.placeTwists();
-    contacts.gradient(0, slope, 0);
-    const open = slope.map((entry, k) => (pose[k] === (entry > 0 ? low[k] : high[k]) ? 0 : entry * (high[k] - low[k])));
-    const length = Math.hypot(...open);
-    if (length < tuning.constant) break;
-    const moved = pose.map((angle, k) =>
-      Math.min(Math.max(angle - (step * (high[k] - low[k]) * open[k]) / length, low[k]), high[k]),
-    );
-    const found = contacts.clearanceAt(moved);
-    if (found < gap - tuning.constant) [pose, gap] = [moved, found];
-    else step /= 2;
+/** Branch and bound over the joints between two spheres: a box of angles is clear if its middle has the gap to spare. */
+function neverTouch(contacts: Contacts, [a, b]: Pair): boolean {
+  const { arm, levers } = contacts.body;
+  const [first, last] = [arm.spheres[a].link, arm.spheres[b].link];
+  if (last - first > settings.joints) return false;
+  const own = levers.subarray(b * arm.joints.length);
+  const ranges = arm.joints.map((joint) => joint.stops ?? joint);
+  const boxes = [
+    {
+      middle: Float64Array.from(ranges, ({ low, high }) => (low + high) / 2),
+      half: ranges.map(({ low, high }, j) => (j >= first && j < last ? (high - low) / 2 : 0)),
+    },
+  ];
+  for (const { middle, half } of boxes) {
+    const sweeps = half.map((width, j) => width * own[j]);
+    const needed = sweeps.reduce((sum, sweep) => sum + sweep, settings.never);
+    contacts.place(middle);
+    const gap = contacts.gapOf(a, b, needed);
+    if (gap >= needed) continue;
+    if (gap <= settings.never || boxes.length > settings.boxes) return false;
+    const j = sweeps.indexOf(Math.max(...sweeps));
+    for (const side of [-0.5, 0.5])
+      boxes.push({ middle: middle.with(j, middle[j] + side * half[j]), half: half.with(j, half[j] / 2) });
   }
-  return gap <= tuning.never;
+  return true;
 }
 
-/**
- * Thins the pairs of `spec`. A sphere and a shape are left out only if no joint changes their gap, as for a shoulder
- * that turns on its table. Two spheres are left out if their links always touch, or if they themselves never can.
- */
-export function neededPairs(spec: ContactSpec): Pick<ArmSpec, "cellPairs" | "selfPairs"> {
-  const { spheres, cellPairs, selfPairs, joints } = spec;
-  const groupOf = ([first, second]: Pair): number => spheres[first].link * (joints.length + 1) + spheres[second].link;
-  const { extents, touches } = sample(spec, [...cellPairs.map(() => -1), ...selfPairs.map(groupOf)]);
-  const varies = ({ most, nearest }: Extent): boolean => nearest.some(({ gap }) => most - gap > tuning.constant);
-  const canTouch = ([first, second]: Pair, { nearest }: Extent): boolean => {
-    const alone = new Contacts({
-      ...spec,
-      spheres: [spheres[first], spheres[second]],
-      cell: [],
-      cellPairs: [],
-      selfPairs: [[0, 1]],
-    });
-    return nearest.some(({ pose }) => closes(alone, rangeOf(spec), pose));
-  };
-  return {
-    cellPairs: cellPairs.filter((_, n) => varies(extents[n])),
-    selfPairs: selfPairs.filter(
-      (pair, n) =>
-        (touches.get(groupOf(pair)) ?? 0) < tuning.always * tuning.poses &&
-        canTouch(pair, extents[cellPairs.length + n]),
-    ),
-  };
+/** `disabled` are pairs of parts that an SRDF excuses. */
+export async function selfPairsOf(
+  contacts: Contacts,
+  disabled: readonly (readonly string[])[],
+): Promise<Pick<ArmSpec, "selfPairs"> & { warnings: string[] }> {
+  const { spheres, mayTouch: allowed = [] } = contacts.body.arm;
+  const parts = spheres.map(({ part }) => spheres.findIndex((other) => other.part === part));
+  const all = spheres.flatMap((a, s) => spheres.flatMap((b, n): Pair[] => (b.link > a.link ? [[s, n]] : [])));
+  const areNeighbours = ([a, b]: Pair): boolean => spheres[b].link === spheres[a].link + 1;
+  const groupOf = (pair: Pair): number =>
+    areNeighbours(pair) ? spheres[pair[0]].link : spheres.length * (2 + parts[pair[0]]) + parts[pair[1]] + 16;
+  const [selfPairs, warnings, excused] = [[] as Pair[], [] as string[], [...allowed, ...disabled]];
+  for (const group of grouped(all, groupOf)) {
+    await pace();
+    const pairs = group.filter(([a, b]) => !mayTouch(excused, spheres[a].part, spheres[b].part));
+    if (pairs.length === 0) continue;
+    if (!alwaysTouch(contacts, group, areNeighbours(group[0])))
+      selfPairs.push(...pairs.filter((pair) => !neverTouch(contacts, pair)));
+    else if (!areNeighbours(group[0])) {
+      const names = group[0].map((sphere) => shown(spheres[sphere].part)).join(" and ");
+      warnings.push(`${names} are always within the margin of each other, so they are not kept apart.`);
+    }
+  }
+  return { selfPairs: selfPairs.sort((p, q) => p[0] - q[0] || p[1] - q[1]), warnings };
 }

@@ -1,13 +1,14 @@
-import type { Problem } from "../../operator/problem/problem.js";
-import { pointwise } from "../../operator/problem/tabulate.js";
-import { describeArm } from "./describe.js";
-import { armEquation, contactCost } from "./equation.js";
-import type { ArmDescription } from "./input.js";
+import { resolve } from "node:path";
+import { type ArmProblem, describeArm } from "./describe.js";
+import { disk } from "./disk.js";
+import type { ArmInput } from "./input.js";
 
-export async function resolveArm(
-  input: ArmDescription,
-  folder: string,
-): Promise<Pick<Problem, "arm" | "equation" | "running">> {
-  const arm = await describeArm(input, folder);
-  return { arm, equation: armEquation(arm), running: pointwise(arm.joints.length, contactCost(arm)) };
+/** Says that these settings of training no longer apply, if there are any. */
+export const ignoredNotice = (names: readonly string[]): string[] =>
+  names.length > 0 ? [`An arm plans by search and learns nothing, so this is ignored: ${names.join(", ")}.`] : [];
+
+export async function resolveArmProblem(input: ArmInput, name: string, folder: string): Promise<ArmProblem> {
+  const { warnings, ...described } = await describeArm(input.arm, disk, resolve(folder));
+  const ignored = (["ansatz", "field", "training"] as const).filter((key) => input[key] !== undefined);
+  return { name: input.name ?? name, ...described, warnings: [...ignoredNotice(ignored), ...warnings] };
 }

@@ -11,6 +11,8 @@ function shape(name: string, required: Record<string, Schema>, optional: Record<
   return kind(name, { name: text, ...required, ...optional }, Object.keys(required));
 }
 
+const perJoint = anyOf(positive, listOf(positive, armLimits.joints));
+
 const rod = { from: point, to: point, radius: positive };
 
 const cellShape = anyOf(
@@ -18,7 +20,10 @@ const cellShape = anyOf(
   shape(
     "box",
     { centre: point, size: exactly(3, positive) },
-    { rpy: about("Roll, pitch and yaw, as in a URDF.", point) },
+    {
+      rpy: about("Roll, pitch and yaw, as in a URDF.", point),
+      orientation: about("Or a quaternion.", exactly(4, number)),
+    },
   ),
   shape("sphere", { centre: point, radius: positive }),
   shape("cylinder", rod),
@@ -30,14 +35,21 @@ export const jointSchema = record({ low: number, high: number, rate: positive, h
 
 export const armSchema = record(
   {
-    urdf: about("The robot's description, relative to the problem file.", text),
+    urdf: about("The robot's description, as a URDF or as xacro, relative to the problem file.", text),
+    srdf: about("Its disabled pairs of links are not kept apart.", text),
+    arguments: about("By name: the values of a xacro file's arguments.", { type: "object" }),
     tool: about("The link whose origin is the tool. The joints between it and the root are the state.", text),
     period: about("The seconds between calls of control.", positive),
-    acceleration: about("How fast a move gains and loses speed in joint space, in rad/s². By default, 4.", positive),
-    margin: about("The clearance to keep, in metres. By default, 0.01.", positive),
+    acceleration: about("For each joint, or for all, in rad/s². By default, 4.", perJoint),
+    jerk: about("For each joint, or for all, in rad/s³. By default there is no limit.", perJoint),
+    margin: about("The clearance to keep from the cell, in metres. By default, 0.01.", positive),
+    selfMargin: about(
+      "The clearance to keep between links. By default, 0.005 or the margin if that is less.",
+      positive,
+    ),
     cell: about("What the arm must not touch, in the frame of the URDF's root.", listOf(cellShape, armLimits.shapes)),
     workspace: about(
-      "Boxes in which the tool does much of its work. Half of the training goes there.",
+      "Boxes in which the tool does much of its work. Half of the poses of an evaluation are there.",
       listOf(record({ low: point, high: point }, ["low", "high"]), armLimits.shapes),
     ),
     packages: about("The folder of each package that package:// names, where it is not found unaided.", {
@@ -45,7 +57,7 @@ export const armSchema = record(
     }),
     joints: about("By name: a narrower low, high or rate, or a position to hold.", { type: "object" }),
     mayTouch: about(
-      "Pairs that are not kept apart: two links, or a link and a shape's name.",
+      "Pairs that are not kept apart: any two of a link, a shape's name and the word payload.",
       listOf(exactly(2, text)),
     ),
   },

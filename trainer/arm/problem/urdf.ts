@@ -1,9 +1,9 @@
 // Reads the links, collision shapes and joints of a URDF, versions 1.0 and 1.1: https://wiki.ros.org/urdf/XML.
-import type { Pose, Vector3 } from "../../../formats/arm.js";
+import type { ArmJoint, Pose, Vector3 } from "../../../formats/arm.js";
 import { fromRpy, IDENTITY, normalised } from "../../../runtime/core/numerics/poses.js";
-import { badProblem } from "../../core/files/documents.js";
+import { badArm } from "./faults.js";
 import { shown, suggestion } from "../../core/files/validate.js";
-import { type Element, parseXml } from "./xml.js";
+import type { Element } from "./xml.js";
 
 /** Centred on its origin. A cylinder or a capsule lies along z. */
 export type Geometry =
@@ -29,6 +29,8 @@ export interface UrdfJoint {
   /** Infinite for a continuous joint. */
   readonly low: number;
   readonly high: number;
+  /** The hard limits, where soft ones narrow them. */
+  readonly stops?: ArmJoint["stops"];
   /** Zero where the file gives none. */
   readonly rate: number;
   readonly mimic?: { readonly joint: string; readonly multiplier: number; readonly offset: number };
@@ -83,7 +85,7 @@ const readLink = (link: Element): UrdfLink => ({
 });
 
 /** A safety controller's soft limits are where the robot's own driver stops the joint, so they narrow the range. */
-function readLimits(joint: Element, type: UrdfJoint["type"]): Pick<UrdfJoint, "low" | "high" | "rate"> {
+function readLimits(joint: Element, type: UrdfJoint["type"]): Pick<UrdfJoint, "low" | "high" | "stops" | "rate"> {
   if (!hasAxis(type)) return { low: 0, high: 0, rate: 0 };
   if (type === "continuous")
     return { low: -Infinity, high: Infinity, rate: joint.first("limit")?.number("velocity", 0) ?? 0 };
@@ -92,6 +94,7 @@ function readLimits(joint: Element, type: UrdfJoint["type"]): Pick<UrdfJoint, "l
   return {
     low: Math.max(low, safety?.number("soft_lower_limit", low) ?? low),
     high: Math.min(high, safety?.number("soft_upper_limit", high) ?? high),
+    stops: safety && { low, high },
     rate: limit.number("velocity", 0),
   };
 }
@@ -123,7 +126,7 @@ function readJoint(joint: Element): UrdfJoint {
 function checkUnique(names: readonly string[], fault: string): void {
   const seen = new Set<string>();
   const twice = names.find((name) => seen.has(name) || !seen.add(name));
-  if (twice !== undefined) throw badProblem(`${fault} ${shown(twice)}`);
+  if (twice !== undefined) throw badArm(`${fault} ${shown(twice)}`);
 }
 
 /** The one link that is no joint's child. Throws unless the links form a tree. */
@@ -140,7 +143,7 @@ function rootOf(links: readonly string[], joints: readonly UrdfJoint[]): string 
   for (const { name, parent, child } of joints) {
     const missing = [parent, child].find((link) => !links.includes(link));
     if (missing)
-      throw badProblem(
+      throw badArm(
         `joint ${shown(name)} names the link ${shown(missing)}, which is not in the file${suggestion(missing, links)}`,
       );
   }
@@ -149,15 +152,22 @@ function rootOf(links: readonly string[], joints: readonly UrdfJoint[]): string 
   for (const link of joined) for (const { parent, child } of joints) if (parent === link) joined.add(child);
   const loose = links.find((link) => !joined.has(link));
   if (loose !== undefined)
-    throw badProblem(`the links must form one tree, but no joints lead from a root to ${shown(loose)}`);
+    throw badArm(`the links must form one tree, but no joints lead from a root to ${shown(loose)}`);
   return roots[0];
 }
 
-export async function parseUrdf(bytes: Uint8Array): Promise<Urdf> {
-  const robot = await parseXml(bytes);
-  if (robot.tag !== "robot") throw badProblem(`this is not a URDF, whose root is <robot>: its root is <${robot.tag}>`);
-  if (robot.hasXacro)
-    throw badProblem('this is xacro. Expand it first, with "xacro FILE -o robot.urdf", and name the result');
+function checkRoot(robot: Element, format: string): void {
+  if (robot.tag !== "robot") throw badArm(`this is not ${format}, whose root is <robot>: its root is <${robot.tag}>`);
+}
+
+/** The pairs of links that an SRDF says need no check. */
+export function readDisabledPairs(robot: Element): string[][] {
+  checkRoot(robot, "an SRDF");
+  return robot.all("disable_collisions").map((pair) => [pair.text("link1"), pair.text("link2")]);
+}
+
+export function readUrdf(robot: Element): Urdf {
+  checkRoot(robot, "a URDF");
   robot.required("link");
   const [links, joints] = [robot.all("link").map(readLink), robot.all("joint").map(readJoint)];
   return {

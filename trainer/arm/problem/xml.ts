@@ -1,6 +1,6 @@
 // Elements of an XML file, with attributes read as the URDF specification spells them.
 import { importPeer, messageOf } from "../../../formats/errors.js";
-import { badProblem, decodeText } from "../../core/files/documents.js";
+import { badArm, textOf } from "./faults.js";
 import { shown } from "../../core/files/validate.js";
 
 /** As fast-xml-parser gives it when it keeps the order: the children under the tag, and the attributes under ":@". */
@@ -11,6 +11,8 @@ const DECIMAL = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
 export class Element {
   readonly tag: string;
   readonly children: readonly Element[];
+  /** The text directly within it. */
+  readonly content: string;
   /** How a message names the element, such as `joint "elbow" <limit>`. */
   readonly place: string;
   readonly #attributes: Readonly<Record<string, string>>;
@@ -22,8 +24,11 @@ export class Element {
     const isPart = this.tag === "link" || this.tag === "joint";
     this.place = isPart && name ? `${this.tag} ${shown(name)}` : `${within} <${this.tag}>`.trim();
     const inner = node[this.tag];
-    const nodes = Array.isArray(inner) ? (inner as Node[]).filter((child) => !("#text" in child)) : [];
-    this.children = nodes.map((child) => new Element(child, this.tag === "robot" ? "" : this.place));
+    const nodes = Array.isArray(inner) ? (inner as Node[]) : [];
+    this.content = nodes.map((child) => child["#text"] ?? "").join(" ");
+    this.children = nodes
+      .filter((child) => !("#text" in child))
+      .map((child) => new Element(child, this.tag === "robot" ? "" : this.place));
   }
 
   all(tag: string): Element[] {
@@ -69,19 +74,19 @@ export class Element {
   }
 
   refuse(fault: string): never {
-    throw badProblem(`${this.place} ${fault}`);
+    throw badArm(`${this.place} ${fault}`);
   }
 }
 
 /** A file in a legacy code page says so in its declaration, which is itself ASCII. */
-function decodeXml(bytes: Uint8Array): string {
-  const text = decodeText(bytes);
+export function decodeXml(bytes: Uint8Array): string {
+  const text = textOf(bytes);
   const declared = /^\s*<\?xml[^>]*encoding\s*=\s*["']([^"']+)/.exec(text)?.[1];
   if (!declared || !text.includes("\uFFFD")) return text;
   try {
     return new TextDecoder(declared).decode(bytes);
   } catch (cause) {
-    throw badProblem(`the encoding ${shown(declared)} is not known: save the file as UTF-8`, cause);
+    throw badArm(`the encoding ${shown(declared)} is not known: save the file as UTF-8`, cause);
   }
 }
 
@@ -90,12 +95,18 @@ export async function parseXml(bytes: Uint8Array): Promise<Element> {
   const { XMLParser, XMLValidator } = await importPeer("fast-xml-parser", () => import("fast-xml-parser"));
   const text = decodeXml(bytes).replace(/^\s+(?=<\?xml)/, "");
   const verdict = XMLValidator.validate(text);
-  if (verdict !== true) throw badProblem(`this is not valid XML, on line ${verdict.err.line}: ${verdict.err.msg}`);
-  const options = { preserveOrder: true, ignoreAttributes: false, ignorePiTags: true, htmlEntities: true };
+  if (verdict !== true) throw badArm(`this is not valid XML, on line ${verdict.err.line}: ${verdict.err.msg}`);
+  const options = {
+    preserveOrder: true,
+    ignoreAttributes: false,
+    ignorePiTags: true,
+    htmlEntities: true,
+    parseTagValue: false,
+  };
   try {
     const nodes = new XMLParser(options).parse(text) as Node[];
     return nodes.map((node) => new Element(node)).find(({ tag }) => !/^[?#]/.test(tag)) ?? new Element({});
   } catch (cause) {
-    throw badProblem(`this is not valid XML: ${messageOf(cause)}`, cause);
+    throw badArm(`this is not valid XML: ${messageOf(cause)}`, cause);
   }
 }

@@ -55,6 +55,8 @@ const engines = { thetaflow: builtIn, "thetaflow/node": ortNode, "thetaflow/web"
 const readers = {
   yaml: "problem files and ROS maps. It comes with thetaflow",
   "fast-xml-parser": "an arm's URDF",
+  "xacro-parser": "xacro files",
+  "@xmldom/xmldom": "xacro files",
   "@tensorflow/tfjs-converter": "graph models as running costs",
 };
 

@@ -1,18 +1,21 @@
 import { basename, extname } from "node:path";
 import { ThetaflowError } from "../../../formats/errors.js";
-import { type AnyBundle, isRobotBundle } from "../../../formats/kinds.js";
+import { type AnyBundle, isArmBundle, isRobotBundle } from "../../../formats/kinds.js";
 import { checkOutput } from "../../core/files/check-output.js";
 import { readBundle } from "../../core/files/read-bundle.js";
 import { writeAtomic } from "../../core/files/write-atomic.js";
 import { bundlePath } from "../bundles.js";
 import { misuse, type Command, type Result } from "../command.js";
 import { formatBytes } from "../terminal.js";
+import { describeArm } from "./inspect/arm.js";
 import { describeRobot } from "./inspect/floor.js";
 import { describeOperator } from "./inspect/operator.js";
 
 function modelOf(bundle: AnyBundle): Uint8Array {
   const model = isRobotBundle(bundle) ? bundle.policy : bundle.field;
   if (model) return model.onnx;
+  if (isArmBundle(bundle))
+    throw new ThetaflowError("wrong-kind", "An arm plans by search, so its bundle holds no model");
   throw new ThetaflowError("wrong-kind", "This robot drives by pursuit, so its bundle holds no model: train it first");
 }
 
@@ -38,6 +41,7 @@ export const inspectCommand: Command = {
     if (switches.has("onnx")) return extract(operands);
     if (operands.length > 1) throw misuse(`inspect reads one bundle. To write ${operands[1]}, add --onnx`);
     const { bundle, bytes } = await readBundle(bundlePath(operands[0]));
+    if (isArmBundle(bundle)) return describeArm(bundle, bytes);
     return isRobotBundle(bundle) ? describeRobot(bundle, bytes) : describeOperator(bundle, bytes);
   },
 };

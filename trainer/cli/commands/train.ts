@@ -1,5 +1,5 @@
 import { extname } from "node:path";
-import { type AnyBundle, isRobotBundle } from "../../../formats/kinds.js";
+import { type AnyBundle, type BundleKind, kindOf } from "../../../formats/kinds.js";
 import { checkBackendChoice } from "../../core/backends/choice.js";
 import { formatNumber } from "../../core/plots/scale.js";
 import { settingsSchema } from "../../core/training/settings-schema.js";
@@ -45,13 +45,18 @@ const endings: Record<TrainResult["status"], string> = {
   "out-of-time": " The time budget ran out: --resume trains on.",
 };
 
+const untrained: Record<BundleKind, string> = {
+  operator: "Its field is exact",
+  floor: "It drives by pursuit",
+  arm: "It plans by search",
+};
+
 function resultOf(out: string, { bundle, bytes, status, warnings }: TrainResult<AnyBundle>): Result {
   const { name, metrics } = bundle;
-  const untrained = isRobotBundle(bundle) ? "It drives by pursuit" : "Its field is exact";
   const { backend, steps, seconds, cpuSeconds } = bundle.training;
   const effort =
     steps === 0
-      ? `${untrained}, so nothing was trained.`
+      ? `${untrained[kindOf(bundle)]}, so nothing was trained.`
       : `It took ${steps} ${steps === 1 ? "step" : "steps"} and ${formatDuration(seconds)} on ${backend}.${endings[status]}`;
   const figures = Object.entries(metrics).map(([metric, value]) => [metric, formatNumber(value)]);
   return {
@@ -59,7 +64,7 @@ function resultOf(out: string, { bundle, bytes, status, warnings }: TrainResult<
       out,
       name,
       bytes: bytes.length,
-      field: isRobotBundle(bundle) ? undefined : bundle.field.kind,
+      field: "field" in bundle ? bundle.field.kind : undefined,
       status,
       backend,
       steps,

@@ -1,0 +1,209 @@
+// An arm in a cell, and the proof that a curve in joint space is clear all along: the gaps at each sampled pose, over
+// a bound on how fast they can close, clear a span of the curve about it. No check allocates.
+import type { ArmSpec, Pair, Shape } from "../../../formats/arm.js";
+import { show } from "../../../formats/rules.js";
+import type { Body } from "./body.js";
+import { type Checker, LANES, type Probe, type Scene } from "./checker.js";
+import type { Contacts } from "./contacts.js";
+import { PAYLOAD } from "./pairs.js";
+import type { SimdChecker } from "./simd.js";
+import { packSolids } from "./solids.js";
+
+/** Sampled poses keep the margin, and those between them keep all but this share of it. */
+export const RESOLUTION = 0.25;
+/** A curve that takes more poses than this to prove counts as blocked. It bounds the work of a tick. */
+const MOST_POSES = 2048;
+/** Forgives the kernel's single precision, in metres. */
+const ROUNDING = 2e-6;
+
+/** A curve in joint space. Its parameter is a field, since V8 would box it as an argument. */
+export interface Curve {
+  /** The interval to check. */
+  readonly from: number;
+  readonly to: number;
+  /** For each joint, a bound on its rate of change with the parameter. */
+  readonly rates: Float64Array;
+  parameter: number;
+  place(pose: Float64Array): void;
+}
+
+class Edge implements Curve {
+  readonly from = 0;
+  readonly to = 1;
+  readonly start: Float64Array;
+  readonly step: Float64Array;
+  readonly rates: Float64Array;
+  parameter = NaN;
+
+  constructor(joints: number) {
+    [this.start, this.step, this.rates] = [0, 1, 2].map(() => new Float64Array(joints));
+  }
+
+  place(pose: Float64Array): void {
+    for (let j = 0; j < pose.length; j++) pose[j] = this.start[j] + this.parameter * this.step[j];
+  }
+}
+
+/** A ring of the intervals still to prove, as [from, to]. Checks never overlap, so one serves all. */
+const pending = new Float64Array(4 * MOST_POSES);
+const WRAP = pending.length - 1;
+
+export class World implements Scene {
+  readonly arm: ArmSpec;
+  readonly body: Body;
+  readonly solids: Float64Array;
+  readonly cellChecks: Int32Array;
+  /** To the cell, and to the arm itself. */
+  readonly margins: Float64Array;
+  /** Counts the poses that are checked, and other work in their terms. Whoever keeps a budget resets it. */
+  work = 0;
+  /** Once the work has come to this, every curve counts as blocked. */
+  mostWork = Infinity;
+
+  readonly #checker: Checker;
+  readonly #probe: Probe;
+  readonly #edge: Edge;
+
+  constructor(
+    readonly contacts: Contacts,
+    readonly cell: readonly Shape[],
+    readonly cellPairs: readonly Pair[],
+    readonly simd?: SimdChecker,
+  ) {
+    const { joints, margin, selfMargin = margin } = (this.arm = contacts.body.arm);
+    this.body = contacts.body;
+    this.solids = packSolids(cell);
+    this.cellChecks = this.body.cellChecks(cellPairs, cell.length);
+    this.margins = Float64Array.of(margin, selfMargin);
+    this.#checker = simd ?? contacts;
+    this.#edge = new Edge(joints.length);
+    this.#probe = {
+      poses: Array.from({ length: LANES }, () => new Float64Array(joints.length)),
+      rates: new Float64Array(joints.length),
+      spans: new Float64Array(LANES),
+      gaps: new Float64Array(4),
+    };
+    simd?.reserve(this);
+    this.keepMargins();
+  }
+
+  /** From now on, checks ask for the whole margins. Whoever asks for less calls this afterwards. */
+  keepMargins(): void {
+    const { gaps } = this.#probe;
+    for (let k = 0; k < 2; k++) {
+      gaps[2 * k] = this.margins[k] - ROUNDING;
+      gaps[2 * k + 1] = (1 - RESOLUTION) * this.margins[k] - ROUNDING;
+    }
+  }
+
+  /** From now on, checks ask for half of the margins. */
+  keepHalfMargins(): void {
+    const { gaps } = this.#probe;
+    for (let k = 0; k < 4; k++) gaps[k] = (0.5 - (k % 2) * RESOLUTION) * this.margins[k >> 1];
+  }
+
+  /** From now on, checks ask only for the gaps that this pose has, where those are less than the margins. */
+  keepGapsOf(pose: Float64Array): void {
+    const { contacts } = this;
+    const { gaps } = this.#probe;
+    for (let k = 0; k < 2; k++) {
+      contacts.cap = this.margins[k];
+      contacts.allowances[k] = 0;
+      contacts.allowances[1 - k] = -Infinity;
+      contacts.measure(this, pose);
+      const gap = contacts.least;
+      const share = RESOLUTION * this.margins[k];
+      gaps[2 * k] = gap - ROUNDING;
+      gaps[2 * k + 1] = gap - 2 * ROUNDING - (gap > 0 ? Math.min(share, gap / 2) : share);
+    }
+  }
+
+  isClear(pose: Float64Array): boolean {
+    const probe = this.#probe;
+    for (let lane = 0; lane < LANES; lane++) probe.poses[lane].set(pose);
+    probe.spans.fill(0);
+    this.work += LANES;
+    this.#checker.prepare(this, probe);
+    return this.#checker.check(probe);
+  }
+
+  isEdgeClear(from: Float64Array, to: Float64Array): boolean {
+    const { start, step, rates } = this.#edge;
+    for (let j = 0; j < from.length; j++) {
+      start[j] = from[j];
+      step[j] = to[j] - from[j];
+      rates[j] = Math.abs(step[j]);
+    }
+    return this.isCurveClear(this.#edge);
+  }
+
+  /** The intervals are taken breadth first, so that the poses spread along the curve and soon meet what is in its way. */
+  isCurveClear(curve: Curve): boolean {
+    const probe = this.#probe;
+    const { poses, spans } = probe;
+    probe.rates.set(curve.rates);
+    this.#checker.prepare(this, probe);
+    pending[0] = curve.from;
+    pending[1] = curve.to;
+    for (let head = 0, tail = 2, taken = 0; head < tail; taken += LANES) {
+      if (taken >= MOST_POSES || this.work >= this.mostWork) return false;
+      for (; tail - head < 2 * LANES; head += 2, tail += 4) {
+        pending[tail & WRAP] = pending[head & WRAP];
+        pending[(tail + 1) & WRAP] = (pending[head & WRAP] + pending[(head + 1) & WRAP]) / 2;
+        pending[(tail + 2) & WRAP] = pending[(tail + 1) & WRAP];
+        pending[(tail + 3) & WRAP] = pending[(head + 1) & WRAP];
+      }
+      for (let lane = 0; lane < LANES; lane++) {
+        const at = (head + 2 * lane) & WRAP;
+        spans[lane] = (pending[at + 1] - pending[at]) / 2;
+        curve.parameter = pending[at] + spans[lane];
+        curve.place(poses[lane]);
+      }
+      this.work += LANES;
+      if (!this.#checker.check(probe)) return false;
+      for (let lane = 0; lane < LANES; lane++, head += 2) {
+        const low = pending[head & WRAP];
+        const high = pending[(head + 1) & WRAP];
+        const rest = (high - low) / 2 - spans[lane];
+        if (rest <= 1e-6 * spans[lane]) continue;
+        pending[tail++ & WRAP] = low;
+        pending[tail++ & WRAP] = low + rest;
+        pending[tail++ & WRAP] = high - rest;
+        pending[tail++ & WRAP] = high;
+      }
+    }
+    return true;
+  }
+
+  /** The least gap in metres, after taking these allowances from gaps to the cell and to the arm itself. A `cap` on it saves time. */
+  clearanceAt(pose: Float64Array, allowances: ArrayLike<number> = [0, 0], cap = Infinity): number {
+    this.contacts.allowances.set(allowances);
+    this.contacts.cap = cap;
+    this.contacts.measure(this, pose);
+    return this.contacts.least;
+  }
+
+  /** The names of the two parts that `clearanceAt` last found nearest. There are none if nothing is kept apart. */
+  nearestParts(): string[] {
+    const { sphere, other, onCell } = this.contacts;
+    const { spheres, links } = this.arm;
+    const partOf = (s: number): string => spheres[s].part ?? links[spheres[s].link];
+    return sphere < 0 ? [] : [partOf(sphere), onCell ? (this.cell[other].name ?? `cell[${other}]`) : partOf(other)];
+  }
+
+  /** Says which two parts most lack their margin at a pose, and their gap. */
+  describeContact(pose: Float64Array): string {
+    const spare = this.clearanceAt(pose, this.margins);
+    const margin = this.margins[this.contacts.onCell ? 0 : 1];
+    const millimetres = (metres: number): string => `${Number((1000 * metres).toFixed(1))} mm`;
+    const [gap, parts] = [
+      spare + margin,
+      this.nearestParts().map((part) => (part === PAYLOAD ? "the payload" : show(part))),
+    ];
+    const fault =
+      gap < 0
+        ? `would touch, and overlap by ${millimetres(-gap)}`
+        : `would be ${millimetres(gap)} apart, where the margin is ${millimetres(margin)}`;
+    return `${parts.join(" and ")} ${fault}`;
+  }
+}
