@@ -1,13 +1,12 @@
 // What the filtered controller needs of one plan: its control until the horizon, and where it should end.
-import type { ControlEquation } from "../../../formats/bundle.js";
+import type { ControlEquation, Matrix } from "../../../formats/bundle.js";
 import { plus } from "../../core/costs/bowl.js";
-import { apply, identity, inverse, matrix, multiply, scaled, transpose } from "../../core/numerics/matrix.js";
+import { apply, inverse, matrix, multiply, scaled, transpose } from "../../core/numerics/matrix.js";
 import { seededRandom } from "../../core/numerics/random.js";
 import type { Report } from "../../core/report.js";
 import type { Evaluator } from "../ansatz.js";
-import { halfForm } from "../linear/dynamics.js";
 import { controlScale, frameOf } from "../linear/unit-problem.js";
-import type { RestPoint } from "../sampled/rest-points.js";
+import type { Equilibria } from "../sampled/rest-points.js";
 import type { SampledRequest, Sampler } from "../sampled/sampler.js";
 import { settings } from "./settings.js";
 import type { Tables } from "./tables/tables.js";
@@ -16,8 +15,9 @@ import { RestRegion } from "./tick/rest-region.js";
 import type { Goal } from "./tick/router.js";
 import { isNear } from "./tick/vectors.js";
 
-/** A minimum that is worse may be the best within the constraints, so at first only near repeats are dropped. */
+/** A minimum that is worse may be the best within the constraints, so at first travel counts this many times over. */
 const REPEAT_TRAVEL = 100;
+/** How many random starts the search for the minima of Gaussians takes. */
 const DESCENTS = 16;
 
 export interface PlannedCourse extends Course {
@@ -25,59 +25,50 @@ export interface PlannedCourse extends Course {
   readonly moved: NonNullable<Report["moved"]>;
 }
 
-/** Gaussians have no terms to read rest points from. They drive a single integrator, which rests at any minimum of g. */
-async function minimaOf(
-  equation: ControlEquation,
-  evaluator: Evaluator,
-  run: SampledRequest["run"],
-): Promise<RestPoint[]> {
-  const { findMinima } = await import("../../core/numerics/minima.js");
-  const { domain: box, epsilon, R } = equation;
-  const [{ centre, halfWidth }, random] = [frameOf(box), seededRandom(0)];
-  const probe = { x: Float64Array.from(centre), s: 0, value: NaN, gradient: Float64Array.from(centre) };
-  const f = (x: Float64Array): number => {
-    probe.x.set(x);
+type Minimum = Omit<Goal, "level">;
+type Level = (point: Float64Array) => number;
+
+/** The fitted terminal cost over 2ε, at a state or a rest point. */
+function levelOf({ A, epsilon }: ControlEquation, evaluator: Evaluator): Level {
+  const probe = { x: new Float64Array(A.length), s: 0, value: NaN, gradient: new Float64Array(A.length) };
+  return (point) => {
+    probe.x.set(point.subarray(0, A.length));
     evaluator.evaluate(probe);
     return probe.value / (2 * epsilon);
   };
-  const starts = [centre, ...matrix(DESCENTS, centre.length, (_, k) => random.uniform(box.low[k], box.high[k]))];
-  const minima = await run(findMinima({ f, box, starts, scale: halfWidth.map((half) => half / 4), tolerance: 1e-6 }));
-  const d = centre.length;
-  return minima.map(({ x, value, curvature }) => ({
-    point: [...centre.map((middle, k) => (x[k] - middle) / halfWidth[k]), ...R.map(() => 0)],
-    directions: [],
-    level: value,
-    curvature: matrix(d, d, (i, j) => halfWidth[i] * curvature[i * d + j] * halfWidth[j]),
+}
+
+function inUserUnits(equation: ControlEquation, points: readonly Equilibria[], offset: Float64Array): Minimum[] {
+  const [{ centre, halfWidth }, scale] = [frameOf(equation.domain), controlScale(equation)];
+  const [d, size] = [centre.length, centre.length + offset.length];
+  const toUser = matrix(size, size, (i, j) => (i < d ? Number(i === j) * halfWidth[i] : (scale[i - d][j - d] ?? 0)));
+  const projection = (directions: Matrix): Matrix =>
+    multiply(multiply(toUser, transpose(directions)), multiply(directions, inverse(toUser)));
+  return points.map(({ point, directions }) => ({
+    point: Float64Array.from(plus(apply(toUser, point), [...centre, ...offset])),
+    flat: Float64Array.from(directions.length > 0 ? projection(directions).flat() : []),
   }));
 }
 
-export async function planCourse(
-  equation: ControlEquation,
-  { tables, sampler }: { tables: Tables; sampler: Sampler },
-  request: SampledRequest,
-): Promise<PlannedCourse> {
-  const { dimension: d, controls: m } = tables;
-  const { centre, halfWidth } = frameOf(equation.domain);
-  const offset = Float64Array.from({ length: m }, (_, j) => request.setPoint?.control[j] ?? 0);
-  const scale = controlScale(equation);
-  const toUser = identity(d + m).map((row, i) =>
-    row.map((entry, j) => (i < d ? entry * halfWidth[i] : (scale[i - d][j - d] ?? 0))),
-  );
-  const toUnit = inverse(toUser);
-  const points =
-    (await sampler.restPoints(request, scaled(sampler.travel, REPEAT_TRAVEL))) ??
-    (await minimaOf(equation, request.evaluator, request.run));
+/** Gaussians have no terms to read rest points from. They drive a single integrator, which rests at any minimum of g. */
+async function searchMinima(
+  { domain: box, R }: ControlEquation,
+  f: Level,
+  { run }: SampledRequest,
+): Promise<Minimum[]> {
+  const { findMinima } = await import("../../core/numerics/minima.js");
+  const [{ centre, halfWidth }, random] = [frameOf(box), seededRandom(0)];
+  const starts = [centre, ...matrix(DESCENTS, centre.length, (_, k) => random.uniform(box.low[k], box.high[k]))];
+  const minima = await run(findMinima({ f, box, starts, scale: halfWidth.map((half) => half / 4), tolerance: 1e-6 }));
+  return minima.map(({ x }) => ({ point: Float64Array.of(...x, ...R.map(() => 0)), flat: new Float64Array(0) }));
+}
 
+function placeGoals(tables: Tables, minima: readonly Minimum[], level: Level): Pick<PlannedCourse, "goals" | "moved"> {
   const region = new RestRegion(tables);
-  const placed = points.map(({ point: unit, directions, level, curvature }) => {
-    const point = Float64Array.from(plus(apply(toUser, unit), [...centre, ...offset]));
-    const flat =
-      directions.length > 0 ? multiply(toUser, multiply(transpose(directions), multiply(directions, toUnit))) : [];
-    const nearest = point.slice();
+  const placed = minima.map((minimum) => {
+    const nearest = minimum.point.slice();
     region.project(nearest, settings.goalInsets);
-    const shift = halfWidth.map((half, k) => (nearest[k] - point[k]) / half);
-    const goal: Goal = { point, flat: Float64Array.from(flat.flat()), level: level + halfForm(curvature, shift) };
-    return { goal, nearest };
+    return { goal: { ...minimum, level: level(nearest) }, nearest };
   });
   // A robot at one of the others would leave it again for a better one.
   const kept = placed.filter((one) =>
@@ -86,16 +77,30 @@ export async function planCourse(
       return one.goal.level <= other.goal.level + (tables.price * region.length ** 2) / 2;
     }),
   );
-  const stateOf = (point: Float64Array): number[] => [...point.subarray(0, d)];
+  const stateOf = (point: Float64Array): number[] => [...point.subarray(0, tables.dimension)];
+  return {
+    goals: kept.map(({ goal }) => goal),
+    moved: kept
+      .filter(({ goal, nearest }) => !isNear(goal.point, nearest, tables.tolerance))
+      .map(({ goal, nearest }) => ({ from: stateOf(goal.point), to: stateOf(nearest) })),
+  };
+}
+
+export async function planCourse(
+  equation: ControlEquation,
+  { tables, sampler }: { tables: Tables; sampler: Sampler },
+  request: SampledRequest,
+): Promise<PlannedCourse> {
+  const offset = Float64Array.from(equation.R, (_, j) => request.setPoint?.control[j] ?? 0);
+  const level = levelOf(equation, request.evaluator);
+  const points = await sampler.restPoints(request, scaled(sampler.travel, REPEAT_TRAVEL));
+  const minima = points ? inUserUnits(equation, points, offset) : await searchMinima(equation, level, request);
   return {
     feedback: await sampler.untilHorizon(request),
     offset,
     horizon: request.span * equation.horizon,
     trainedHorizon: equation.horizon,
     receding: request.receding,
-    goals: kept.map(({ goal }) => goal),
-    moved: kept
-      .filter(({ goal, nearest }) => !isNear(goal.point, nearest, tables.tolerance))
-      .map(({ goal, nearest }) => ({ from: stateOf(goal.point), to: stateOf(nearest) })),
+    ...placeGoals(tables, minima, level),
   };
 }

@@ -6,7 +6,11 @@ export const settings = {
   fewestTicks: 4,
   /** The range of a control with no bounds moves some axis by its half-width in this share of the horizon. */
   unboundedControlTime: 1 / 8,
-  /** Its response is tabulated until it has decayed to this share. The terminal set covers the rest. */
+  /** A control whose bounds are this many times wider than that counts as having none. Some tools write 10¹⁷ for ∞. */
+  widestControl: 1e3,
+  /** An axis's range is at most this many times its room on the narrower side of rest, which a stop must not overshoot. */
+  mostAsymmetry: 20,
+  /** The regulator's response is tabulated until it has decayed to this share. The terminal set covers the rest. */
   decay: 3e-3,
   /** Bounds on the tables, 16 MB in all, and so on a tick. Tables that are cut short are still safe. */
   mostTicks: 2 ** 13,

@@ -40,6 +40,13 @@ const cases = {
   "as a chain of three integrators": {
     equation: system([[0, 1, 0], [0, 0, 1], [0, 0, 0]], [[0], [0], [1]], control([-0.2], [0.3])), start: [-2, 0, 0], cost: sharp([2, 0, 0]), end: [2],
   },
+  "at the bound, for a fitted cost whose sharp minimum is past it": {
+    equation: puck(), start: [-2, 1, 0, 0], cost: ([x, y]) => 20 * Math.hypot(x - 3, y + 2), end: [2.8, -2], moved: true,
+  },
+  "with 10¹⁷ written for no bound": { equation: puck(control([-1e17, -1], [1e17, 1])), start: [-2, 0, 0, 0], cost: sharp([2, 1]), end: [2, 1] },
+  "when it may hardly reverse": {
+    equation: puck({ constraints: { control: both([1, 1]), state: { low: [-3, -3, -0.02, -1], high: [3, 3, 1, 1] } } }), start: [-2, 0, 0, 0], cost: sharp([2, 1]), end: [2, 1],
+  },
   "with no bound on its control": { equation: puck({ constraints: { state: both([3, 3, 0.5, 0.5]) } }), start: [-2, 0, 0, 0], cost: sharp([2, 1]), end: [2, 1] },
 };
 

@@ -49,8 +49,10 @@ function rangesOf(equation: ControlEquation, low: readonly number[], high: reado
   const [d, natural] = [equation.A.length, naturalScale(equation)];
   const directions = nullSpace(driftOf(equation, natural));
   return natural.map((scale, i) => {
-    const room = varies(directions, i) ? (high[i] - low[i]) / 2 : Math.min(-low[i], high[i]);
-    if (room > 0) return i < d || room === Infinity ? Math.min(room, scale) : room;
+    const half = (high[i] - low[i]) / 2;
+    const room = varies(directions, i) ? half : Math.min(-low[i], high[i]);
+    if (room > 0 && i < d) return Math.min(scale, half, settings.mostAsymmetry * room);
+    if (room > 0) return room < settings.widestControl * scale ? room : scale;
     const name = i < d ? `state[${i}]` : `control[${i - d}]`;
     throw cannotStop(`at rest ${name} is 0, which is not strictly between its bounds, ${low[i]} and ${high[i]}`);
   });
