@@ -2,14 +2,14 @@
 //
 //     npm start
 import { readFile } from "node:fs/promises";
-import { goal, loadRuntime, type RobotBundle } from "thetaflow";
+import { goal, loadFloor } from "thetaflow";
 import { readMap, SimulatedRobot } from "thetaflow/maps";
 
 const START = [1, 4.4, 0];
 const GOAL = [22.8, 14.6];
 const MOST_SECONDS = 120;
 
-const runtime = await loadRuntime<RobotBundle>(await readFile(new URL("bundles/cart.msgpack", import.meta.url)));
+const runtime = await loadFloor(await readFile(new URL("bundles/cart.msgpack", import.meta.url)));
 const map = await readMap(new URL("maps/office.yaml", import.meta.url));
 await runtime.setMap(map);
 

@@ -7,6 +7,7 @@ export const parts: Readonly<Record<string, () => Promise<{ measure(setting: Set
   changes: () => import("./changes.js"),
   explore: () => import("./explore.js"),
   crowd: () => import("./crowd.js"),
+  people: () => import("./people.js"),
   fleet: () => import("./fleet.js"),
   late: () => import("./late.js"),
   memory: () => import("./memory.js"),

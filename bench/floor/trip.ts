@@ -1,6 +1,6 @@
 // One robot's trip under any controller, judged from outside it.
 import type { Grid, Mover, Robot } from "../../runtime/index.js";
-import { SimulatedRobot } from "../../runtime/floor/maps/index.js";
+import { SimulatedRobot, type Walker } from "../../runtime/floor/maps/index.js";
 import { mean } from "../../runtime/core/numerics/matrix.js";
 import { type Crowd, gapToMovers } from "./scenarios/crowd.js";
 import { wallSeconds } from "../operator/speed/clock.js";
@@ -18,6 +18,8 @@ export interface Trip {
   readonly goal: readonly number[];
   readonly deadline: number;
   readonly crowd?: Crowd;
+  /** People of whom the driver is not told. */
+  readonly walkers?: readonly Walker[];
   /** Changes the world, or tells the driver of it. */
   beforeTick?(robot: SimulatedRobot): Promise<unknown> | undefined;
 }
@@ -42,7 +44,7 @@ export const hasArrived = ({ state, speed, robot }: SimulatedRobot, goal: readon
 export const touchesWall = (body: SimulatedRobot, floor: Grid): boolean => body.gapOn(floor, 1e-3) < 0;
 
 export async function runTrip(driver: Driver, trip: Trip): Promise<TimedOutcome> {
-  const { robot, floor, goal, deadline, crowd } = trip;
+  const { robot, floor, goal, deadline, crowd, walkers = [] } = trip;
   const [body, command] = [new SimulatedRobot(robot, trip.pose), new Float64Array(2)];
   const ticks: number[] = [];
   const ended = (ending: Outcome["ending"]): TimedOutcome => ({ ending, seconds: body.time, body, ticks });
@@ -55,8 +57,8 @@ export async function runTrip(driver: Driver, trip: Trip): Promise<TimedOutcome>
     ticks.push(wallSeconds() - began);
     body.obey(command);
     crowd?.advance(robot.period);
-    if (touchesWall(body, floor) || (crowd && gapToMovers(crowd.movers, body.state, robot.radius) < 0))
-      return ended("touched");
+    const movers = crowd?.movers ?? walkers.map((walker) => walker.at(body.time));
+    if (touchesWall(body, floor) || gapToMovers(movers, body.state, robot.radius) < 0) return ended("touched");
     if (hasArrived(body, goal)) return ended("arrived");
   }
   return ended("late");

@@ -91,6 +91,8 @@ export class BrakingCheck {
     const { headingError } = this.scales;
     const margin = this.scales.margin + step.allowance;
     const least = Math.min(margin, this.#gap);
+    // The outer half of the margin serves for an error of the heading as well as for one of the position.
+    const spare = Math.max(least - margin / 2, 0);
     let gap = this.#gap;
     for (let along = 0; along < length;) {
       along = Math.min(
@@ -105,7 +107,7 @@ export class BrakingCheck {
         path.locate(probe);
       }
       walls.measure(probe);
-      gap = probe.distance - radius - headingError * along;
+      gap = probe.distance - radius - Math.max(headingError * along - spare, 0);
       if (gap < least || probe.distance === 0) return false;
     }
     return gap >= Math.min(margin, this.#gap + LEAST_ESCAPE_SLOPE * length);

@@ -5,13 +5,12 @@ import { policyLayers } from "../../formats/schema/robot.js";
 import { type Cost, requireCost } from "../core/costs/cost.js";
 import { structureOf } from "../core/costs/structure.js";
 import { abortSignal, badInput, checkOptions, outputOf, readVector } from "../core/guards.js";
-import { badMap, type Grid, type Patch } from "../core/maps/grid.js";
+import type { Grid, Patch } from "../core/maps/grid.js";
 import type { Path, PathOptions } from "../core/path.js";
 import type { Progress, Report } from "../core/report.js";
 import { disposedError } from "../core/runtime.js";
 import { type FloorFitOptions, type FloorLimits, type FloorLoadOptions, type FloorRuntime, someOf } from "./api.js";
 import { flatMovers, type Mover, MOVER_WIDTH, X, Y } from "./avoidance/movers.js";
-import { type Body, discAt } from "./body.js";
 import { Controller, type LoadedRobot } from "./controller.js";
 import { driveOf } from "./drives/table.js";
 import { FieldGuide, type Guide } from "./driving/guide.js";
@@ -28,9 +27,9 @@ import { Replanner } from "./planning/replanner.js";
 import { SharedMap } from "./planning/shared-map.js";
 import { targetsOf } from "./planning/targets.js";
 import { Scales, sightOf } from "./scales.js";
-import { Perception } from "./sensing/perception.js";
-import { type Scan, Sweep } from "./sensing/scan.js";
+import type { Scan } from "./sensing/scan.js";
 import type { Track } from "./sensing/tracker.js";
+import { Surveyor } from "./surveyor.js";
 import { failed, type Verdict, verdictOn } from "./verdict.js";
 
 /** A mover may be about to come onto the map. One that is farther off than this, in metres, is in the wrong frame. */
@@ -63,10 +62,8 @@ export class FloorPlanner implements FloorRuntime {
   #map?: SharedMap;
   readonly #replanner: Replanner;
   readonly #controller: Controller;
-  readonly #perception: Perception;
+  readonly #surveyor: Surveyor;
   readonly #probe = new ClearanceProbe();
-  /** Where the ground under the robot was last freed, and the version of the graph that this left. */
-  readonly #vacated = { x: NaN, y: NaN, version: 0 };
 
   constructor(
     readonly bundle: RobotBundle,
@@ -77,9 +74,9 @@ export class FloorPlanner implements FloorRuntime {
     this.dimension = robot.drive.dimension;
     this.#robot = robot;
     this.#map = map;
-    this.#replanner = new Replanner(map, () => this.#body());
+    this.#replanner = new Replanner(map, () => this.#map && this.#surveyor.body());
     this.#controller = new Controller(robot, this.#replanner);
-    this.#perception = new Perception(this.#controller.timeline);
+    this.#surveyor = new Surveyor(this.#controller, map, this.#replanner, robot.scales.radius);
     this.setLimits(limits);
   }
 
@@ -92,25 +89,13 @@ export class FloorPlanner implements FloorRuntime {
   }
 
   async addScan(scan: Scan): Promise<void> {
-    const [map, { timeline, rearView, movers }] = [this.#shared(), this.#controller];
-    const [latest, sweep] = [map.latestFor("addScan"), new Sweep(scan)];
-    if (latest.cellAt(sweep.x, sweep.y) < 0) throw badMap(`the scan's pose ${show(scan.pose)} is off the map`);
-    sweep.time = timeline.stamp(scan.time);
-    if (!map.floor) await map.settled();
-    // A laser that is not on the robot, or one whose robot has yet to tick, stands for the robot's centre.
-    const known = this.#body();
-    const body = known && known.depth(sweep.x, sweep.y) > -known.reach ? known : this.#bodyAt(sweep.x, sweep.y);
-    const observer = { body, others: map.bodiesBeside(this.#replanner), isUnderWay: this.#controller.isUnderWay };
-    this.#perception.add(sweep, map.floorFor("addScan").marks, observer);
-    rearView.add(sweep);
-    movers.replace(movers.tracked, flatMovers(this.#perception.tracks()));
-    this.#controller.trackedAt = this.#perception.time;
-    return map.scanned();
+    this.#checkAlive();
+    return this.#surveyor.addScan(scan);
   }
 
   tracks(): Track[] {
     this.#checkAlive();
-    return this.#perception.tracks();
+    return this.#surveyor.perception.tracks();
   }
 
   async clearMarks(): Promise<void> {
@@ -139,14 +124,10 @@ export class FloorPlanner implements FloorRuntime {
     const { drive, scales } = this.#robot;
     const solver = new CostSolver(targetsOf(cost, drive), drive.robot.speed);
     const guide = guideFor(cost, this.#robot);
-    const prepare = (floor: Floor): void => {
-      this.#perception.beginGoal(floor.marks);
-      if (from) this.#shared().vacate(this.#bodyAt(from[0], from[1]));
-      floor.update();
-    };
+    const prepare = (floor: Floor): void => this.#surveyor.beginGoal(floor, from);
     let verdict: Verdict = failed("aborted");
     const accept = (plan: CostToGo): boolean => {
-      verdict = verdictOn(plan, { targets: solver.targets, scales, from, requireOk });
+      verdict = verdictOn(plan, { targets: solver.targets, guide, scales, from, requireOk });
       if (verdict.adopted) this.#controller.beginGoal(guide, within);
       return verdict.adopted;
     };
@@ -242,31 +223,10 @@ export class FloorPlanner implements FloorRuntime {
     const result = outputOf(out, 2);
     readVector("x", x, controller.state);
     controller.tick();
-    if (controller.standsOnSolid) this.#vacate();
+    if (controller.standsOnSolid) this.#surveyor.vacate();
     result[0] = controller.command.first;
     result[1] = controller.command.second;
     return result;
-  }
-
-  /** It is tried once for each place and map, so that a robot which does overlap a wall ticks without allocating. */
-  #vacate(): void {
-    const { x, y } = this.#controller.place;
-    const { graph } = this.#floor("control");
-    const last = this.#vacated;
-    const isSamePlace = Math.abs(x - last.x) + Math.abs(y - last.y) < graph.walls.cell;
-    if (isSamePlace && last.version === graph.version) return;
-    this.#shared().vacate(this.#bodyAt(x, y));
-    Object.assign(last, { x, y, version: graph.version });
-  }
-
-  #bodyAt(x: number, y: number): Body {
-    return discAt(x, y, this.#robot.scales.radius);
-  }
-
-  /** Where the robot was at its last tick. */
-  #body(): Body | undefined {
-    const { x, y } = this.#controller.place;
-    return this.#map && !Number.isNaN(x) ? this.#bodyAt(x, y) : undefined;
   }
 
   #checkAlive(): void {

@@ -49,6 +49,13 @@ for (const [name, args, reason] of failures) {
   });
 }
 
+test("drive takes another radius, with no training", async (t) => {
+  const { drive } = twoRooms(t);
+  const codes = [];
+  for (const radius of ["0.1", "1.5", "wide"]) codes.push((await drive(...ACROSS, "--radius", radius)).code);
+  t.deepEqual(codes, [0, 1, 2]);
+});
+
 test("with no places, drive offers a trip that works, even on a turned map in UTM", async (t) => {
   const { drive } = twoRooms(t, { isShut: true, origin: [500_000, 4_000_000, Math.PI / 2] });
   const { code, stderr } = await drive();

@@ -44,6 +44,7 @@ test("a limited command keeps every limit", (t) => {
     } else {
       atMost(first, speed);
       atMost(-first, robot.reverse);
+      if (robot.wheels) atMost(Math.abs(first) + (Math.abs(second) * robot.wheels.track) / 2, robot.wheels.speed);
       atMost(Math.abs(second), robot.turnRate);
       atMost(Math.abs(d1), acceleration);
       atMost(Math.abs(d2), robot.turnAcceleration);

@@ -3,8 +3,16 @@ import { readFileSync } from "node:fs";
 import { promisify } from "node:util";
 import test from "ava";
 
+async function outputOf(page) {
+  const program = /```js\n(.*?)```/s.exec(readFileSync(`docs/floor/${page}.md`, "utf8"))[1];
+  return (await promisify(execFile)(process.execPath, ["--input-type=module", "--eval", program])).stdout;
+}
+
+test("the laser page's robot tracks the walker, and arrives", async (t) => {
+  t.regex(await outputOf("laser"), /uncertainty.*arrived/s);
+});
+
 test("the guide's robot takes the other door, passes the person, and touches nothing", async (t) => {
-  const program = /```js\n(.*?)```/s.exec(readFileSync("docs/floor/guide.md", "utf8"))[1];
-  const { stdout } = await promisify(execFile)(process.execPath, ["--input-type=module", "--eval", program]);
+  const stdout = await outputOf("guide");
   t.true(Number(/^arrived in \S+ s, (\S+) m from/.exec(stdout)[1]) > 0, stdout);
 });

@@ -99,5 +99,6 @@ export const anyRobot = fc.oneof(
     reverse: between(0, 0.2),
     turnRate: between(0.5, 3),
     turnAcceleration: between(0.5, 6),
+    wheels: fc.option(fc.record({ track: between(0.1, 0.6), speed: between(0.2, 2) }), { nil: undefined }),
   }),
 );

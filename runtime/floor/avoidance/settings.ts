@@ -17,7 +17,7 @@ export const settings = {
   },
   search: {
     /** Manoeuvres tried at each tick. One in `fresh` is new, and the others are changes to the best so far. */
-    samples: 16,
+    samples: 32,
     fresh: 2,
     /** During a manoeuvre, the policy is tried again after this many ticks. */
     policyInterval: 4,

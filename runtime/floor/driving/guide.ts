@@ -22,6 +22,8 @@ export interface Guide {
   moveTo(plan: CostToGo, place: Point, slope: Slope): void;
   /** The whole route from a place that has one, as [x, y] points. */
   outline(plan: CostToGo, from: Point): number[][];
+  /** A place that must be passed on the way, and from which no route leads on; if there is one. */
+  cutOff(plan: CostToGo): number[] | undefined;
   /** One for another controller, which has got as far. */
   copy(): Guide;
 }
@@ -54,6 +56,8 @@ export class FieldGuide implements Guide {
     const stop = plan.stops.find(({ node }) => node === descent.node);
     return stop ? [...points, [stop.x, stop.y]] : points;
   }
+
+  cutOff(): undefined {}
 
   copy(): Guide {
     return new FieldGuide();

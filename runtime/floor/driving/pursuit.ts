@@ -15,6 +15,8 @@ const tuning = {
   wallSlope: 0.35,
   /** A robot that docks closes the distance by a factor of e in this share of a manoeuvre time. It turns faster than that. */
   docking: 0.4,
+  /** On a line, speed falls with this power of the cosine of the heading's error, so that a corner is turned on the spot. */
+  alignment: 8,
 } as const;
 
 /** Pure pursuit of the route. It is slower than a policy but needs no training, and it finds its way through any gap. */
@@ -35,6 +37,10 @@ export class Pursuit {
     this.#slowForBends(motion, route, step);
     // A goal is known to be clear, and a dock is often beside a wall.
     if (!(this.docks && route.ends && route.length < route.ahead[0])) this.#veerFromWalls(motion, walls);
+    if (route.speed < Infinity && this.drive.hasHeading) {
+      const aim = this.#aim;
+      aim.speed *= Math.max(motion.cos * aim.x + motion.sin * aim.y, 0) ** tuning.alignment;
+    }
     this.drive.pursue(motion, this.#aim, command, step);
   }
 

@@ -10,7 +10,9 @@ import { Detour } from "./detour.js";
 import { type Line, settings } from "./line.js";
 
 /** As numbers of samples. */
-const [LEAVE, CLEAR] = [settings.leave, settings.clear].map((radii) => Math.round(radii / settings.spacing));
+const [LEAVE, CLEAR, SIGHT] = [settings.leave, settings.clear, settings.sight].map((radii) =>
+  Math.round(radii / settings.spacing),
+);
 
 export class LineGuide implements Guide {
   /** The last sample that has been passed. On a detour, it is the one at which the line will be taken up. */
@@ -45,8 +47,7 @@ export class LineGuide implements Guide {
   update({ graph }: CostToGo, robot: Point): void {
     const detour = this.#detour;
     if (!this.#isOnLine && this.#progress > 0) this.#progress = this.#nextClear(graph, this.#progress);
-    const wasOnLine = this.#isOnLine || this.#progress === 0;
-    this.#isOnLine = this.#canReach(graph, robot, wasOnLine);
+    this.#isOnLine = this.#canReach(graph, robot);
     if (this.#isOnLine) {
       this.#progress = this.#project(this.#progress, robot);
       this.#blocked = this.#firstBlocked(graph);
@@ -82,7 +83,7 @@ export class LineGuide implements Guide {
     if (!this.#isOnLine) return this.#field.moveTo(this.#detour.plan ?? plan, place, slope);
     const { x, y, left, speeds, last } = this.line;
     this.#imagined = this.#project(this.#imagined, place);
-    const aim = Math.min(this.#imagined + CLEAR, last);
+    const aim = Math.min(this.#imagined + SIGHT, last);
     const distance = Math.sqrt((x[aim] - place.x) ** 2 + (y[aim] - place.y) ** 2);
     slope.x = (x[aim] - place.x) / (distance || 1);
     slope.y = (y[aim] - place.y) / (distance || 1);
@@ -96,6 +97,17 @@ export class LineGuide implements Guide {
     const points = this.#detour.plan ? this.#field.outline(this.#detour.plan, from) : [[from.x, from.y]];
     for (let k = this.#progress; k <= last; k++) points.push([x[k], y[k]]);
     return points;
+  }
+
+  cutOff({ graph, costs }: CostToGo): number[] | undefined {
+    const { x, y, last } = this.line;
+    for (let k = 0, run = 0; k <= last; k++) {
+      const fits = this.#fits(graph, k);
+      graph.toNodes(this.#probe);
+      run = fits && costs[graph.nodeAt(this.#probe)] === Infinity ? run + 1 : 0;
+      if (run > CLEAR) return [x[k], y[k]];
+    }
+    return undefined;
   }
 
   /** Goes on from a sample for as long as the next is nearer to a place, or is passed. So no lane or loop is skipped. */
@@ -178,13 +190,13 @@ export class LineGuide implements Guide {
   }
 
   /** Whether the robot is near its place on the line, and can drive straight there. */
-  #canReach({ walls }: Graph, robot: Point, wasOnLine: boolean): boolean {
+  #canReach({ walls }: Graph, robot: Point): boolean {
     const { radius, margin } = this.scales;
     const probe = this.#probe;
     const dx = this.line.x[this.#progress] - robot.x;
     const dy = this.line.y[this.#progress] - robot.y;
     const radii = Math.sqrt(dx * dx + dy * dy) / radius;
-    if (radii > (wasOnLine ? settings.strayed : settings.near)) return false;
+    if (radii > (this.#isOnLine ? settings.strayed : settings.near)) return false;
     const steps = Math.ceil(radii / settings.spacing);
     for (let k = 1; k <= steps; k++) {
       probe.x = robot.x + (dx * k) / steps;

@@ -17,11 +17,13 @@ export const settings = {
   /** A sample this near to the robot counts as passed. */
   passed: 0.5,
   /** A robot farther than this from its place on the line is routed back to it. */
-  strayed: 4,
+  strayed: 6,
   /** The robot leaves the line this far before an obstacle. It returns where the line is clear for `clear`, once `near`. */
   leave: 3,
   clear: 2,
   near: 1.5,
+  /** Among movers it steers for the line this far ahead, so that it is drawn back gently and can get round one. */
+  sight: 6,
   /** The most slices of a detour's plan in one tick. Each takes about half a millisecond. */
   slices: 3,
 } as const;

@@ -36,7 +36,7 @@ function speckAt({ cells, width }: Occupancy, first: number, covered: ReadonlySe
  */
 export function vacate(map: Occupancy, body: Body, margin: number): void {
   const depths = depthsAbout(map, body, margin + map.resolution);
-  const covered = new Set([...depths.keys()].filter((cell) => depths.get(cell)! > 0));
+  const covered = new Set([...depths].flatMap(([cell, depth]) => (depth > 0 ? cell : [])));
   if ([...covered].some((cell) => map.cells[cell] & UNKNOWN)) for (const cell of depths.keys()) map.reveal(cell);
   for (const first of covered) {
     if (!(map.cells[first] & WALL)) continue;

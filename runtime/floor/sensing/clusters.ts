@@ -20,7 +20,7 @@ function runsOf(hits: readonly Hit[], { increment, noise }: Sweep): Hit[][] {
     apart(a, b) < settings.clusters.gap + 2 * a.range * Math.abs(increment) + 2 * noise;
   const runs: Hit[][] = [];
   hits.forEach((hit, k) => (k > 0 && isJoined(hits[k - 1], hit) ? runs[runs.length - 1].push(hit) : runs.push([hit])));
-  if (runs.length > 1 && isJoined(hits[hits.length - 1], hits[0])) runs[0] = [...runs.pop()!, ...runs[0]];
+  if (runs.length > 1 && isJoined(hits[hits.length - 1], hits[0])) runs[0].unshift(...runs.splice(-1)[0]);
   return runs;
 }
 
@@ -52,7 +52,7 @@ export function clustersOf(hits: readonly Hit[], sweep: Sweep): Cluster[] {
   const parts = runsOf(hits, sweep).map((run) => clusterOf(run, sweep));
   const clusters: Cluster[] = [];
   if (parts.length > 1 && areLegs(parts[parts.length - 1], parts[0]))
-    clusters.push(pairOf(parts.pop()!, parts.shift()!));
+    clusters.push(pairOf(parts.splice(-1)[0], parts.splice(0, 1)[0]));
   for (let k = 0; k < parts.length; k++) {
     clusters.push(k + 1 < parts.length && areLegs(parts[k], parts[k + 1]) ? pairOf(parts[k], parts[++k]) : parts[k]);
   }

@@ -5,11 +5,11 @@ import { type Hit, Rays } from "./hits.js";
 import type { Marks } from "./marks.js";
 import type { Sweep } from "./scan.js";
 import { settings } from "./settings.js";
-import type { Timeline } from "./timeline.js";
+import { OLDEST, type Timeline } from "./timeline.js";
 import { type Track, Tracker } from "./tracker.js";
 
 /** The robot that took a scan. */
-export interface Observer {
+export interface Carrier {
   readonly body: Body;
   /** The other robots that share its map. */
   readonly others: readonly Body[];
@@ -36,7 +36,7 @@ export class Perception {
     return this.timeline.now - this.time > settings.tracks.coasting ? [] : this.#tracker.moving();
   }
 
-  add(sweep: Sweep, marks: Marks, { body, others, isUnderWay }: Observer): void {
+  add(sweep: Sweep, marks: Marks, { body, others, isUnderWay }: Carrier): void {
     this.#keepTime(marks, sweep.time);
     const rays = new Rays(sweep, marks.map);
     const [background, foreground]: Hit[][] = [[], []];
@@ -53,12 +53,14 @@ export class Perception {
   }
 
   beginGoal(marks: Marks): void {
-    this.#keepTime(marks, this.timeline.now);
+    this.#keepTime(marks, Math.max(this.timeline.now, this.time));
     this.#goalBegan = marks.time;
     marks.age(Infinity, settings.marks.agedPerGoal);
   }
 
   #keepTime(marks: Marks, time: number): void {
+    // Lasers may be a little out of order. Further back than that, a wrong `time` has been put right.
+    if (time < this.#latest - OLDEST) [this.#latest, this.#offset] = [time, marks.time - time];
     this.#latest = Math.max(this.#latest, time);
     marks.time = Math.max(marks.time, this.#latest + this.#offset);
     this.#offset = marks.time - this.#latest;

@@ -1,7 +1,7 @@
 import type { Clock } from "../../core/tick.js";
 
 /** A scan's `time` that is more seconds than this before the last tick is on some other clock, and is not used. */
-const OLDEST = 2;
+export const OLDEST = 2;
 
 /** Time for scans and tracks. It follows the caller's clock, but never stands still or runs backwards. */
 export class Timeline {

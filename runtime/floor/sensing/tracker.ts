@@ -5,6 +5,7 @@ import { apart, type Cluster, clustersOf } from "./clusters.js";
 import type { Hit } from "./hits.js";
 import type { Sweep } from "./scan.js";
 import { settings } from "./settings.js";
+import { OLDEST } from "./timeline.js";
 import { TrackFilter } from "./track.js";
 
 const tuning = settings.tracks;
@@ -45,7 +46,7 @@ export class Tracker {
   /** `isRobot` says whether a place is on another robot. That is a mover even at rest, so that it is never marked. */
   update(sweep: Sweep, hits: readonly Hit[], isRobot: (place: Point) => boolean): Sorting {
     // After a scan from the far future, the clock has been put right.
-    if (sweep.time < this.time - 2 * tuning.coasting) [this.#tracks, this.time] = [[], sweep.time];
+    if (sweep.time < this.time - OLDEST) [this.#tracks, this.time] = [[], sweep.time];
     this.time = Math.max(this.time, sweep.time);
     this.#tracks = this.#tracks.filter(({ seenAt }) => this.time - seenAt <= tuning.coasting);
     for (const track of this.#tracks) track.predict(this.time);
