@@ -52,7 +52,7 @@ for (const bundle of [cart, omni]) {
     const { says, track } = await trackOf(line, { grid, bundle, each });
     t.is(says, "arrived");
     t.true(track.every((state) => apart(state, [15, 3]) > 0.52));
-    t.true(track.every(([x, y]) => Math.abs(y - 3) < 0.1 || [4.3, 9.1, 15].some((at) => Math.abs(x - at) < 2.5)));
+    t.true(track.every(([x, y]) => Math.abs(y - 3) < 0.1 || [4.3, 9.1].some((at) => Math.abs(x - at) < 1.5) || Math.abs(x - 14) < 3));
   });
 }
 
