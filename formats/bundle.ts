@@ -4,7 +4,7 @@ import type { ArmSpec } from "./arm.js";
 export interface Bundle extends Model {
   readonly name: string;
   readonly equation: Equation;
-  /** For an arm, whose joints are the equation's axes. It needs format version 2. */
+  /** For an arm, which plans by search and may have no ansatz, field or range: see `ArmBundle`. */
   readonly arm?: ArmSpec;
   readonly training: TrainingRecord;
   /** Figures measured on held-out cases, by name. */

@@ -71,7 +71,7 @@ function checkAnsatz({ ansatz, field, running }: Problem): void {
 }
 
 /** Adds what a problem file says of the ansatz, the field and the training. */
-export function posed(
+function posed(
   input: Pick<ProblemInput, "name" | "ansatz" | "field" | "training">,
   name: string,
   physics: Physics,

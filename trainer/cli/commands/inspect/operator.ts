@@ -1,7 +1,6 @@
 import type { AnsatzSpec, Box, Bundle, Constraints, Equation, Obstacle } from "../../../../formats/bundle.js";
 import { summariseModel } from "../../../../formats/onnx/summary.js";
 import { featureCount } from "../../../../runtime/operator/soft-min/row.js";
-import { armRows } from "../../../arm/evaluation/report.js";
 import { formatNumber } from "../../../core/plots/scale.js";
 import type { Result } from "../../command.js";
 import { aligned, formatBytes } from "../../terminal.js";
@@ -65,7 +64,6 @@ export function describeOperator(bundle: Bundle, bytes: number): Result {
       name,
       bytes,
       equation: outline(equation),
-      arm: bundle.arm,
       ansatz: { kind: ansatz.kind, ...sizes },
       field: { kind: field.kind, bytes: field.onnx.length, ...model },
       range,
@@ -75,7 +73,7 @@ export function describeOperator(bundle: Bundle, bytes: number): Result {
     lines: aligned([
       ["name", name],
       ["size", formatBytes(bytes)],
-      ...(bundle.arm ? armRows(bundle.arm) : equationRows(equation)),
+      ...equationRows(equation),
       ["ansatz", [ansatz.kind, ...Object.entries(sizes).map(([part, count]) => `${count} ${part}`)].join(", ")],
       ["θ", `${model.inputWidth} numbers a row, of which the trained range bounds ${bounded}`],
       [
