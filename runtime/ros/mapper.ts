@@ -1,110 +1,72 @@
 import { messageOf } from "../../formats/errors.js";
+import type { Patch } from "../core/maps/grid.js";
 import type { FloorRuntime } from "../floor/api.js";
-import { ageOf, Fault } from "./fault.js";
-import { rotate, yawOf } from "./geometry.js";
-import type { Localiser } from "./localiser.js";
-import { type Messages, secondsOf } from "./messages.js";
+import { Fault } from "./fault.js";
+import { placeOf, planarOf } from "./geometry.js";
+import type { Messages } from "./messages.js";
+import { type FramedGrid, Keepout } from "./nav2/keepout.js";
 import type { Settings } from "./options.js";
 
-type LaserScan = Messages["sensor_msgs/LaserScan"];
+type OccupancyGrid = Messages["nav_msgs/OccupancyGrid"];
 
-/** The cosine of the greatest tilt of a laser's plane. A steeper one would mark the floor. */
-const LEVEL = 0.98;
-/** The most scans that wait for the odometry to catch up with them. */
-const MOST_WAITING = 32;
-
-/** Keeps the runtime's map up with the map's topics and the laser, and says when it cannot be trusted. */
+/** Keeps the runtime's map up with the topics of the map and the keep-out mask, and says when it cannot be trusted. */
 export class Mapper {
   /** The frame of the map in force. */
   frame: string;
+  fault?: Fault;
 
-  #mapFault?: Fault;
-  #maps = 0;
-  #waiting: LaserScan[] = [];
-  /** The time of the last scan that the runtime took, and of one that it may yet refuse before the next tick. */
-  #scanned = -Infinity;
-  #offered?: number;
-  /** Why the last scan was not used. */
-  #scanTrouble?: string;
+  /** Counts the maps that have gone to the runtime, so that a result that comes too late is known. */
+  #count = 0;
+  #hasMap = false;
+  readonly #keepout?: Keepout;
 
   constructor(
     private readonly runtime: FloorRuntime,
-    private readonly localiser: Localiser,
     private readonly settings: Settings,
   ) {
     this.frame = settings.frames.map ?? "map";
-    this.#mapFault = new Fault("no-map", `nothing has come on ${settings.topics.map}`);
+    this.fault = new Fault("no-map", `nothing has come on ${settings.topics.map}`);
+    if (settings.topics.keepout) this.#keepout = new Keepout(settings.topics.keepout);
   }
 
-  async takeMap({ header, info, data }: Messages["nav_msgs/OccupancyGrid"]): Promise<void> {
-    const { width, height, resolution, origin: pose } = info;
-    const origin = [pose.position.x, pose.position.y, yawOf(pose.orientation)];
-    const count = ++this.#maps;
-    try {
-      await this.runtime.setMap({ width, height, resolution, origin, data }, this.settings.map);
-      if (count !== this.#maps) return;
-      this.frame = this.settings.frames.map ?? (header.frame_id || "map");
-      this.#mapFault = undefined;
-    } catch (error) {
-      if (count === this.#maps) this.#mapFault = new Fault("no-map", messageOf(error));
-    }
+  takeMap(message: OccupancyGrid): Promise<void> {
+    const map = this.#gridOf(message);
+    return this.#set(this.#keepout?.takeMap(map) ?? map);
+  }
+
+  async takeMask(message: OccupancyGrid): Promise<void> {
+    const masked = this.#keepout?.takeMask(this.#gridOf(message));
+    if (masked) await this.#set(masked);
   }
 
   /** An update that cannot be made may have held an obstacle, so the robot waits for a whole map. */
-  async takeUpdate(patch: Messages["map_msgs/OccupancyGridUpdate"]): Promise<void> {
-    const count = this.#maps;
-    if (count === 0) return;
-    await this.runtime.updateMap(patch).catch((error: unknown) => {
-      if (count === this.#maps) this.#mapFault = new Fault("no-map", messageOf(error));
+  async takeUpdate(patch: Patch): Promise<void> {
+    const count = this.#count;
+    const masked = this.#keepout ? this.#keepout.takePatch(patch) : patch;
+    if (count === 0 || !masked) return;
+    await this.runtime.updateMap(masked).catch((error: unknown) => {
+      if (count === this.#count) this.fault = new Fault("no-map", messageOf(error));
     });
   }
 
-  takeScan(scan: LaserScan): void {
-    this.#waiting = [...this.#waiting.slice(1 - MOST_WAITING), { ...scan, ranges: Array.from(scan.ranges) }];
+  /** Before the first map there are none. */
+  async clearMarks(): Promise<void> {
+    if (this.#hasMap) await this.runtime.clearMarks();
   }
 
-  forget(): void {
-    [this.#waiting, this.#scanned, this.#offered] = [[], -Infinity, undefined];
+  #gridOf({ header, info: { width, height, resolution, origin }, data }: OccupancyGrid): FramedGrid {
+    const [frame, pose] = [this.settings.frames.map ?? (header.frame_id || "map"), placeOf(origin)];
+    return { frame, width, height, resolution, origin: pose ? planarOf(pose) : [NaN, NaN, NaN], data };
   }
 
-  get mapFault(): Fault | undefined {
-    return this.#mapFault;
-  }
-
-  /** Adds the newest scan for which the laser's pose is known, and says whether the robot is blind. */
-  useScans(now: number): Fault | undefined {
-    const { topics, timeouts } = this.settings;
-    if (!topics.scan) return undefined;
-    if (this.#offered !== undefined) [this.#scanned, this.#scanTrouble] = [this.#offered, undefined];
-    const index = this.#waiting.findLastIndex(({ header }) => this.localiser.hasReached(secondsOf(header.stamp)));
-    if (index >= 0) this.#add(this.#waiting.splice(0, index + 1)[index], now);
-    if (now - this.#scanned <= timeouts.scan) return undefined;
-    const latest = this.#waiting.length > 0 ? secondsOf(this.#waiting[0].header.stamp) : this.#scanned;
-    const silence = latest > -Infinity ? `the scan is ${ageOf(latest, now)}` : `nothing has come on ${topics.scan}`;
-    return new Fault("no-scan", this.#scanTrouble ?? silence);
-  }
-
-  #add(scan: LaserScan, now: number): void {
-    const time = secondsOf(scan.header.stamp);
-    if (now - time > this.settings.timeouts.scan) return this.#refuse(`the scan is ${ageOf(time, now)}`);
-    const laser = this.localiser.lookUp(this.frame, scan.header.frame_id, time);
-    if (laser instanceof Fault) return this.#refuse(laser.reason);
-    const up = rotate(laser.rotation, { x: 0, y: 0, z: 1 }).z;
-    if (Math.abs(up) < LEVEL) return this.#refuse(`the laser's frame ${scan.header.frame_id} is not level`);
-    this.#offered = time;
-    const added = this.runtime.addScan({
-      pose: [laser.translation.x, laser.translation.y, yawOf(laser.rotation)],
-      ranges: scan.ranges,
-      // A laser that is upside down sweeps clockwise.
-      angleMin: Math.sign(up) * scan.angle_min,
-      angleIncrement: Math.sign(up) * scan.angle_increment,
-      rangeMin: scan.range_min,
-      rangeMax: scan.range_max,
-    });
-    added.catch((error: unknown) => this.#refuse(messageOf(error)));
-  }
-
-  #refuse(reason: string): void {
-    [this.#offered, this.#scanTrouble] = [undefined, reason];
+  async #set(map: FramedGrid | Fault): Promise<void> {
+    const count = ++this.#count;
+    if (map instanceof Fault) return void (this.fault = map);
+    try {
+      await this.runtime.setMap(map, this.settings.map);
+      if (count === this.#count) [this.frame, this.fault, this.#hasMap] = [map.frame, undefined, true];
+    } catch (error) {
+      if (count === this.#count) this.fault = new Fault("no-map", messageOf(error));
+    }
   }
 }

@@ -6,7 +6,7 @@ export interface Vector {
   readonly z: number;
 }
 
-export interface Quaternion extends Vector {
+export interface QuaternionMessage extends Vector {
   readonly w: number;
 }
 
@@ -18,14 +18,14 @@ export interface Header {
   readonly frame_id: string;
 }
 
-export interface Pose {
+export interface PoseMessage {
   readonly position: Vector;
-  readonly orientation: Quaternion;
+  readonly orientation: QuaternionMessage;
 }
 
-export interface Transform {
+interface Transform {
   readonly translation: Vector;
-  readonly rotation: Quaternion;
+  readonly rotation: QuaternionMessage;
 }
 
 export interface Twist {
@@ -37,16 +37,17 @@ type Stamped<Fields> = { readonly header: Header } & Readonly<Fields>;
 
 /** By their names in ROS 1. */
 export interface Messages {
-  "geometry_msgs/PoseStamped": Stamped<{ pose: Pose }>;
+  "geometry_msgs/PoseStamped": Stamped<{ pose: PoseMessage }>;
   "geometry_msgs/Twist": Twist;
   "geometry_msgs/TwistStamped": Stamped<{ twist: Twist }>;
   "map_msgs/OccupancyGridUpdate": Stamped<Record<"x" | "y" | "width" | "height", number> & { data: ArrayLike<number> }>;
   "nav_msgs/OccupancyGrid": Stamped<{
-    info: { resolution: number; width: number; height: number; origin: Pose };
+    info: { resolution: number; width: number; height: number; origin: PoseMessage };
     data: ArrayLike<number>;
   }>;
-  "nav_msgs/Odometry": Stamped<{ child_frame_id: string; pose: { pose: Pose }; twist: { twist: Twist } }>;
-  "nav_msgs/Path": Stamped<{ poses: readonly Stamped<{ pose: Pose }>[] }>;
+  "nav_msgs/Odometry": Stamped<{ child_frame_id: string; pose: { pose: PoseMessage }; twist: { twist: Twist } }>;
+  "nav_msgs/Path": Stamped<{ poses: readonly Stamped<{ pose: PoseMessage }>[] }>;
+  "nav2_msgs/SpeedLimit": Stamped<{ percentage: boolean; speed_limit: number }>;
   "rosgraph_msgs/Clock": { readonly clock: Stamp };
   "sensor_msgs/LaserScan": Stamped<
     Record<"angle_min" | "angle_increment" | "range_min" | "range_max", number> & { ranges: ArrayLike<number> }
@@ -57,13 +58,20 @@ export interface Messages {
 }
 
 export type MessageType = keyof Messages;
+/** Those that come many times a second. */
+export type StreamedType = "nav_msgs/Odometry" | "rosgraph_msgs/Clock" | "sensor_msgs/LaserScan" | "tf2_msgs/TFMessage";
 export type PublishedType = "geometry_msgs/Twist" | "geometry_msgs/TwistStamped" | "nav_msgs/Path" | "std_msgs/String";
 
 export const secondsOf = (stamp: Stamp): number => stamp.sec + 1e-9 * ("nanosec" in stamp ? stamp.nanosec : stamp.nsec);
 
-export function headerOf(version: 1 | 2, seconds: number, frame: string): Header {
+/** A time or a duration, as ROS 2 writes it. */
+export function stampOf(seconds: number): { sec: number; nanosec: number } {
   const sec = Math.floor(seconds);
-  const nanosec = Math.min(Math.round(1e9 * (seconds - sec)), 1e9 - 1);
+  return { sec, nanosec: Math.min(Math.round(1e9 * (seconds - sec)), 1e9 - 1) };
+}
+
+export function headerOf(version: 1 | 2, seconds: number, frame: string): Header {
+  const { sec, nanosec } = stampOf(seconds);
   return version === 1
     ? { seq: 0, stamp: { sec, nsec: nanosec }, frame_id: frame }
     : { stamp: { sec, nanosec }, frame_id: frame };

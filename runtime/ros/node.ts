@@ -6,6 +6,7 @@ import type { FloorRuntime } from "../floor/api.js";
 import type { Delivery, RosClient } from "./client.js";
 import type { NodeProgress } from "./fault.js";
 import { type Messages, type MessageType, secondsOf } from "./messages.js";
+import { SpeedLimit } from "./nav2/speed-limit.js";
 import { Navigator } from "./navigator.js";
 import { type NodeOptions, type Settings, settingsOf } from "./options.js";
 import { Publishers } from "./publishers.js";
@@ -20,11 +21,15 @@ export interface RosNode {
   stop(): Promise<void>;
 }
 
+/** The seconds between the ticks of an idle node. A goal from the topic may wait this long, but an action does not. */
+const IDLE_PERIOD = 0.2;
+
 class RunningNode implements RosNode {
   readonly finished: Promise<void>;
 
   readonly #navigator: Navigator;
   #timer?: NodeJS.Timeout;
+  #skipped = 0;
   #ending?: Promise<void>;
   #finish: (ending: Promise<void>) => void = () => undefined;
 
@@ -43,24 +48,23 @@ class RunningNode implements RosNode {
   }
 
   start(): void {
-    const { topics, log, simTime = this.client.simTime } = this.settings;
-    const { localiser, mapper, goals } = this.#navigator;
+    const { client, settings } = this;
+    const { topics, simTime = client.simTime } = settings;
+    const { localiser, mapper, lasers, goals } = this.#navigator;
     this.#on(topics.map, "nav_msgs/OccupancyGrid", "latched", (map) => mapper.takeMap(map));
+    if (topics.keepout) this.#on(topics.keepout, "nav_msgs/OccupancyGrid", "latched", (mask) => mapper.takeMask(mask));
     this.#on(topics.odometry, "nav_msgs/Odometry", "sensor", (odometry) => localiser.takeOdometry(odometry));
-    this.#on(topics.tf, "tf2_msgs/TFMessage", "reliable", (tf) => localiser.takeTransforms(tf, "tf"));
-    this.#on(topics.tfStatic, "tf2_msgs/TFMessage", "latched", (tf) => localiser.takeTransforms(tf, "static"));
-    this.#on(topics.goal, "geometry_msgs/PoseStamped", "reliable", (goal) => goals.take(goal));
+    this.#followTransforms();
+    this.#on(topics.goal, "geometry_msgs/PoseStamped", "reliable", (goal) => goals.take([goal]));
     this.#on(topics.cancel, "std_msgs/Empty", "reliable", () => goals.end("idle", "the goal was cancelled"));
-    if (topics.scan) this.#on(topics.scan, "sensor_msgs/LaserScan", "sensor", (scan) => mapper.takeScan(scan));
-    try {
-      this.#on(topics.mapUpdates, "map_msgs/OccupancyGridUpdate", "reliable", (patch) => mapper.takeUpdate(patch));
-    } catch (error) {
-      // ROS 2's base packages lack map_msgs.
-      log(`Updates to the map will be missed: ${messageOf(error)}`);
-    }
+    for (const laser of lasers) this.#on(laser.topic, "sensor_msgs/LaserScan", "sensor", (scan) => laser.take(scan));
+    this.#optionally("Updates to the map will be missed", () =>
+      this.#on(topics.mapUpdates, "map_msgs/OccupancyGridUpdate", "reliable", (patch) => mapper.takeUpdate(patch)),
+    );
+    if (client.version === 2) this.#optionally("Nav2's actions and speed limit are off", () => this.#joinNav2());
     if (simTime) this.#followClock();
-    else this.#timer = setInterval(() => this.#guarded(() => this.#tick(Date.now() / 1000)), 1000 * this.#period);
-    this.client.onShutdown?.(this.stop);
+    else this.#timer = setInterval(() => this.#tickByWallClock(), 1000 * this.#period);
+    client.onShutdown?.(this.stop);
     process.on("exit", this.#sendStop);
   }
 
@@ -73,9 +77,56 @@ class RunningNode implements RosNode {
     return this.runtime.bundle.robot.period;
   }
 
-  #tick(now: number): Promise<void> {
-    this.publishers.now = now;
-    return this.#navigator.tick(now);
+  #tick(now: number): Promise<unknown> {
+    return Promise.all([this.publishers.advance(now), this.#navigator.tick(now)]);
+  }
+
+  #tickByWallClock(): void {
+    if (this.#navigator.isIdle && ++this.#skipped * this.#period < IDLE_PERIOD) return;
+    this.#skipped = 0;
+    this.#guarded(() => this.client.poll?.());
+    this.#guarded(() => this.#tick(Date.now() / 1000));
+  }
+
+  /** ROS 2's base packages lack map_msgs and nav2_msgs. */
+  #optionally(loss: string, subscribe: () => void): void {
+    try {
+      subscribe();
+    } catch (error) {
+      this.settings.log(`${loss}: ${messageOf(error)}`);
+    }
+  }
+
+  #joinNav2(): void {
+    const [{ runtime, settings }, { goals }] = [this, this.#navigator];
+    const limit = new SpeedLimit(runtime, settings.log);
+    this.#on(settings.topics.speedLimit, "nav2_msgs/SpeedLimit", "reliable", (message) => limit.take(message));
+    this.client.serve?.({
+      accept: (action) => this.#guarded(() => goals.take(action.poses, action)),
+      cancel: (action) => this.#guarded(() => goals.cancel(action)),
+      clearCostmap: () => this.#guarded(() => this.#navigator.mapper.clearMarks()),
+    });
+  }
+
+  /** Nav2 gives each namespace a tf and a tf_static. Once they are heard, the global ones are another robot's. */
+  #followTransforms(): void {
+    const [{ client }, { topics, isTfGiven }, { localiser }] = [this, this.settings, this.#navigator];
+    const follow = (tf: string, tfStatic: string, isHeeded: () => boolean): void => {
+      this.#on(tf, "tf2_msgs/TFMessage", "reliable", (sent) => isHeeded() && localiser.takeTransforms(sent, "tf"));
+      this.#on(
+        tfStatic,
+        "tf2_msgs/TFMessage",
+        "latched",
+        (sent) => isHeeded() && localiser.takeTransforms(sent, "static"),
+      );
+    };
+    let hasOwn = false;
+    follow(topics.tf, topics.tfStatic, () => !hasOwn);
+    if (isTfGiven || client.resolve?.("/tf") !== "/tf" || client.resolve("tf") === "/tf") return;
+    follow("tf", "tf_static", () => {
+      if (!hasOwn) localiser.forgetTransforms();
+      return (hasOwn = true);
+    });
   }
 
   /** Ticks at the first message of /clock in each period. */
@@ -117,7 +168,7 @@ class RunningNode implements RosNode {
       try {
         this.#sendStop();
         this.publishers.progress("stopped", failure ? messageOf(failure.error) : "");
-        if (!failure) this.#navigator.goals.end("idle");
+        if (!failure) this.#navigator.goals.end("idle", "the node has stopped");
       } finally {
         await this.client.close();
       }

@@ -1,56 +1,57 @@
 import type { Publish, RosClient } from "./client.js";
+import { CommandTopic } from "./commands.js";
 import type { NodeProgress } from "./fault.js";
-import { type Header, headerOf, type Twist } from "./messages.js";
+import { planarMessage } from "./geometry.js";
+import { headerOf, type Twist } from "./messages.js";
 import type { Outputs } from "./navigator.js";
 import type { Settings } from "./options.js";
 
 interface Senders {
-  readonly command: (twist: Twist, header: Header) => void;
+  readonly command: CommandTopic;
   readonly path: Publish<"nav_msgs/Path">;
   readonly progress: Publish<"std_msgs/String">;
 }
 
-async function advertiseCommand(client: RosClient, { topics, stamped }: Settings): Promise<Senders["command"]> {
-  const topic = { name: topics.command, delivery: "reliable" } as const;
-  if (!stamped) return client.advertise({ ...topic, type: "geometry_msgs/Twist" });
-  const publish = await client.advertise({ ...topic, type: "geometry_msgs/TwistStamped" });
-  return (twist, header) => publish({ header, twist });
-}
-
 /** The node's three topics. */
 export class Publishers implements Outputs {
-  /** In: the time to stamp messages with. */
-  now = 0;
   said: NodeProgress = "no-map";
+  #now = 0;
   /** What was last logged, without its figures, which may change at every tick. */
   #gist?: string;
 
   private constructor(
     private readonly version: 1 | 2,
-    private readonly send: Senders,
+    private readonly senders: Senders,
     private readonly log: Settings["log"],
   ) {}
 
   static async advertise(client: RosClient, settings: Settings): Promise<Publishers> {
     const { topics, log } = settings;
-    const command = await advertiseCommand(client, settings);
+    const command = new CommandTopic(client, settings);
+    await command.advertise();
     const path = await client.advertise({ name: topics.path, type: "nav_msgs/Path", delivery: "latched" });
     const progress = await client.advertise({ name: topics.progress, type: "std_msgs/String", delivery: "latched" });
     return new Publishers(client.version, { command, path, progress }, log);
   }
 
-  command(twist: Twist, frame: string): void {
-    this.send.command(twist, headerOf(this.version, this.now, frame));
+  /** Sets the time to stamp messages with. It resolves once the command's topic suits its subscribers. */
+  advance(now: number): Promise<void> {
+    this.#now = now;
+    return this.senders.command.review(now);
   }
 
-  path(ahead: Parameters<Outputs["path"]>[0], frame: string): void {
-    const poses = ahead.map(({ pose, time }) => ({ header: headerOf(this.version, time, frame), pose }));
-    this.send.path({ header: headerOf(this.version, this.now, frame), poses });
+  command(twist: Twist, frame: string): void {
+    this.senders.command.send(twist, headerOf(this.version, this.#now, frame));
+  }
+
+  path(ahead: readonly (readonly number[])[], frame: string): void {
+    const header = headerOf(this.version, this.#now, frame);
+    this.senders.path({ header, poses: ahead.map((pose) => ({ header, pose: planarMessage(pose) })) });
   }
 
   /** Only a change is published. */
   progress(progress: NodeProgress, remark: string): void {
-    if (progress !== this.said || this.#gist === undefined) this.send.progress({ data: progress });
+    if (progress !== this.said || this.#gist === undefined) this.senders.progress({ data: progress });
     this.said = progress;
     const line = remark ? `${progress}: ${remark}` : progress;
     const gist = line.replace(/[-\d.]/g, "");

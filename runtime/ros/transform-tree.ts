@@ -1,5 +1,6 @@
-import { checked, compose, IDENTITY, interpolate, invert } from "./geometry.js";
-import type { Transform } from "./messages.js";
+import type { Pose } from "../../formats/arm.js";
+import { compose, IDENTITY, invert } from "../core/numerics/poses.js";
+import { interpolate } from "./geometry.js";
 
 /** How far back transforms are kept, in seconds, and the most that are kept for one frame. */
 export const HISTORY = 10;
@@ -9,7 +10,7 @@ const MOST_SAMPLES = 2000;
 export type Source = "tf" | "static" | "odometry";
 
 export interface Sample {
-  readonly transform: Transform;
+  readonly transform: Pose;
   readonly time: number;
 }
 
@@ -21,7 +22,7 @@ interface Link {
 }
 
 /** ROS 1 allows a slash in front of a frame's name, which means nothing. */
-const bare = (frame: string): string => frame.replace(/^\//, "");
+export const bare = (frame: string): string => frame.replace(/^\//, "");
 
 /** Interpolates between samples, and holds the first and the last beyond them. */
 function sampleAt({ source, samples }: Link, time: number): Sample {
@@ -37,24 +38,21 @@ function sampleAt({ source, samples }: Link, time: number): Sample {
 export class TransformTree {
   readonly #links = new Map<string, Link>();
 
-  /** A transform that is not finite is dropped, so its frame goes stale. */
   add(parent: string, child: string, sample: Sample, source: Source): void {
-    const transform = checked(sample.transform);
     let link = this.#links.get(bare(child));
-    if (!transform || (source === "odometry" && link && link.source !== source)) return;
+    if (source === "odometry" && link && link.source !== source) return;
     const isSame = link?.parent === bare(parent) && link.source === source && source !== "static";
     // After a jump in time, the old samples are of no use.
     if (!link || !isSame || Math.abs(sample.time - link.samples[link.samples.length - 1].time) > HISTORY) {
       this.#links.set(bare(child), (link = { parent: bare(parent), source, samples: [] }));
     }
     const { samples } = link;
-    samples.splice(samples.findLastIndex(({ time }) => time <= sample.time) + 1, 0, { transform, time: sample.time });
+    samples.splice(samples.findLastIndex(({ time }) => time <= sample.time) + 1, 0, sample);
     while (samples.length > MOST_SAMPLES || samples[0].time < sample.time - HISTORY) samples.shift();
   }
 
-  /** Drops all but the static transforms, which are sent only once. */
-  forget(): void {
-    for (const [child, { source }] of this.#links) if (source !== "static") this.#links.delete(child);
+  forget(...sources: Source[]): void {
+    for (const [child, { source }] of this.#links) if (sources.includes(source)) this.#links.delete(child);
   }
 
   /**

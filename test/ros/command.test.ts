@@ -15,6 +15,17 @@ const refusals = [
   ["--ros 2 --unknown maybe", 2, /unknown must be "occupied" or "free"/],
   ["--ros 2 --radius wide", 2, /--radius must be a number/],
   ["--ros 2 --name 1st", 2, /name must be a name of letters/],
+  ["--ros 2 --scan-topic front,a//b", 2, /scans must be a list, each a ROS name/],
+  ["--ros 1 --ros-args -r a:=b", 2, /--ros-args is for ROS 2/],
+  ["--ros-args -r odom", 2, /-r needs NAME:=VALUE, not "odom"/],
+  ["--ros-args -p", 2, /-p needs NAME:=VALUE, not nothing/],
+  ["--ros-args -p radius:=wide", 2, /radius must be a number, not "wide"/],
+  ["--ros-args -p stamped:=2", 2, /the parameter stamped must be true or false/],
+  ["--ros-args --params-file", 2, /--params-file needs a file/],
+  ["--ros-args --params-file nowhere.yaml", 1, /nowhere.yaml: it cannot be read/],
+  ["--ros-args --params-file package.json", 2, /package.json: it has no ros__parameters/],
+  ["--ros-args -p bundle:=nowhere.msgpack", 1, /nowhere.msgpack/],
+  ["--ros 2 __nme:=pilot", 2, /__nme is not one of __name/],
   ["--ros 2 nowhere.msgpack", 1, /nowhere.msgpack/],
   ["--ros 2 examples/bundles/free2.msgpack", 1, /needs the bundle of a robot on a floor/],
   // Where rclnodejs is installed, this would start a node.
@@ -34,5 +45,5 @@ test("a node that cannot start says why, and closes its client", async (t) => {
   const [rcl, runtime] = [fakeRclnodejs(), await loadRuntime(readFileSync("examples/bundles/cart.msgpack"))];
   const starting = startNode(runtime, await joinRos2(rcl, {}), { topics: { odom: "odom" } });
   await t.throwsAsync(starting, { code: "bad-option", message: /no option "topics.odom"; it takes .*topics.odometry/ });
-  t.is(rcl.calls.at(-1), "shutdown");
+  t.is(rcl.calls.at(-1), "shutdown thetaflow");
 });

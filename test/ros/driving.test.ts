@@ -4,7 +4,7 @@ import { PhysicalBase } from "../../bench/floor/physics/base.js";
 import { builds } from "../../bench/floor/physics/scene.js";
 import { cart } from "../../bench/floor/physics/trips.js";
 import { seededRandom } from "../../runtime/index.js";
-import { distanceToSolid } from "../../runtime/floor/maps/index.js";
+import { distanceToSolid, SimulatedLaser, Walker } from "../../runtime/floor/maps/index.js";
 import { ODOM, poseOf, relative, rooms, turned, World } from "./world.js";
 
 async function arrives(t, world, [x, y, heading]) {
@@ -174,6 +174,74 @@ for (const [mounting, sense] of Object.entries({ upright: 1, "upside down": -1 }
     t.true((await leastGapUntilArrival(world)) > 0);
   });
 }
+
+test.serial(
+  "a person whom only the second of two lasers sees is avoided, and either laser's silence stops the robot",
+  async (t) => {
+    const world = await World.start(t, {
+      topics: { scan: "scan" },
+      scans: ["rear_scan"],
+      load: { limits: { speed: 0.8 } },
+    });
+    const walker = new Walker(
+      [
+        [5.5, 3.7],
+        [5.5, 0.3],
+      ],
+      { speed: 0.7, legs: true },
+    );
+    const laser = new SimulatedLaser({ rays: 360, fieldOfView: Math.PI, rangeMax: 6, noise: 0.01, seed: 1 });
+    let [began, least] = [Infinity, Infinity];
+    const clock = () => Math.max(world.time - began, 0);
+    for (const [topic, facing] of Object.entries({ scan: Math.PI, rear_scan: 0 })) {
+      world.sendTransform("base_link", topic, [0, 0, facing], { topic: "/tf_static" });
+      world.senders[topic] = ([x, y, heading]) => {
+        const { ranges, angleMin, angleIncrement } = laser.scan(
+          world.floor,
+          [x, y, heading + facing],
+          walker.discsAt(clock()),
+        );
+        world.send(topic, {
+          header: world.header(topic),
+          angle_min: angleMin,
+          angle_increment: angleIncrement,
+          range_max: 6,
+          ranges: [...ranges],
+        });
+      };
+    }
+    world.sendGoal([7.5, 1, 0]);
+    const speeds = [];
+    await world.until(() => {
+      // At these speeds the two would meet.
+      if (world.base.pose()[0] > 2.4) began = Math.min(began, world.time);
+      const { position, radius } = walker.at(clock());
+      least = Math.min(least, world.distanceTo(position) - radius - cart.robot.radius);
+      speeds.push(...world.runtime.tracks().map(({ velocity }) => velocity[1]));
+      return world.node.progress === "arrived";
+    });
+    t.true(least > 0, `${least}`);
+    t.true(speeds.filter((speed) => Math.abs(speed + 0.7) < 0.15).length > 10, `${speeds}`);
+    world.senders.rear_scan = undefined;
+    await world.until("no-scan");
+    t.regex(world.log.at(-1), /on rear_scan$/);
+  },
+);
+
+test.serial("a base with a dead band docks within a tolerance", async (t) => {
+  const [deadBand, within] = [
+    { speed: 0.05, turnRate: 0.2 },
+    { distance: 0.01, heading: 0.02 },
+  ];
+  const world = await World.start(t, { load: { deadBand }, within });
+  const { obey } = world.base;
+  const past = (value, band) => (Math.abs(value) < band ? 0 : value);
+  world.base.obey = ({ linear, angular }) =>
+    obey({ linear: { x: past(linear.x, 0.05) }, angular: { z: past(angular.z, 0.2) } });
+  world.sendGoal([2, 2, -1]);
+  await world.until("arrived");
+  t.true(world.distanceTo([2, 2]) <= 0.01 && Math.abs(world.base.pose()[2] + 1) <= 0.02, `${world.base.pose()}`);
+});
 
 test.serial("a base in MuJoCo, with odometry at 10 Hz, arrives untouched on the command's default delay", async (t) => {
   const [body, random] = [new PhysicalBase(rooms(), cart.robot, builds.ordinary), seededRandom(1)];

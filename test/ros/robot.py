@@ -1,7 +1,8 @@
 """A lagging differential robot on ROS 1, which keeps the simulated time.
 
-Usage: robot.py API_PORT TOPIC_PORT. For each line of standard input, which may hold an order, it takes one step and
-prints a line of JSON. While it is driven, a step waits for the node's command, so a busy machine changes nothing.
+Usage: robot.py API_PORT TOPIC_PORT plain|stamped. For each line of standard input, which may hold an order, it takes
+one step and prints a line of JSON. While it is driven, a step waits for the node's command, so a busy machine changes
+nothing.
 """
 
 import json
@@ -11,7 +12,8 @@ import sys
 
 import rospy
 import tf2_ros
-from geometry_msgs.msg import Point, Pose, PoseStamped, Quaternion, Transform, TransformStamped, Twist, Vector3
+from geometry_msgs.msg import Point, Pose, PoseStamped, Quaternion, Transform, TransformStamped, Vector3
+from geometry_msgs.msg import Twist, TwistStamped
 from map_msgs.msg import OccupancyGridUpdate
 from nav_msgs.msg import MapMetaData, OccupancyGrid, Odometry, Path
 from rosgraph_msgs.msg import Clock
@@ -40,7 +42,7 @@ def in_odom(x, y, yaw):
 
 
 class Robot:
-    def __init__(self):
+    def __init__(self, is_stamped):
         self.steps, self.pose, self.velocity, self.command = 200, [1, 1, 0.5], [0, 0], [0, 0]
         self.has_odometry, self.heard = True, {}
         self.commands = queue.Queue()
@@ -49,7 +51,10 @@ class Robot:
         self.out = {name: rospy.Publisher(name, kind, queue_size=100) for name, kind in types.items()}
         self.out["map"] = rospy.Publisher("map", OccupancyGrid, queue_size=1, latch=True)
         self.tf, self.static_tf = tf2_ros.TransformBroadcaster(), tf2_ros.StaticTransformBroadcaster()
-        rospy.Subscriber("cmd_vel", Twist, self.commands.put, tcp_nodelay=True)
+        if is_stamped:
+            rospy.Subscriber("cmd_vel", TwistStamped, lambda sent: self.commands.put(sent.twist), tcp_nodelay=True)
+        else:
+            rospy.Subscriber("cmd_vel", Twist, self.commands.put, tcp_nodelay=True)
         rospy.Subscriber("thetaflow/progress", String, lambda word: self.heard.update(progress=word.data))
         rospy.Subscriber("thetaflow/path", Path, self.take_path)
 
@@ -107,10 +112,10 @@ class Robot:
         print(json.dumps({**state, "hasOdometry": self.has_odometry, **self.heard}), flush=True)
 
 
-api_port, topic_port = map(int, sys.argv[1:])
+api_port, topic_port = map(int, sys.argv[1:3])
 rospy.init_node("robot", disable_rosout=True, disable_signals=True, xmlrpc_port=api_port, tcpros_port=topic_port)
 rospy.set_param("/use_sim_time", True)
-robot = Robot()
+robot = Robot(sys.argv[3] == "stamped")
 for line in sys.stdin:
     if line.strip():
         robot.obey(*line.split())

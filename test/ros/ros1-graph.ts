@@ -52,7 +52,7 @@ export class Graph {
   #reports;
   #order = "";
 
-  static async start(t) {
+  static async start(t, command = "plain") {
     const [graph, home] = [new Graph(), mkdtempSync(join(tmpdir(), "thetaflow-"))];
     const [master, ...others] = await freePorts(5);
     graph.ports = { master: [master], robot: others.slice(0, 2), node: others.slice(2) };
@@ -73,7 +73,7 @@ export class Graph {
 
     graph.master = graph.#spawn(PYTHON, "/usr/bin/rosmaster", "--core", "-p", master);
     while (graph.master.exitCode === null && listenersOf(graph.master).length === 0) await setTimeout(50);
-    graph.robot = graph.#spawn(PYTHON, "test/ros/robot.py", ...graph.ports.robot);
+    graph.robot = graph.#spawn(PYTHON, "test/ros/robot.py", ...graph.ports.robot, command);
     graph.#reports = createInterface(graph.robot.stdout)[Symbol.asyncIterator]();
     await graph.until(() => true);
     return graph;

@@ -4,7 +4,7 @@ import { once } from "node:events";
 import { createServer } from "node:http";
 import test from "ava";
 import { connectRos1 } from "../../runtime/ros/index.js";
-import { definitionOf } from "../../runtime/ros/ros1-definitions.js";
+import { ros1DefinitionOf } from "../../runtime/ros/definitions.js";
 import { freePorts, Graph, hasRos1, HOST, listenersOf, PYTHON } from "./ros1-graph.js";
 
 if (!hasRos1 && process.env.CI) test("ROS 1 is installed", (t) => t.fail("CI needs the packages named in .ci/run"));
@@ -78,12 +78,42 @@ onRos1("on ROS 1, a cancelled goal and `rosnode kill` each stop the robot", asyn
   t.deepEqual(await node.ended, [0, null]);
 });
 
+onRos1(
+  "on ROS 1, it takes roslaunch's arguments and parameters, and suits a base that wants TwistStamped",
+  async (t) => {
+    const graph = await Graph.start(t, "stamped");
+    graph.python(
+      `import rosgraph; rosgraph.Master("/test").setParam("/r1/pilot", {"speed": 0.3, "any_heading": True})`,
+    );
+    const remaps = ["map", "odom", "move_base_simple/goal", "thetaflow/progress"].map((name) => `${name}:=/${name}`);
+    graph.startNode(
+      "__name:=pilot",
+      "__ns:=r1",
+      "__log:=/dev/null",
+      "_command_topic:=wheels",
+      "wheels:=/cmd_vel",
+      ...remaps,
+    );
+    await graph.until(says("idle"));
+    await graph.until(({ progress }) => progress !== "idle" || graph.order("goal 2 1.5 3"));
+    let fastest = 0;
+    const { pose } = await graph.until(({ command, progress }) => {
+      fastest = Math.max(fastest, command[0]);
+      return progress === "arrived";
+    });
+    t.true(Math.hypot(pose[0] - 2, pose[1] - 1.5) < 0.08 && Math.abs(pose[2] - 0.5) < 0.3, `${pose}`);
+    t.true(fastest > 0.25 && fastest < 0.3 + 1e-9);
+    t.is(graph.python(NODES), "/r1/pilot /robot");
+    t.regex(graph.log, /Publishing geometry_msgs\/TwistStamped on wheels/);
+  },
+);
+
 onRos1("the definitions that the node sends have ROS 1's own checksums", (t) => {
   for (const type of ["geometry_msgs/Twist", "geometry_msgs/TwistStamped", "nav_msgs/Path", "std_msgs/String"]) {
     const [folder, name] = type.split("/");
     const made = `genpy.dynamic.generate_dynamic("${type}", sys.stdin.read())["${type}"]`;
     const line = `import sys, genpy.dynamic, ${folder}.msg as real; print(${made}._md5sum == real.${name}._md5sum)`;
-    t.is(execFileSync(PYTHON, ["-c", line], { input: definitionOf(type), encoding: "utf8" }), "True\n");
+    t.is(execFileSync(PYTHON, ["-c", line], { input: ros1DefinitionOf(type), encoding: "utf8" }), "True\n");
   }
 });
 

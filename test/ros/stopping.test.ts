@@ -1,7 +1,7 @@
 // Whatever goes wrong, the last command that the robot hears is a stop, and the node says why.
 import { setTimeout } from "node:timers/promises";
 import test from "ava";
-import { ODOM, rooms, World } from "./world.js";
+import { idealBase, ODOM, rooms, World } from "./world.js";
 
 const emptyScan =
   (world, frame = "base_link") =>
@@ -63,6 +63,26 @@ for (const [name, { sender, instead, says, within }] of Object.entries(faults)) 
   });
 }
 
+test.serial("after a fault of one tick, a base that stopped dead sets off from rest", async (t) => {
+  const world = await World.start(t);
+  await world.getUnderWay();
+  const [sound, pose] = [world.senders.odometry, world.base.pose()];
+  world.senders.odometry = (state) => world.sendOdometry(state.with(3, NaN));
+  await world.step();
+  [world.senders.odometry, world.base] = [sound, idealBase(world.runtime.bundle.robot, pose)];
+  t.true((await world.until(() => !world.isToldToStop)) < 0.6);
+  t.true(world.twist.linear.x < 0.06, `${world.twist.linear.x}`);
+});
+
+test.serial("a laser that the runtime refuses never lets the robot set off", async (t) => {
+  const world = await World.start(t, { topics: { scan: "scan" } });
+  world.senders.scan = faults["scans that make no sense"].instead(world);
+  await world.run(0.5);
+  world.sendGoal([7, 1, 0]);
+  await world.run(1);
+  t.deepEqual([world.node.progress, world.commands], ["no-scan", []]);
+});
+
 const endings = {
   "a cancelled goal": [(world) => world.send("thetaflow/cancel", {}), /^idle: the goal was cancelled/],
   "a goal off the map": [(world) => world.sendGoal([20, 1, 0]), /^unreachable: the robot does not fit at/],
@@ -104,14 +124,28 @@ test.serial("a goal that is cancelled while it is planned for never moves the ro
   t.deepEqual([world.node.progress, world.commands], ["idle", []]);
 });
 
+test.serial("a goal and a cancellation that wait in their queues together keep their order", async (t) => {
+  const world = await World.start(t);
+  const messages = { goal_pose: world.stamped([7, 1, 0]), "thetaflow/cancel": {} };
+  const topics = Object.keys(messages);
+  for (const [order, progress] of [
+    [topics, "idle"],
+    [topics.toReversed(), "moving"],
+  ]) {
+    for (const topic of order) world.send(topic, messages[topic], { queued: true });
+    await world.run(1);
+    t.is(world.node.progress, progress);
+  }
+});
+
 test.serial("stop sends a stop, and waits for it to be heard before it leaves", async (t) => {
-  const world = await World.start(t, { client: { args: ["--ros-args"] } });
+  const world = await World.start(t, { client: { args: ["--ros-args"] }, ros: { lacks: "nav2_msgs" } });
   await world.getUnderWay();
   await Promise.all([world.node.stop(), world.node.stop()]);
   await world.run(0.5);
   t.true(world.isToldToStop);
   t.is(world.said.at(-1), "stopped");
-  const calls = ["removeSignalHandlers", "init thetaflow --ros-args", "spin", "wait for cmd_vel, bigint", "shutdown"];
+  const calls = ["removeSignalHandlers", "init thetaflow --ros-args", "wait for cmd_vel, bigint", "shutdown thetaflow"];
   t.deepEqual(world.rcl.calls, calls);
 });
 
@@ -149,7 +183,7 @@ test.serial("on the wall clock it ticks by itself, and knows a simulator's stamp
 });
 
 test.serial("without map_msgs it warns, and drives all the same", async (t) => {
-  const world = await World.start(t, { ros: { hasMapMsgs: false } });
+  const world = await World.start(t, { ros: { lacks: "map_msgs" } });
   t.regex(world.log[0], /^Updates to the map will be missed: .*map_msgs/);
   await world.getUnderWay();
 });

@@ -1,33 +1,31 @@
 import test from "ava";
 import fc from "fast-check";
-import { aboutZ, checked, compose, rotate, yawOf } from "../../runtime/ros/geometry.js";
+import { aboutZ, poseOf, yawOf } from "../../runtime/ros/geometry.js";
 import { TransformTree } from "../../runtime/ros/transform-tree.js";
 
 const entry = fc.double({ min: -5, max: 5, noNaN: true });
 const vector = fc.record({ x: entry, y: entry, z: entry });
 const rotation = fc.record({ x: entry, y: entry, z: entry, w: fc.double({ min: 0.1, max: 5, noNaN: true }) });
-const transform = fc.record({ translation: vector, rotation }).map(checked);
+const transform = fc.record({ position: vector, orientation: rotation }).map(poseOf);
 
 /** By the rotation's matrix, which the code under test never forms. */
-function apply({ translation, rotation: { x, y, z, w } }, point) {
+function apply({ position, orientation: [x, y, z, w] }, point) {
   const matrix = [
     [1 - 2 * (y * y + z * z), 2 * (x * y - z * w), 2 * (x * z + y * w)],
     [2 * (x * y + z * w), 1 - 2 * (x * x + z * z), 2 * (y * z - x * w)],
     [2 * (x * z - y * w), 2 * (y * z + x * w), 1 - 2 * (x * x + y * y)],
   ];
   const [a, b, c] = matrix.map((row) => row[0] * point.x + row[1] * point.y + row[2] * point.z);
-  return { x: a + translation.x, y: b + translation.y, z: c + translation.z };
+  return { x: a + position[0], y: b + position[1], z: c + position[2] };
 }
 
 const isNear = (a, b) => Math.hypot(a.x - b.x, a.y - b.y, a.z - b.z) < 1e-9;
-const at = (x, yaw, time) => ({ transform: { translation: { x, y: 0, z: 0 }, rotation: aboutZ(yaw) }, time });
+const at = (x, yaw, time) => ({ transform: { position: [x, 0, 0], orientation: aboutZ(yaw) }, time });
 
-test("transforms compose as their matrices do", (t) => {
-  const property = fc.property(transform, transform, vector, (a, b, point) => {
-    const turnedOnly = apply({ ...a, translation: { x: 0, y: 0, z: 0 } }, point);
-    return (
-      isNear(apply(compose(a, b), point), apply(a, apply(b, point))) && isNear(rotate(a.rotation, point), turnedOnly)
-    );
+test("the yaw of a tilted frame is where its x axis points, seen from above", (t) => {
+  const property = fc.property(transform, ({ orientation }) => {
+    const { x, y } = apply({ position: [0, 0, 0], orientation }, { x: 1, y: 0, z: 0 });
+    return Math.abs(x * Math.cos(yawOf(orientation)) + y * Math.sin(yawOf(orientation)) - Math.hypot(x, y)) < 1e-9;
   });
   t.notThrows(() => fc.assert(property, { seed: 1 }));
 });
@@ -49,9 +47,9 @@ test("samples are interpolated the short way round, in whatever order they came,
   tree.add("odom", "base", at(3, -3, 2), "tf");
   tree.add("odom", "base", at(1, 3, 1), "tf");
   const [between, beyond] = [1.5, 4].map((time) => tree.lookUp("odom", "base", time));
-  t.like(between, { time: 1.5, transform: { translation: { x: 2 } } });
-  t.true(Math.cos(yawOf(between.transform.rotation)) < -1 + 1e-12);
-  t.like(beyond, { time: 2, transform: { translation: { x: 3 } } });
+  t.like(between, { time: 1.5, transform: { position: [2, 0, 0] } });
+  t.true(Math.cos(yawOf(between.transform.orientation)) < -1 + 1e-12);
+  t.like(beyond, { time: 2, transform: { position: [3, 0, 0] } });
 });
 
 test("frames that are each other's parents do not hang a look-up", (t) => {

@@ -5,6 +5,7 @@ import { loadRuntime } from "../../runtime/index.js";
 import { SimulatedRobot } from "../../runtime/floor/maps/index.js";
 import { startNode } from "../../runtime/ros/index.js";
 import { joinRos2 } from "../../runtime/ros/ros2.js";
+import { serveNav2 } from "../../runtime/ros/nav2/server.js";
 import { fakeRclnodejs, profiles } from "./rclnodejs.js";
 
 export const ODOM = [3, -2, 0.7];
@@ -27,6 +28,10 @@ const topics = {
   map_updates: ["map_msgs/msg/OccupancyGridUpdate", "reliable"],
   odom: ["nav_msgs/msg/Odometry", "sensor"],
   scan: ["sensor_msgs/msg/LaserScan", "sensor"],
+  rear_scan: ["sensor_msgs/msg/LaserScan", "sensor"],
+  mask: ["nav_msgs/msg/OccupancyGrid", "latched"],
+  speed_limit: ["nav2_msgs/msg/SpeedLimit", "reliable"],
+  tf: ["tf2_msgs/msg/TFMessage", "reliable"],
   goal_pose: ["geometry_msgs/msg/PoseStamped", "reliable"],
   "thetaflow/cancel": ["std_msgs/msg/Empty", "reliable"],
   "/tf": ["tf2_msgs/msg/TFMessage", "reliable"],
@@ -35,7 +40,7 @@ const topics = {
 };
 
 /** A base that does exactly as it is told. A holonomic one keeps the heading that it began with. */
-function idealBase(robot, start) {
+export function idealBase(robot, start) {
   const base = new SimulatedRobot(robot, start);
   const slides = robot.drive === "holonomic";
   const pose = () => [base.state[0], base.state[1], slides ? start[2] : base.state[2]];
@@ -49,6 +54,17 @@ function idealBase(robot, start) {
   };
 }
 
+/** Runs the server of Nav2's actions in this process. As between processes, a message is a copy, and comes in a later turn. */
+function serverOn(rcl) {
+  const ends = [{}, {}];
+  const [near, far] = ends.map((end, k) => ({
+    send: (message) => void setImmediate(structuredClone(message)).then((copy) => ends[1 - k].receive(copy)),
+    listen: (receive, closed) => Object.assign(end, { receive, closed }),
+  }));
+  void serveNav2(async () => rcl, far);
+  return { ...near, close: () => setImmediate().then(() => ends.forEach(({ closed }) => closed())) };
+}
+
 export class World {
   time = 100;
   floor = rooms();
@@ -60,6 +76,8 @@ export class World {
   paths = [];
   log = [];
   rcl;
+  client;
+  server;
   runtime;
   node;
   base;
@@ -67,26 +85,36 @@ export class World {
   #publishers = {};
 
   /** The map is latched before the node starts. */
-  static async start(t, { bundle = "cart", load = {}, ros = {}, client = {}, base, map = true, ...options } = {}) {
+  static async start(
+    t,
+    { bundle = "cart", load = {}, ros = {}, client = {}, base, map = true, wants, ...options } = {},
+  ) {
     const world = new World();
     world.runtime = await loadRuntime(readFileSync(`examples/bundles/${bundle}.msgpack`), load);
     world.base = base ?? idealBase(world.runtime.bundle.robot, [1, 1, 0.5]);
     world.rcl = fakeRclnodejs(ros);
-    world.#listen(client.namespace ?? "", options);
+    world.#listen(client.namespace ?? "", { wants, ...options });
     if (map) world.sendMap();
     const log = (line) => world.log.push(line);
-    world.node = await startNode(world.runtime, await joinRos2(world.rcl, client), { ...options, log });
+    world.client = await joinRos2(world.rcl, { ...client, log }, () => (world.server = serverOn(world.rcl)));
+    world.node = await startNode(world.runtime, world.client, { ...options, log });
     t.teardown(world.node.stop);
     if (map) await world.mapped();
     return world;
   }
 
-  #listen(namespace, { stamped, topics: { command = "cmd_vel" } = {} }) {
+  #listen(namespace, { stamped, wants = stamped ? "TwistStamped" : "Twist", topics: { command = "cmd_vel" } = {} }) {
     const robot = (this.#robot = new this.rcl.Node("robot", namespace, new this.rcl.Context()));
     const on = (type, topic, qos, take) => robot.createSubscription(type, topic, { qos: profiles[qos] }, take);
-    on(`geometry_msgs/msg/Twist${stamped ? "Stamped" : ""}`, command, "reliable", (sent) => this.commands.push(sent));
+    if (wants) this.obey(wants, command);
     on("std_msgs/msg/String", "thetaflow/progress", "latched", ({ data }) => this.said.push(data));
     on("nav_msgs/msg/Path", "thetaflow/path", "latched", (path) => this.paths.push(path));
+  }
+
+  /** Subscribes the base to commands of this type. */
+  obey(type, topic = "cmd_vel") {
+    const take = (sent) => this.commands.push(sent);
+    this.#robot.createSubscription(`geometry_msgs/msg/${type}`, topic, { qos: profiles.reliable }, take);
   }
 
   header(frame_id, time = this.time) {
@@ -94,13 +122,15 @@ export class World {
     return { stamp: { sec: Math.floor(nanoseconds / 1e9), nanosec: nanoseconds % 1e9 }, frame_id };
   }
 
-  send(topic, message) {
+  /** The node gets it at once, unless it is left in the queue. */
+  send(topic, message, { queued = false } = {}) {
     const [type, qos] = topics[topic];
     (this.#publishers[topic] ??= this.#robot.createPublisher(type, topic, { qos: profiles[qos] })).publish(message);
+    if (!queued) this.client?.poll();
   }
 
-  sendMap({ origin, data, ...size } = this.floor) {
-    this.send("map", { header: this.header("map"), info: { ...size, origin: poseOf(origin) }, data });
+  sendMap({ origin, data, ...size } = this.floor, topic = "map", frame = "map") {
+    this.send(topic, { header: this.header(frame), info: { ...size, origin: poseOf(origin) }, data });
   }
 
   /** A state is [x, y, heading] in the map, and then [vx, vy, ω] in the base's frame. */
@@ -116,7 +146,11 @@ export class World {
   }
 
   sendGoal(pose, frame = "map") {
-    this.send("goal_pose", { header: this.header(frame, 0), pose: poseOf(pose) });
+    this.send("goal_pose", this.stamped(pose, frame));
+  }
+
+  stamped(pose, frame = "map") {
+    return { header: this.header(frame, 0), pose: poseOf(pose) };
   }
 
   /** Like a real base with no watchdog, it keeps to the last command. */

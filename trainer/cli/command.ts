@@ -15,6 +15,8 @@ export interface Call {
   /** The flags that were given with a value. */
   readonly values: Readonly<Record<string, string | undefined>>;
   readonly switches: ReadonlySet<string>;
+  /** The arguments that the command set aside. */
+  readonly foreign: readonly string[];
 }
 
 /** One result in two forms: `data` for --json, and `lines` for people. */
@@ -30,6 +32,8 @@ export interface Command {
   /** Their names in order. One in square brackets may be left out. */
   readonly operands: readonly string[];
   readonly flags: Readonly<Record<string, Flag>>;
+  /** Sets aside the arguments that are in another program's syntax. */
+  split?(args: readonly string[]): { readonly own: readonly string[]; readonly foreign: readonly string[] };
   run(call: Call, terminal: Terminal): Promise<Result>;
 }
 
@@ -58,8 +62,9 @@ export function parseCall(command: Command, args: readonly string[]): Call {
       { type: value ? "string" : "boolean", ...(short && { short }) } as const,
     ]),
   );
+  const { own, foreign } = command.split?.(args) ?? { own: args, foreign: [] };
   // Not strict, since the messages below say more than Node's.
-  const { tokens, positionals: operands } = parseArgs({ args: [...args], options, strict: false, tokens: true });
+  const { tokens, positionals: operands } = parseArgs({ args: [...own], options, strict: false, tokens: true });
   const [values, switches]: [Record<string, string>, Set<string>] = [{}, new Set()];
   for (const { name, rawName, value, inlineValue } of tokens.filter((token) => token.kind === "option")) {
     if (!Object.hasOwn(flags, name)) {
@@ -76,10 +81,10 @@ export function parseCall(command: Command, args: readonly string[]): Call {
   if (operands.length > command.operands.length) {
     throw misuse(`${shown(operands[command.operands.length])} is one argument too many`);
   }
-  return { operands, values, switches };
+  return { operands, values, switches, foreign };
 }
 
-export function numberFlag({ values }: Call, name: string): number | undefined {
+export function numberFlag({ values }: Pick<Call, "values">, name: string): number | undefined {
   const text = values[name];
   if (text === undefined) return undefined;
   if (text.trim() === "" || !Number.isFinite(Number(text)))
