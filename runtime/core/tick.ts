@@ -3,7 +3,7 @@
 import type { Progress } from "./report.js";
 
 /** After a gap of more periods than this, or a clock that runs backwards, the caller's loop counts as restarted. */
-const LONGEST_GAP = 10;
+export const LONGEST_GAP = 10;
 
 /** The caller's clock. Only its differences matter, so it may begin anywhere. */
 export class Clock {

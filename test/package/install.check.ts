@@ -45,6 +45,11 @@ for (const [name, source] of Object.entries(sources)) {
     t.regex(await readFile(join(project, "office.trip.svg"), "utf8"), /^<svg /);
   });
 
+  test.serial(`${name}: with no optional peer, it exports a learned bundle as C that compiles`, async (t) => {
+    await thetaflow(projects[name], "export", "obstacles4", "--period", "0.02", "--out", "firmware");
+    await t.notThrowsAsync(run(join(projects[name], "firmware"), ["cc", "-std=c99", "-c", "obstacles4.c"]));
+  });
+
   test.serial(`${name}: whatever needs a missing peer gives the command that installs it`, async (t) => {
     const project = projects[name];
     await t.throwsAsync(job(project, "thetaflow/node"), { message: /npm install onnxruntime-node/ });

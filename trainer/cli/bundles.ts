@@ -1,11 +1,8 @@
 import { existsSync } from "node:fs";
-import { createRequire } from "node:module";
-import { dirname, join } from "node:path";
+import { join } from "node:path";
+import { packageRoot } from "../core/files/package-root.js";
 
-/** A package can name itself, which finds its folder from the source and from the build alike. */
-const root = dirname(createRequire(import.meta.url).resolve("thetaflow/package.json"));
-
-export const shippedBundle = (name: string): string => join(root, "examples", "bundles", `${name}.msgpack`);
+export const shippedBundle = (name: string): string => join(packageRoot, "examples", "bundles", `${name}.msgpack`);
 
 /** The path of a bundle that was given by its path, or else by the name of a shipped one. */
 export const bundlePath = (given: string): string =>

@@ -4,6 +4,7 @@ import { helpOf, misuse, parseCall, type Command, type Result } from "./command.
 import { doctorCommand } from "./commands/doctor.js";
 import { driveCommand } from "./commands/drive.js";
 import { evaluateCommand } from "./commands/evaluate.js";
+import { exportCommand } from "./commands/export.js";
 import { initCommand } from "./commands/init.js";
 import { inspectCommand } from "./commands/inspect.js";
 import { rosCommand } from "./commands/ros.js";
@@ -18,6 +19,7 @@ export const commands: Readonly<Record<string, Command>> = {
   train: trainCommand,
   evaluate: evaluateCommand,
   inspect: inspectCommand,
+  export: exportCommand,
   ros: rosCommand,
   doctor: doctorCommand,
 };
