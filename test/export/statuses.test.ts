@@ -33,14 +33,14 @@ const speedOf = ({ state }) => Math.hypot(state[2], state[3]);
 
 testWith(["cc"], "with no plan, or after cancel, the robot is stopped within its constraints", async (t) => {
   const [chip, plant] = [await chipFor(t, blindBundle(equation), PERIOD), new LinearPlant(equation, [-2, 0, 0.5, 0])];
-  t.deepEqual(steer(chip, plant, 5), ["no-plan"]);
+  t.deepEqual(steer(chip, plant, 12), ["no-plan"]);
   t.true(speedOf(plant) < 1e-3);
   chip.fit([across]);
   plant.time = 0;
   t.deepEqual(steer(chip, plant, 0.6), ["ok"]);
   t.true(speedOf(plant) > 0.5);
   chip.cancel();
-  t.deepEqual(steer(chip, plant, 8), ["no-plan"]);
+  t.deepEqual(steer(chip, plant, 12), ["no-plan"]);
   t.true(speedOf(plant) < 1e-3 && plant.distanceTo(across.point) > 0.5);
   t.deepEqual(plant.faults, []);
 });

@@ -68,7 +68,7 @@ function roundingOf({ rest, dimension }: Tables): number {
   return Math.max(settings.rounding, PREDICTION_ROUNDING * (1 + farthest));
 }
 
-function settingsOf(tables: Tables): string {
+function settingsOf(tables: Tables, horizon: number): string {
   const { backup, obstacles, roadmap, rest } = tables;
   const reals = {
     POSITION_RANGE: tables.positionRange,
@@ -80,7 +80,6 @@ function settingsOf(tables: Tables): string {
     GOAL_INSET: settings.goalInsets * settings.inset,
     PROJECTION_TOLERANCE: settings.projectionTolerance * settings.inset,
     MISS_WEIGHT: settings.missWeight,
-    PATIENCE: settings.patience,
     FARTHEST_READING: settings.farthestReading,
     MOST_DISTURBANCE: settings.mostDisturbance,
   };
@@ -95,6 +94,8 @@ function settingsOf(tables: Tables): string {
     PROJECTION_SWEEPS: settings.projectionSweeps,
     MOST_DOUBTS: settings.mostDoubts,
     LONGEST_GAP,
+    // A whole number of ticks may come out a rounding too large.
+    PATIENCE_TICKS: Math.ceil((settings.patience * horizon) / tables.period - 1e-9),
     ...Object.fromEntries(Object.entries(reals).map(([name, value]) => [name, float(value)])),
   });
 }
@@ -127,7 +128,7 @@ export function filterTables(equation: ControlEquation, given: Tables): string[]
     "node_distances[NODES][NODES]": rowsOf(roadmap.lengths, roadmap.nodes.length),
   };
   return [
-    settingsOf(tables),
+    settingsOf(tables, equation.horizon),
     constant("struct bounds constraints", [
       rest.low.map((low) => tightened(low, 1)),
       rest.high.map((high) => tightened(high, -1)),

@@ -41,8 +41,8 @@ typedef struct {
 typedef struct {
   float predicted[THETAFLOW_STATES], disturbance[THETAFLOW_CONTROLS];
   float rest[THETAFLOW_STATES + THETAFLOW_CONTROLS], waypoint[THETAFLOW_STATES + THETAFLOW_CONTROLS];
-  float last_t, plan_time, overruled;
-  int started, doubts, mode, is_last_waypoint;
+  float last_t, plan_time;
+  int started, doubts, overruled_ticks, mode, is_last_waypoint;
 } thetaflow_memory;
 
 /* All that a controller keeps. Zeros mean no plan. */

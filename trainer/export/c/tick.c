@@ -66,7 +66,7 @@ static void begin_tick(struct tick *tick, thetaflow_memory *memory, const float 
   /* The plan's own time moves on even if the caller's clock stands still. */
   memory->plan_time = greater(t, is_new_plan || restarted ? 0 : memory->plan_time + periods * THETAFLOW_PERIOD);
   if (is_new_plan || restarted) {
-    memory->overruled = 0;
+    memory->overruled_ticks = 0;
     if (memory->mode == FOLLOWING_ROUTE) memory->mode = STOPPING;
   }
 
@@ -106,7 +106,7 @@ static void propose(struct tick *tick, thetaflow_memory *memory, const thetaflow
   const float left = THETAFLOW_HORIZON - memory->plan_time;
   if (!is_within(&tick->bounds, tick->safe.rest, E, LEAST_INSET)) {
     brake(tick, memory);
-  } else if (left > THETAFLOW_PERIOD / 2 && memory->overruled < PATIENCE * THETAFLOW_HORIZON) {
+  } else if (left > THETAFLOW_PERIOD / 2 && memory->overruled_ticks < PATIENCE_TICKS) {
     memory->mode = FOLLOWING_PLAN;
     plan_command(tick->proposed.command, terms, count, tick->state, left);
     predict(&tick->proposed, &tick->bounds, tick->state, gentle_stop);
@@ -137,7 +137,7 @@ static void end_tick(struct tick *tick, thetaflow_memory *memory, float u[M]) {
 
   memcpy(memory->rest, safe->rest, sizeof memory->rest);
   step(memory->predicted, tick->state, safe->command);
-  if (mode == FOLLOWING_PLAN && share < 0.5f) memory->overruled += THETAFLOW_PERIOD;
+  if (mode == FOLLOWING_PLAN && share < 0.5f) memory->overruled_ticks++;
   if (mode == STOPPING && share == 1) memory->mode = HOLDING;
   /* At a waypoint the rest of the route is found anew. */
   if (mode == FOLLOWING_ROUTE && share == 1 && !memory->is_last_waypoint) memory->mode = STOPPING;
