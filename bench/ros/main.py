@@ -32,7 +32,8 @@ from robot import NAMESPACE, Robot, Slam, pose_of, run
 
 ROOT = Path(__file__).parents[2]
 PARAMETERS = "thetaflow: {ros__parameters: {speed: 1.0, margin: 0.1, scan_topic: [scan]}}"
-IDLE_SECONDS, LONGEST_GOAL = 20, 90
+# The node takes in its first map, and V8 compiles, before the idle load is measured.
+SETTLING_SECONDS, IDLE_SECONDS, LONGEST_GOAL = 30, 30, 90
 
 
 def launch(executable, params_file):
@@ -106,7 +107,7 @@ def measure(launcher, shared):
     navigator = BasicNavigator(namespace=NAMESPACE)
     navigator.waitUntilNav2Active(localizer="bt_navigator")
     processes = psutil.Process(launcher.pid).children(recursive=True)
-    time.sleep(10)
+    time.sleep(SETTLING_SECONDS)
     print(f"Idle: {100 * load_of(processes, lambda: time.sleep(IDLE_SECONDS))[0]:.1f} % of a core", flush=True)
     shared.is_mapping.value = True
     load, has_arrived = load_of(processes, lambda: drive(navigator, shared))

@@ -15,8 +15,8 @@ const streamed: Record<StreamedType, true> = {
 
 export class Inbox {
   #taken = 0;
-  /** The messages of one fetch whose order matters, such as a cancellation and a goal, or a map and a patch. */
-  readonly #events: { readonly time: bigint; deliver(): void }[] = [];
+  /** The messages whose order matters, such as a cancellation and a goal, or a map and a patch. */
+  readonly #events: { readonly time: bigint; readonly isMap: boolean; deliver(): void }[] = [];
 
   constructor(
     private readonly rcl: Rclnodejs,
@@ -35,6 +35,7 @@ export class Inbox {
         // Cyclone DDS gives only the time of sending.
         this.#events.push({
           time: info?.receivedTimestamp || info?.sourceTimestamp || 0n,
+          isMap: topic.type === "nav_msgs/OccupancyGrid",
           deliver: () => receive(message),
         });
       },
@@ -47,7 +48,14 @@ export class Inbox {
       before = this.#taken;
       this.node.spinOnce(0);
     }
-    for (const event of this.#events.splice(0).sort((a, b) => Number(a.time - b.time))) event.deliver();
+    // A large map takes tens of milliseconds, so it waits for the command of the tick that follows a fetch.
+    const firstMap = this.#events.sort((a, b) => Number(a.time - b.time)).findIndex(({ isMap }) => isMap);
+    this.#deliver(firstMap < 0 ? Infinity : firstMap);
+    if (firstMap >= 0) setImmediate(() => this.#deliver(Infinity));
+  }
+
+  #deliver(count: number): void {
+    for (const event of this.#events.splice(0, count)) event.deliver();
   }
 
   #stream(topic: Topic<StreamedType>, receive: (message: object) => void): void {

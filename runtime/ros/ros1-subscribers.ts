@@ -1,6 +1,10 @@
 // A ROS 1 master knows one type for a topic. Which type a subscriber wants is in the header that it sends as it connects.
-import type { TcpSocket } from "@foxglove/ros1";
 import type { Subscriber } from "./client.js";
+
+interface Socket {
+  on(event: "data", listener: (chunk: Uint8Array) => void): unknown;
+  on(event: "close", listener: () => void): unknown;
+}
 
 /** A header's length comes first, in this many bytes. */
 const PREFIX = 4;
@@ -14,7 +18,7 @@ export class SubscriberList {
   ) {}
 
   /** One that is refused for its type stays on the list until its topic is advertised anew. */
-  watch(socket: TcpSocket): void {
+  watch(socket: Socket): void {
     let [bytes, hasHeader] = [Buffer.alloc(0), false];
     socket.on("data", (chunk) => {
       if (hasHeader) return;
@@ -24,7 +28,7 @@ export class SubscriberList {
     });
   }
 
-  #add(socket: TcpSocket, { topic, callerid: node, type }: Record<string, string>): void {
+  #add(socket: Socket, { topic, callerid: node, type }: Record<string, string>): void {
     // Tools that record or echo take any type.
     if (!topic || !node || !type || type === "*" || node.startsWith("/rostopic_")) return;
     const [key, subscriber] = [`${topic} ${node}`, { topic, node, type }];
