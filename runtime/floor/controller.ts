@@ -134,8 +134,7 @@ export class Controller extends TickController {
     if (clock.restarted) this.#forgetProgress();
     timeline.advance(clock);
     this.#timing.advance(step);
-    gate.check(this.state, this.#sent, clock);
-    this.#drive.read(this.state, motion);
+    gate.check(this.state, motion, this.#sent, clock);
     this.#locate();
     if (this.#drive.hasHeading) {
       this.#bias.update(motion, gate.isConsecutive && !gate.poseJumped);

@@ -23,7 +23,6 @@ export class ValidationGate {
   /** Whether the reading is known to follow the last in time. It is not after a restart, or if the clock stands still. */
   isConsecutive = false;
 
-  readonly #motion = new Motion();
   /** The last reading as it came, and the velocities that were taken from it. */
   readonly #reading = new Motion();
   readonly #believed = new Command();
@@ -33,10 +32,9 @@ export class ValidationGate {
 
   constructor(private readonly drive: Drive) {}
 
-  /** Replaces the velocities in `state` by those last `sent`, if they are not believed. */
-  check(state: Float64Array, sent: Command, clock: Clock): void {
+  /** Reads `state` into `motion`. In both, velocities that are not believed are replaced by those last `sent`. */
+  check(state: Float64Array, motion: Motion, sent: Command, clock: Clock): void {
     const { topVelocity, topAcceleration } = this.drive;
-    const motion = this.#motion;
     const seconds = tuning.headroom * Math.max(clock.elapsed, clock.period);
     this.drive.read(state, motion);
     this.isConsecutive = !clock.restarted && clock.now > this.#time;
@@ -48,22 +46,24 @@ export class ValidationGate {
     const reach = topVelocity.first * seconds + tuning.position * this.drive.robot.radius;
     const turn = Math.min(topVelocity.second * seconds + tuning.heading, Math.PI);
     const hasMoved = (motion.x - reading.x) ** 2 + (motion.y - reading.y) ** 2 > reach * reach;
-    const hasTurned = motion.cos * reading.cos + motion.sin * reading.sin < Math.cos(turn);
+    const turned = motion.heading - reading.heading;
+    const hasTurned = Math.abs(turned) > turn && !(Math.cos(turned) >= Math.cos(turn));
     this.poseJumped = this.isConsecutive && (hasMoved || hasTurned);
 
     const isPossible =
       Math.abs(motion.first) <= tuning.fastest * topVelocity.first &&
       Math.abs(motion.second) <= tuning.fastest * topVelocity.second;
-    const isBorneOut = isPossible && (!this.isConsecutive || this.#isNear(reading));
-    this.velocityRejected = !(isBorneOut || this.#isNear(this.#believed) || this.#isNear(sent));
+    const isBorneOut = isPossible && (!this.isConsecutive || this.#isNear(motion, reading));
+    this.velocityRejected = !(isBorneOut || this.#isNear(motion, this.#believed) || this.#isNear(motion, sent));
     reading.copy(motion);
     this.#believed.set(this.velocityRejected ? sent : motion);
-    state[state.length - 2] = this.#believed.first;
-    state[state.length - 1] = this.#believed.second;
+    if (!this.velocityRejected) return;
+    state[state.length - 2] = sent.first;
+    state[state.length - 1] = sent.second;
+    this.drive.read(state, motion);
   }
 
-  #isNear(other: Command): boolean {
-    const { first, second } = this.#motion;
+  #isNear({ first, second }: Motion, other: Command): boolean {
     return Math.abs(first - other.first) <= this.#slack.first && Math.abs(second - other.second) <= this.#slack.second;
   }
 }

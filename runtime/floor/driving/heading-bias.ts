@@ -33,7 +33,7 @@ export class HeadingBias {
       const sin = (Math.sign(motion.first) * (facing.y + motion.sin)) / 2;
       const along = cos * (motion.x - place.x) + sin * (motion.y - place.y);
       const aside = cos * (motion.y - place.y) - sin * (motion.x - place.x);
-      const kept = Math.exp(-Math.abs(along) / (tuning.memory * radius));
+      const kept = 1 / (1 + Math.abs(along) / (tuning.memory * radius));
       this.#along = Math.max(kept * this.#along + along, 0);
       this.#aside = kept * this.#aside + Math.min(Math.max(aside, -tuning.sideways * radius), tuning.sideways * radius);
     }
@@ -48,8 +48,10 @@ export class HeadingBias {
     const { radius, headingError } = this.scales;
     const bias = Math.min(Math.max(this.#aside / (this.#along + tuning.guess * radius), -headingError), headingError);
     const { cos, sin } = motion;
-    motion.cos = cos * Math.cos(bias) - sin * Math.sin(bias);
-    motion.sin = sin * Math.cos(bias) + cos * Math.sin(bias);
+    // The ratio of the two sums is the angle's tangent.
+    const scale = 1 / Math.sqrt(1 + bias * bias);
+    motion.cos = scale * (cos - sin * bias);
+    motion.sin = scale * (sin + cos * bias);
     motion.vx = motion.first * motion.cos;
     motion.vy = motion.first * motion.sin;
   }
