@@ -119,6 +119,9 @@ export class Clearance {
       else for (let i = from; i < to; i++) tile.cells[target + i] = map.cells[source + ((i / split) | 0)];
     }
     const words = new Int32Array(tile.cells.buffer, tile.cells.byteOffset, (height * tile.stride) / 4);
-    for (let k = 0, mask = this.layers * 0x01010101; k < words.length; k++) words[k] &= mask;
+    const [mask, used] = [this.layers * 0x01010101, (width + 3) >> 2];
+    for (let first = 0; first < words.length; first += tile.stride >> 2) {
+      for (let k = first; k < first + used; k++) words[k] &= mask;
+    }
   }
 }

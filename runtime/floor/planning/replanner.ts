@@ -8,8 +8,8 @@ import type { CostSolver, CostToGo } from "./cost-to-go.js";
 import type { Floor } from "./floor.js";
 import { type MapListener, type SharedMap } from "./shared-map.js";
 
-/** Each scan earns the time to plan for this many nodes, about a third of a millisecond. A few plans' worth can be saved. */
-const [NODES_PER_SCAN, MOST_PLANS_SAVED] = [4000, 4];
+/** Each scan earns the time to plan for this many nodes, about 0.3 ms. So many can be saved, or one plan's if that is more. */
+const [NODES_PER_SCAN, NODES_SAVED] = [3000, 400_000];
 
 export interface Request {
   readonly solver: CostSolver;
@@ -33,8 +33,8 @@ export class Replanner implements MapListener {
   /** A refresh that has not begun, and so will see any change made now. */
   #waiting?: Promise<void>;
 
-  /** How many plans have been made for scans, beyond those that the scans have earned. */
-  #debt = 0;
+  /** The nodes that may be planned for, for scans that leave the route as it is. */
+  #credit = NODES_SAVED;
   readonly #descent = new Descent();
 
   constructor(
@@ -72,10 +72,11 @@ export class Replanner implements MapListener {
   refreshAfterScan(): Promise<void> | undefined {
     const { plan } = this;
     if (!plan) return undefined;
-    this.#debt = Math.max(0, this.#debt - NODES_PER_SCAN / plan.costs.length);
+    const nodes = plan.costs.length;
+    this.#credit = Math.min(this.#credit + NODES_PER_SCAN, Math.max(NODES_SAVED, nodes));
     if (plan.version === plan.graph.version) return undefined;
     const body = this.body();
-    if (this.#debt + 1 <= MOST_PLANS_SAVED) this.#debt++;
+    if (this.#credit >= nodes) this.#credit -= nodes;
     else if (body && this.#descent.isAsPlanned(plan, Object.assign(new Point(), { x: body.x, y: body.y })))
       return undefined;
     return this.refresh();

@@ -60,8 +60,11 @@ export class SharedMap {
     splitOf(map, this.scales);
     const job = this.#builds.begin();
     this.#coming = undefined;
-    if (this.floor?.map.absorb(map, MOST_REGIONS_IN_PLACE)) this.floor.update();
-    else await (this.#coming = { map, ready: this.#build(map, job) }).ready;
+    if (this.floor?.map.absorb(map, MOST_REGIONS_IN_PLACE)) {
+      // The same map again is no reason to make the plans that scans have put off.
+      if (this.floor.map.changes.size === 0) return this.scanned();
+      this.floor.update();
+    } else await (this.#coming = { map, ready: this.#build(map, job) }).ready;
     await this.#replan();
   }
 

@@ -2,7 +2,7 @@
 import { inCells } from "../../core/maps/grid.js";
 import type { Body } from "../body.js";
 import { Point } from "../drives/motion.js";
-import { type Occupancy, WALL } from "../maps/occupancy.js";
+import { type Occupancy, UNKNOWN, WALL } from "../maps/occupancy.js";
 import type { Sweep } from "./scan.js";
 import { settings } from "./settings.js";
 
@@ -62,12 +62,13 @@ export class Rays {
     return hits;
   }
 
-  /** Frees the unknown cells that rays passed right through. */
-  clearUnknown(): void {
-    const { sweep, map } = this;
-    for (let ray = 0; map.hasUnknown && ray < sweep.ranges.length; ray++) {
-      const range = Math.min(sweep.ranges[ray], sweep.rangeMax) - settings.tolerance.deviations * sweep.noise;
-      if (range > 0) this.#cast(ray, Math.min(range / map.resolution, settings.longestRay));
+  /** Frees the unknown cells that rays passed right through. `phase` says which rays are tried first. */
+  clearUnknown(phase: number): void {
+    const { probeEvery } = settings;
+    if (!this.map.hasUnknown) return;
+    for (let probe = (phase % probeEvery) - probeEvery; probe < this.sweep.ranges.length; probe += probeEvery) {
+      if (this.#cast(probe) === 0) continue;
+      for (let ray = probe - probeEvery + 1; ray < probe + probeEvery; ray++) this.#cast(ray);
     }
   }
 
@@ -99,10 +100,17 @@ export class Rays {
     return false;
   }
 
-  /** Visits each cell that a ray crosses, by the method of Amanatides and Woo, up to a mapped wall or the map's edge. */
-  #cast(ray: number, length: number): void {
-    const { map } = this;
+  /**
+   * Visits each cell that a ray crosses, by the method of Amanatides and Woo, up to a mapped wall or the map's edge.
+   * Returns how many it freed, or NaN for a ray that shows nothing.
+   */
+  #cast(ray: number): number {
+    const { map, sweep } = this;
     const { width, height, cells } = map;
+    const range = Math.min(sweep.ranges[ray], sweep.rangeMax) - settings.tolerance.deviations * sweep.noise;
+    if (!(range > 0)) return NaN;
+    const length = Math.min(range / map.resolution, settings.longestRay);
+    let freed = 0;
     const angle = this.#angle + ray * this.sweep.increment;
     const [dx, dy] = [Math.cos(angle), Math.sin(angle)];
     const [across, up] = [dx < 0 ? -1 : 1, dy < 0 ? -1 : 1];
@@ -113,8 +121,11 @@ export class Rays {
     let toRow = (dy < 0 ? this.#row - row : row + 1 - this.#row) * perRow;
     while ((toColumn < length || toRow < length) && column >= 0 && column < width && row >= 0 && row < height) {
       const layers = cells[row * width + column];
-      if (layers & WALL) return;
-      if (layers !== 0) map.reveal(row * width + column);
+      if (layers & WALL) break;
+      if (layers & UNKNOWN) {
+        map.reveal(row * width + column);
+        freed++;
+      }
       if (toColumn < toRow) {
         column += across;
         toColumn += perColumn;
@@ -123,5 +134,6 @@ export class Rays {
         toRow += perRow;
       }
     }
+    return freed;
   }
 }

@@ -24,6 +24,7 @@ export class Perception {
   #offset = -Infinity;
   /** The marks' time when the goal was given. */
   #goalBegan = 0;
+  #scans = 0;
 
   constructor(private readonly timeline: Timeline) {}
 
@@ -47,7 +48,7 @@ export class Perception {
       marks.retract(track, track.radius + settings.tracks.gate + track.speed * settings.tracks.baseline);
     }
     marks.update(sweep, [...background, ...still, ...rays.tooClose(body)]);
-    rays.clearUnknown();
+    rays.clearUnknown(this.#scans++);
     // What was seen on this trip is not doubted while a route is left, or the robot would go back to each dead end.
     marks.age(isUnderWay ? this.#goalBegan : Infinity, settings.marks.agedPerScan);
   }

@@ -28,6 +28,8 @@ export const settings = {
   },
   /** Unknown cells are cleared for at most this many cells along a ray. Beyond, rays are over a cell apart anyway. */
   longestRay: 256,
+  /** Most rays cross no unknown cell. One in this many is tried, a different one at each scan, and its neighbours if it does. */
+  probeEvery: 4,
   clusters: {
     /** Hits on one thing are no farther apart than this, plus what the rays' spacing and the noise add. */
     gap: 0.12,
