@@ -37,10 +37,7 @@ export class Pursuit {
     this.#slowForBends(motion, route, step);
     // A goal is known to be clear, and a dock is often beside a wall.
     if (!(this.docks && route.ends && route.length < route.ahead[0])) this.#veerFromWalls(motion, walls);
-    if (route.speed < Infinity && this.drive.hasHeading) {
-      const aim = this.#aim;
-      aim.speed *= Math.max(motion.cos * aim.x + motion.sin * aim.y, 0) ** tuning.alignment;
-    }
+    if (route.speed < Infinity) this.#slowUntilAligned(motion, step);
     this.drive.pursue(motion, this.#aim, command, step);
   }
 
@@ -77,6 +74,16 @@ export class Pursuit {
       speed = Math.min(speed, (tuning.braking * step.turnRate) / (turning + 1e-12));
     }
     aim.speed = speed;
+  }
+
+  /** A robot with no front points the way that it is going, unless it could stop at once. */
+  #slowUntilAligned({ cos, sin, vx, vy }: Motion, step: Step): void {
+    const { hasHeading, robot } = this.drive;
+    const aim = this.#aim;
+    const speed = Math.sqrt(vx * vx + vy * vy);
+    if (!hasHeading && speed <= 2 * robot.acceleration * step.duration) return;
+    const along = hasHeading ? cos * aim.x + sin * aim.y : (vx * aim.x + vy * aim.y) / speed;
+    aim.speed *= Math.max(along, 0) ** tuning.alignment;
   }
 
   #veerFromWalls(motion: Motion, walls: Clearance): void {
