@@ -58,7 +58,7 @@ const rules: Record<string, (entry: Import) => boolean> = {
     within(entry, "formats", "runtime") ||
     engineFiles[packageOf(entry)] === entry.file ||
     (packageOf(entry) === "yaml" && entry.file === "runtime/core/files/text.ts") ||
-    (packageOf(entry) === "@foxglove/ros1" && entry.file === "runtime/ros/ros1.ts") ||
+    (packageOf(entry) === "@foxglove/ros1" && entry.file.startsWith("runtime/ros/ros1")) ||
     (isNode(entry) && entry.file.startsWith("runtime/ros/")) ||
     (isNode(entry) &&
       ["runtime/node.ts", "runtime/core/maps/disk.ts", "runtime/core/files/disk.ts"].includes(entry.file)),
@@ -93,6 +93,7 @@ const parts = {
   "runtime/ros/": ["runtime/core/", "runtime/floor/"],
   "trainer/core/": ["runtime/core/"],
   "trainer/operator/": ["trainer/core/", "runtime/core/", "runtime/operator/", "runtime/index.ts"],
+  "trainer/export/": ["trainer/core/", "trainer/operator/", "runtime/core/", "runtime/operator/"],
   "trainer/floor/": ["trainer/core/", "runtime/core/", "runtime/floor/", "runtime/index.ts"],
   "trainer/arm/": ["trainer/core/", "runtime/core/", "runtime/arm/", "runtime/index.ts"],
 };

@@ -53,7 +53,7 @@ export class ArmController extends TickController {
   /** The last command, its acceleration, and the seconds over which that was. */
   readonly #last: Float64Array;
   readonly #acceleration: Float64Array;
-  #lastElapsed = Infinity;
+  #lastElapsed = NaN;
   /** Whether the error is more than the reference's proof allows for, and whether it is a jump. */
   #deviates = false;
   #isFar = false;
@@ -66,6 +66,7 @@ export class ArmController extends TickController {
   ) {
     const { joints, period } = world.arm;
     super(joints.length, period);
+    this.#lastElapsed = period;
     const vectors = Array.from({ length: 6 }, () => new Float64Array(joints.length));
     [this.command, this.#here, this.#ahead, this.#asked, this.#last, this.#acceleration] = vectors;
     this.guide = new Guide(world, limits);
@@ -136,13 +137,13 @@ export class ArmController extends TickController {
 
   protected clamp(): void {
     const { rates, accelerations, jerks } = this.limits.absolute;
-    const { elapsed, period } = this.clock;
-    const between = (elapsed + (this.#lastElapsed < Infinity ? this.#lastElapsed : period)) / 2;
+    const { elapsed } = this.clock;
+    const between = (elapsed + this.#lastElapsed) / 2;
     for (let j = 0; j < rates.length; j++) {
       const least = Math.max(this.#acceleration[j] - jerks[j] * between, -accelerations[j]);
       const most = Math.min(this.#acceleration[j] + jerks[j] * between, accelerations[j]);
       const rate = Math.min(
-        Math.max(this.command[j] || 0, this.#last[j] + least * elapsed),
+        Math.max(Number.isNaN(this.command[j]) ? this.#last[j] : this.command[j], this.#last[j] + least * elapsed),
         this.#last[j] + most * elapsed,
       );
       this.command[j] = Math.min(Math.max(rate, -rates[j]), rates[j]);

@@ -9,6 +9,7 @@ import { decodeBundle, encodeBundle } from "../../formats/index.js";
 import { goal, loadRuntime, reach } from "../../runtime/index.js";
 import { type ArmEvaluation, evaluate, renderReport, train } from "../../trainer/index.js";
 import { assertClose, assertRefuses } from "../support/assertions.js";
+import { folderWith } from "../support/folder.js";
 import { apart, move, shipped } from "./support.js";
 
 const guide = readFileSync("docs/arm/guide.md", "utf8");
@@ -21,26 +22,30 @@ test("the guide's problem is arm6's, and its program brings the tool to its poin
   t.true(Number(/^arrived, and ended (\S+) m/.exec(stdout)?.[1]) < 0.001, stdout);
 });
 
-test("a trained bundle holds its arm, and is written as version 2", async (t) => {
-  const arm = { ...parse(blockOf("yaml")).arm, urdf: "examples/bundles/arm6.urdf", period: 0.1 };
-  const small = { ansatz: { features: 7, branches: 1 }, field: { width: 16, depth: 1 } };
-  const { bytes } = await train(
-    { arm, ...small },
-    { backend: "wasm", steps: 40, batch: 16, points: 16, validations: 1 },
-  );
-  const bundle = decodeBundle(bytes);
-  t.deepEqual(bundle.arm, { ...shipped("arm6").arm, period: 0.1 });
-  t.like(bundle.metrics, { moves: 512, touched: 0 });
-  t.true(bundle.metrics.arrived > 400);
-  await assertRefuses(t, () => unseal("bundle", 1, bytes), "newer-file", /2/);
+for (const name of ["arm6", "arm7"]) {
+  test(`${name} is what train makes of its problem file, in version 3`, async (t) => {
+    const { bytes, warnings } = await train(`examples/bundles/${name}.yaml`);
+    t.deepEqual([decodeBundle(bytes), warnings], [shipped(name), []]);
+    await assertRefuses(t, () => unseal("bundle", 2, bytes), "newer-file", /3/);
+  });
+}
+
+test("settings of training and a checkpoint are ignored with a notice, and the checkpoint is kept", async (t) => {
+  const arm = { ...parse(blockOf("yaml")).arm, urdf: "examples/bundles/arm6.urdf" };
+  const saved = readFileSync("test/core/training/fixtures/version-1.checkpoint");
+  const path = folderWith(t, { "a.msgpack.checkpoint": saved });
+  const problem = { arm, ansatz: { features: 7 }, field: { width: 16 }, training: { steps: 40 } };
+  const { warnings, bundle } = await train(problem, { out: path("a.msgpack"), resume: true, batch: 16 });
+  t.regex(warnings.join(), /ignored: ansatz, field, training.*ignored: batch, the checkpoint/);
+  t.deepEqual([bundle.arm, readFileSync(path("a.msgpack.checkpoint"))], [shipped("arm6").arm, saved]);
 });
 
 test("evaluate reports arrivals, touches and paths, and its page keeps names as text", async (t) => {
   const evaluation = await evaluate<ArmEvaluation>({ ...shipped("arm6"), name: "<b>" }, { goals: 2, starts: 2 });
-  t.like(evaluation, { kind: "arm", statuses: { ok: 4 } });
-  for (const { figures } of [evaluation.joints, evaluation.tool]) {
-    t.like(figures, { moves: 4, arrived: 4, touched: 0 });
-    t.true(figures.detour > 0.99 && figures.detour < 1.3);
+  t.like(evaluation, { kind: "arm", statuses: { ok: 12 } });
+  for (const { figures, baseline } of [evaluation.joints, evaluation.tool, evaluation.cells]) {
+    t.like(figures, { moves: 4, solved: 4, arrived: 4, touched: 0 });
+    t.true(figures.detour > 0.99 && figures.length < baseline.length && figures.seconds < baseline.seconds);
   }
   const page = renderReport(evaluation);
   t.true(page.includes("4 of 4") && !page.includes("<b>") && !page.includes("NaN"));
@@ -50,11 +55,13 @@ test("an unsound arm is refused, by the name of its fault", async (t) => {
   const bundle = shipped("arm6");
   const { joints, spheres, cell } = bundle.arm;
   const faults = [
-    [{ joints: joints.slice(1) }, /arm\.joints must be a list of 6/],
+    [{ joints: joints.slice(1) }, /arm\.spheres\[7\]\.link must be an integer from 0 to 5/],
     [{ joints: joints.with(2, { ...joints[2], axis: [0, 0, 2] }) }, /joints\[2\]\.axis must be of length 1/],
     [{ spheres: spheres.with(0, { ...spheres[0], link: 7 }) }, /spheres\[0\]\.link/],
     [{ cellPairs: [[0, cell.length]] }, /cellPairs\[0\]\[1\]/],
     [{ selfPairs: [[7, 0]] }, /on a later link/],
+    [{ spheres: spheres.with(0, { ...spheres[0], detail: new Float32Array(4) }) }, /detail must be spheres/],
+    [{ joints: joints.with(0, { ...joints[0], jerk: 0 }) }, /joints\[0\]\.jerk/],
     [{ margin: 0 }, /arm\.margin must be a positive finite number/],
   ] as const;
   for (const [change, message] of faults) {
@@ -77,4 +84,29 @@ test("the frozen version 2 arm opens whole, and moves", async (t) => {
   t.is((await runtime.fit(goal([0.2, 1, 1]))).status, "ok");
   t.true(apart(move(runtime, [0, 0, 0]).angles, [0.2, 1, 1]) < 1e-3);
   t.is((await runtime.fit(reach([0.5, 0, 2]))).status, "unreachable");
+});
+
+test("an arm's equation is the one that version 2 held, and a version 2 file is written again as it was", (t) => {
+  const bytes = readFileSync(new URL("fixtures/version-2.msgpack", import.meta.url));
+  const { name, arm, training, metrics, equation } = decodeBundle(bytes);
+  t.deepEqual(decodeBundle(encodeBundle({ name, arm, training, metrics } as never)).equation, equation);
+  t.deepEqual(unseal("bundle", 2, encodeBundle(decodeBundle(bytes))).payload, unseal("bundle", 2, bytes).payload);
+});
+
+// Nor is this one.
+test("the frozen version 3 arm opens whole, and moves", async (t) => {
+  const bytes = readFileSync(new URL("fixtures/version-3.msgpack", import.meta.url));
+  const { arm } = decodeBundle(bytes);
+  t.deepEqual(unseal("bundle", 3, encodeBundle(decodeBundle(bytes))).payload, unseal("bundle", 3, bytes).payload);
+  t.like(arm, { selfMargin: 0.004, mayTouch: [["payload", "table"]], cell: [{ name: "table" }] });
+  t.like(arm.joints, [
+    { continuous: true, acceleration: 3, jerk: 90 },
+    { high: 1.9, stops: { high: 2 }, acceleration: 5 },
+  ]);
+  const runtime = await loadRuntime(bytes);
+  // A capsule of radius 0.02, 0.1 m over the table.
+  t.deepEqual(runtime.posture([0, 0]).nearest, ["tip", "table"]);
+  assertClose(t, runtime.posture([0, 0]).clearance, 0.079, 1.1e-3);
+  await runtime.fit(goal([7, -1]));
+  t.true(apart(move(runtime, [0, 0]).angles, [7 - 2 * Math.PI, -1]) < 1e-3);
 });

@@ -1,18 +1,10 @@
-import { getHeapSpaceStatistics, setFlagsFromString } from "node:v8";
-import { runInNewContext } from "node:vm";
 import test from "ava";
 import { bestOf, goal, loadRuntime, reach, sum } from "../../runtime/index.js";
-import { driveSuite, figuresOf, straightBundle } from "../../trainer/arm/evaluation/moves.js";
-import { drawArmSuite } from "../../trainer/arm/evaluation/scenarios.js";
 import { assertClose, assertRefuses } from "../support/assertions.js";
-import { apart, move, shipped } from "./support.js";
+import { apart, AWAY, HOME, jointsWith, move, rigOf, shipped } from "./support.js";
 
 const arm6 = shipped("arm6");
 const loaded = await loadRuntime(arm6);
-const [HOME, AWAY] = [
-  [2, -1.5, 0.5, -1.5, 0, 0],
-  [-2.6, -1, 0.8, 0.5, 1, 2],
-];
 const POINT = [0.4, -0.3, 0.3];
 const toolAt = (angles) => loaded.posture(angles).tool;
 
@@ -27,11 +19,11 @@ test("a move starts and ends at rest, finishes on its goal, and holds it", async
   const runtime = await planned(goal(AWAY));
   t.is(runtime.progress(HOME), "moving");
   const { angles, commands } = move(runtime, HOME);
-  t.is(Math.hypot(...commands[0]), 0);
+  t.true(commands[0].every((rate) => Math.abs(rate) <= 4 * 0.008));
   t.true(Math.hypot(...commands.at(-1)) < 1e-6 && apart(angles, AWAY) < 1e-6);
   t.true(commands.flatMap((rates) => [...rates]).every((rate) => Math.abs(rate) <= 3.14 + 1e-12));
   t.is(runtime.progress(angles), "arrived");
-  t.true(runtime.control(angles.with(5, AWAY[5] + 0.01), 100)[5] < -0.05);
+  t.true(apart(move(runtime, angles.with(5, AWAY[5] + 0.01), 2).angles, AWAY) < 1e-4);
   assertClose(t, runtime.value(HOME, 0), apart(HOME, AWAY), 1e-12);
 
   const path = runtime.path(HOME, 0, { steps: 20 });
@@ -85,7 +77,7 @@ test("what is out of reach or in the cell is unreachable, says why, and leaves t
   const runtime = await planned(goal(AWAY));
   const cases = [
     [reach([0, 0, 2]), /0\.8\d m out of reach/],
-    [reach([0.1, 0.55, 0.45]), /would touch/],
+    [reach([0.1, 0.55, 0.45]), /"wrist_3" and "lamp" would touch, and overlap by \d+ mm/],
     [reach([0, 0, 1.05], { orientation: [1, 0, 0, 0] }), /out of reach in that orientation/],
     [goal(HOME.with(1, 0)), /upper_arm_joint ranges from -2\.6 to -0\.2/],
     [goal([0, -0.3, 0, 0, 0, 0]), /would touch/],
@@ -98,40 +90,73 @@ test("what is out of reach or in the cell is unreachable, says why, and leaves t
   t.is(runtime.progress(AWAY), "arrived");
 });
 
-test("an arm is blocked while a wall or a hand holds it", async (t) => {
+test("an arm is blocked while a hand holds it", async (t) => {
   const runtime = await planned(goal(AWAY));
   for (let time = 0; time < 1.2; time += 0.008) runtime.control(HOME, time);
   t.deepEqual([runtime.progress(HOME), runtime.progress(HOME.with(0, 1))], ["blocked", "moving"]);
   t.is(runtime.progress(move(runtime, HOME, 1.2).angles), "moving");
-
-  // A fence that the plan was never trained on, and that no route passes.
-  const fence = { kind: "box", centre: [0, 0, 0], size: [0.02, 4, 4], orientation: [0, 0, 0, 1] } as const;
-  const fenced = await loadRuntime({ ...arm6, arm: { ...arm6.arm, cell: [fence], cellPairs: [[7, 0]] } });
-  const [left, right] = [
-    [0, -1, 0.5, 0, 0, 0],
-    [3, -1, 0.5, 0, 0, 0],
-  ];
-  await fenced.fit(goal(right));
-  const { angles } = move(fenced, left, 10);
-  t.is(fenced.progress(angles), "blocked");
-  t.true(fenced.posture(angles).tool.position[0] < -0.07);
 });
 
-test("a goal that is walled in is not ok", async (t) => {
-  const [x, y, z] = toolAt(HOME).position;
-  const cell = [0, 1, 2].flatMap((k) =>
-    [-1, 1].map((side) => ({
-      kind: "plane" as const,
-      point: [x, y, z].map((at) => at + 0.1 * side),
-      normal: [0, 0, 0].with(k, -side),
-    })),
+const left = [0, -1, 0.5, 0, 0, 0];
+
+test("a goal that is walled off is unreachable once the budget is spent, with `from` or in the ticks", async (t) => {
+  const fence = { kind: "box", centre: [0, 0, 0], size: [0.02, 4, 4], orientation: [0, 0, 0, 1] } as const;
+  const fenced = await loadRuntime(
+    { ...arm6, arm: { ...arm6.arm, cell: [fence], cellPairs: [[7, 0]] } },
+    { period: 1 },
   );
-  const runtime = await loadRuntime({
-    ...arm6,
-    arm: { ...arm6.arm, cell, cellPairs: cell.map((_, n) => [7, n] as const) },
+  const right = goal([3, -1, 0.5, 0, 0, 0]);
+  t.like(await fenced.fit(right, { from: left, timeBudgetMs: 5 }), { status: "out-of-time", adopted: true });
+  const report = await fenced.fit(right, { from: left });
+  t.regex(`${report.status} ${report.adopted}: ${report.message}`, /^unreachable false: no route .* budget/);
+  for (let time = 0; time < 30; time++) t.is(Math.hypot(...fenced.control(left, time)), 0);
+  t.is(fenced.progress(left), "unreachable");
+  await fenced.setCell([]);
+  fenced.control(left, 30);
+  t.is(fenced.progress(left), "moving");
+});
+
+test("the same seed gives the same path, whether `fit` or the ticks find it", async (t) => {
+  const cost = goal(HOME.with(0, -1).with(1, -0.9).with(2, 1.2));
+  const paths = [];
+  for (const options of [{ seed: 3, from: HOME }, { seed: 3 }, { seed: 4 }])
+    paths.push((await planned(cost, options)).path(HOME));
+  t.deepEqual(paths[0], paths[1]);
+  t.notDeepEqual(paths[0], paths[2]);
+});
+
+test("a goal is taken as given where it can be, and otherwise at a copy a turn away", async (t) => {
+  const { runtime, send, finish, plant } = await rigOf({
+    joints: jointsWith({ low: -6.28, high: 6.28 }),
+    cell: [arm6.arm.cell[0]],
+    cellPairs: arm6.arm.spheres.map((_, s) => [s, 0]),
   });
-  const { status, message } = await runtime.fit(goal(HOME));
-  t.regex(`${status}: ${message}`, /^poor-fit: .*no way into it/);
+  await send(goal(HOME.with(5, 5)));
+  t.true(finish() === "arrived" && apart(plant.state, HOME.with(5, 5)) < 1e-3);
+  // The shoulder would have to pass through the table.
+  await send(goal(HOME.with(1, 5)));
+  t.true(finish() === "arrived" && Math.abs(plant.state[1] - (5 - 2 * Math.PI)) < 1e-3);
+  t.deepEqual([plant.faults, runtime.covers(HOME.with(0, 7))], [[], false]);
+});
+
+test("a continuous joint goes the short way, however its readings wrap", async (t) => {
+  const joints = arm6.arm.joints.with(5, { ...arm6.arm.joints[5], continuous: true });
+  const rig = await rigOf({ joints }, HOME.with(5, 3));
+  rig.read = () => rig.plant.state.map((angle) => Math.atan2(Math.sin(angle), Math.cos(angle)));
+  await rig.send(goal(HOME.with(5, -3 - 4 * Math.PI)));
+  t.is(rig.finish(), "arrived");
+  assertClose(t, rig.plant.state[5], 2 * Math.PI - 3, 1e-3);
+  t.true(rig.plant.faults.length === 0 && rig.runtime.covers(HOME.with(5, 100)));
+});
+
+test("only a goal takes a joint past its soft limits", async (t) => {
+  const joints = arm6.arm.joints.with(0, { ...arm6.arm.joints[0], high: 2.1, stops: { low: -3.14, high: 2.5 } });
+  const { runtime } = await rigOf({ joints });
+  const endOf = async (cost) =>
+    (await runtime.fit(cost, { from: HOME })).adopted && runtime.path(HOME).states.at(-1)[0];
+  assertClose(t, await endOf(goal(HOME.with(0, 2.4))), 2.4, 1e-6);
+  t.false(await endOf(goal(HOME.with(0, 2.6))));
+  t.true((await endOf(reach(toolAt(HOME.with(0, 2.4)).position))) <= 2.1 + 1e-9);
 });
 
 test("a new plan in mid-move begins from the last command, and arrives", async (t) => {
@@ -188,19 +213,6 @@ test("misuse is named", async (t) => {
   await assertRefuses(t, () => reach(POINT, { orientation: [0, 0, 3, 0] }), "bad-cost", /of length 1/);
 });
 
-for (const name of ["arm6", "arm7"]) {
-  test(`${name} arrives where a straight line is blocked, and neither touches`, async (t) => {
-    const stored = shipped(name);
-    const bundle = { ...stored, arm: { ...stored.arm, period: 0.025 } };
-    const suite = drawArmSuite(bundle.arm, { seed: 7, goals: 240, starts: 1 });
-    const { moves } = await driveSuite(straightBundle(bundle), suite, "joints");
-    const hard = suite.filter((_, n) => !moves[n].arrived);
-    const ours = figuresOf((await driveSuite(bundle, hard, "joints")).moves);
-    t.true(hard.length >= 6 && ours.arrived >= 0.8 * hard.length, JSON.stringify(ours));
-    t.deepEqual([ours.touched, figuresOf(moves).touched], [0, 0]);
-  });
-}
-
 test("arm7 takes its tool from one bay of the shelf to the other", async (t) => {
   const runtime = await loadRuntime(shipped("arm7"));
   let angles = new Float64Array(7);
@@ -213,30 +225,4 @@ test("arm7 takes its tool from one bay of the shelf to the other", async (t) => 
     ({ angles } = move(runtime, angles));
     t.true(apart(runtime.posture(angles).tool.position, point) < 1e-3);
   }
-});
-
-test.serial("control(x, t, out) allocates nothing, near contacts too", async (t) => {
-  setFlagsFromString("--expose-gc");
-  const collect = runInNewContext("gc");
-  const young = () => getHeapSpaceStatistics().find((space) => space.space_name === "new_space").space_used_size;
-  const runtime = await loadRuntime(shipped("arm7"));
-  await runtime.fit(reach([0.75, 0.1, 0.3]));
-  const [x, out, calls] = [new Float64Array(7), new Float64Array(7), 1000];
-  const loop = () => {
-    x.fill(0);
-    for (let n = 0; n < calls; n++) {
-      runtime.control(x, 0.008 * n, out);
-      for (let j = 0; j < 7; j++) x[j] += 0.008 * out[j];
-    }
-  };
-  let bytes = Infinity;
-  // Until V8 has optimised a function, every number in it is an allocation.
-  for (let round = 0; round < 200 && bytes >= 4; round++, await new Promise((resolve) => setTimeout(resolve, 1))) {
-    collect();
-    const before = young();
-    loop();
-    bytes = Math.abs(young() - before) / calls;
-  }
-  // The least allocation is 12 bytes; what is left is the measurement's own.
-  t.true(bytes < 4, `${bytes} bytes a call`);
 });

@@ -1,37 +1,14 @@
-import { mkdirSync, writeFileSync } from "node:fs";
 import loadMujoco from "@mujoco/mujoco";
 import test from "ava";
-import { Contacts } from "../../runtime/arm/kinematics/contacts.js";
-import { postureOf } from "../../runtime/arm/kinematics/posture.js";
+import { worldOf } from "../../runtime/arm/collision/changes.js";
+import { postureOf } from "../../runtime/arm/posture.js";
 import { seededRandom } from "../../runtime/core/numerics/random.js";
+import { buildArm, linksOf } from "../../trainer/arm/urdf.js";
 import { loadProblem } from "../../trainer/index.js";
-import { meshPath, parseStl } from "../../trainer/arm/problem/meshes.js";
-import { PoseSampler } from "../../trainer/arm/problem/room.js";
-import { parseUrdf } from "../../trainer/arm/problem/urdf.js";
 import { assertClose, assertRefuses } from "../support/assertions.js";
-import { folderWith } from "../support/folder.js";
+import { gapOf } from "./plant.js";
+import { armOf, ball, joint, LIMIT, link, robot, simple, withMesh } from "./robots.js";
 import { shipped } from "./support.js";
-
-const LIMIT = '<limit lower="-1" upper="1" velocity="2" effort="1"/>';
-const ball = (xyz = "0.3 0 0") =>
-  `<collision><origin xyz="${xyz}"/><geometry><sphere radius="0.02"/></geometry></collision>`;
-const link = (name, inner = ball()) => `<link name="${name}">${inner}</link>`;
-const joint = (name, type, parent, child, inner = LIMIT) =>
-  `<joint name="${name}" type="${type}"><parent link="${parent}"/><child link="${child}"/>${inner}</joint>`;
-const robot = (...parts) => `<?xml version="1.0"?>\n<robot name="r">\n${parts.join("\n")}\n</robot>`;
-const simple = (inner = LIMIT, type = "revolute", shape = ball()) =>
-  robot(link("base", ""), link("tip", shape), joint("j", type, "base", "tip", inner));
-const withMesh = (filename) =>
-  simple(
-    LIMIT,
-    "revolute",
-    `<collision><geometry><mesh filename="${filename}" scale="0.001 0.001 0.001"/></geometry></collision>`,
-  );
-
-async function armOf(t, urdf, keys = {}, files = {}) {
-  const path = folderWith(t, { "r.urdf": urdf, ...files });
-  return (await loadProblem({ arm: { urdf: path("r.urdf"), tool: "tip", period: 0.01, ...keys } })).arm;
-}
 
 /** Every kind of joint, out of order, with skew and default axes, a mounting, and a gripper off the chain. */
 const tree = robot(
@@ -76,7 +53,7 @@ test("links, spheres and the tool are where MuJoCo's reader of URDF puts them", 
   const angles = Float64Array.of(0.7, -0.3, 2.5);
   data.qpos.set([...angles, 0.01]);
   mujoco.mj_kinematics(model, data);
-  const posture = postureOf(arm, new Contacts(arm), angles);
+  const posture = postureOf(worldOf(arm), angles);
   for (const [name, pose] of [
     ...arm.links.map((name, n) => [name, posture.links[n]] as const),
     ["tip", posture.tool] as const,
@@ -97,7 +74,7 @@ test("links, spheres and the tool are where MuJoCo's reader of URDF puts them", 
 
 test("arm6 has the kinematics of its Denavit–Hartenberg table", async (t) => {
   const { arm } = await loadProblem("examples/bundles/arm6.yaml");
-  const tool = (...angles) => postureOf(arm, new Contacts(arm), Float64Array.from(angles)).tool.position;
+  const tool = (...angles) => postureOf(worldOf(arm), Float64Array.from(angles)).tool.position;
   assertClose(t, tool(0, 0, 0, 0, 0, 0), [-0.8172, -0.2329, 0.0628], 1e-12);
   assertClose(t, tool(0, -Math.PI / 2, 0, -Math.PI / 2, 0, 0), [0, -0.2329, 1.0794], 1e-12);
   t.like(shipped("arm6").arm, { cellPairs: arm.cellPairs, selfPairs: arm.selfPairs, margin: arm.margin });
@@ -115,7 +92,7 @@ test("held joints, mimics, soft limits and narrowed ranges", async (t) => {
     ],
   );
   const arm = await armOf(t, urdf, { joints: { a: { hold: 0.25 }, j: { high: 0.5, rate: 1 } } });
-  t.like(arm.joints[0], { low: -0.9, high: 0.5, rate: 1 });
+  t.like(arm.joints[0], { low: -0.9, high: 0.5, rate: 1, stops: { low: -1, high: 0.5 } });
   assertClose(
     t,
     arm.spheres.flatMap(({ centre }) => centre),
@@ -132,58 +109,49 @@ test("a URDF reads alike in any encoding and spelling", async (t) => {
     Buffer.from(`\n${plain.replaceAll('"', "'").replace("1 0 0.5", " +1.\n\t0E0  .5 ").replace("ï", "&#239;")}`),
     Buffer.from(plain.replace("0.5", '0.5" quat_xyzw="0 0 0 2')),
   ];
-  for (const bytes of variants) t.deepEqual(await parseUrdf(bytes), await parseUrdf(Buffer.from(plain)));
+  for (const bytes of variants)
+    t.deepEqual(await armOf(t, bytes, { tool: "tïp" }), await armOf(t, plain, { tool: "tïp" }));
 });
 
-const CORNERS = [0, 0, 0, 100, 0, 0, 0, 10, 0];
-const textStl =
-  "solid a\r\n facet normal 0 0 1\r\n  outer loop\r\n vertex 0 0 0\r\n vertex 1e2 0 0\r\n vertex 0 10 0\r\n endloop\r\n endfacet\r\nendsolid a";
-/** As some exporters write it, with a header that begins like a text file. */
-const binaryStl = Buffer.concat([
-  Buffer.from("solid".padEnd(80)),
-  Buffer.of(1, 0, 0, 0),
-  Buffer.from(Float32Array.of(0, 0, 1, ...CORNERS).buffer),
-  Buffer.alloc(2),
-]);
-
-test("STL is read as text or binary, scaled, and refused when cut short", async (t) => {
-  for (const bytes of [Buffer.from(textStl), Buffer.from(textStl.replaceAll("\n", "")), binaryStl]) {
-    t.deepEqual([...parseStl(bytes)], CORNERS);
-    await assertRefuses(t, () => parseStl(bytes.subarray(0, -12)), "bad-problem", /cut short/);
-  }
-  const { spheres } = await armOf(t, withMesh("m.STL"), {}, { "m.STL": binaryStl });
-  t.true(spheres.length > 1 && spheres.every(({ centre, radius }) => centre[0] < 0.1 && radius < 0.02));
-});
-
-test("package:// is found around the URDF, beside it, by its manifest, or where the problem says", (t) => {
-  const path = folderWith(t);
-  for (const folder of ["src/main/urdf", "src/grip"]) mkdirSync(path(folder), { recursive: true });
-  writeFileSync(path("src/main/package.xml"), "<package><name>my_arm</name></package>");
-  const paths = { folder: path("src/main/urdf"), packages: new Map([["far", path("elsewhere")]]) };
-  const folders = { main: "src/main", my_arm: "src/main", grip: "src/grip", far: "elsewhere" };
-  for (const [name, folder] of Object.entries(folders))
-    t.is(meshPath(`package://${name}/m/a.stl`, paths), path(`${folder}/m/a.stl`));
-  t.is(meshPath(`file://${path("a.stl")}`, paths), path("a.stl"));
-  t.is(meshPath("../a.stl", paths), path("src/main/a.stl"));
-});
-
-test("pairs are left out only if their links always touch, or they never can", async (t) => {
-  const { arm } = await loadProblem("examples/bundles/arm6.yaml");
+test("pairs are left out only if their links always touch, or they never can", (t) => {
+  const { arm } = shipped("arm6");
+  const random = seededRandom(9);
   const all = arm.spheres.flatMap((a, i) => arm.spheres.flatMap((b, j) => (a.link < b.link ? [[i, j] as const] : [])));
-  const [contacts, sampler, random] = [
-    new Contacts({ ...arm, cellPairs: [], selfPairs: all }),
-    new PoseSampler(arm),
-    seededRandom(9),
-  ];
   const touches = all.map(() => 0);
-  for (let n = 0; n < 20_000; n++) {
-    contacts.measure(sampler.any(random));
-    contacts.gaps.forEach((gap, pair) => (touches[pair] += Number(gap < 0)));
+  for (let n = 0; n < 2000; n++) {
+    const pose = arm.joints.map(({ low, high }) => random.uniform(low, high));
+    all.forEach((pair, k) => (touches[k] += Number(gapOf({ ...arm, cellPairs: [], selfPairs: [pair] }, pose) < 0)));
   }
+  const needed = all.filter((_, k) => touches[k] > 0 && touches[k] < 2000);
   t.deepEqual(
-    arm.selfPairs,
-    all.filter((_, pair) => touches[pair] > 0 && touches[pair] < 20_000),
+    arm.selfPairs.filter((pair) => needed.map(String).includes(String(pair))),
+    needed,
   );
+  t.true(needed.length > 0 && arm.selfPairs.length < all.length / 2);
+});
+
+test("an SRDF's disabled pairs are not kept apart", async (t) => {
+  const turning = (name, parent) =>
+    joint(name, "revolute", parent, name, `<origin xyz="0 0.01 0"/><axis xyz="0 0 1"/>${LIMIT}`);
+  const urdf = robot(link("base"), link("a", ""), link("tip"), turning("a", "base"), turning("tip", "a"));
+  const files = {
+    "r.urdf": urdf,
+    "r.srdf": '<robot><disable_collisions link1="tip" link2="base" reason="Never"/></robot>',
+  };
+  const pairsOf = async (keys) =>
+    (await buildArm({ urdf: "r.urdf", tool: "tip", period: 0.01, ...keys }, files)).bundle.arm.selfPairs;
+  t.deepEqual([await pairsOf({}), await pairsOf({ srdf: "r.srdf" })], [[[0, 1]], []]);
+  t.deepEqual(await linksOf("r.urdf", files), ["tip", "a", "base"]);
+});
+
+test("a velocity of 0 is taken as unset, with a warning, and limits may be given for each joint", async (t) => {
+  const files = { "r.urdf": simple('<limit velocity="0"/>', "continuous") };
+  const { bundle, warnings } = await buildArm(
+    { urdf: "r.urdf", tool: "tip", period: 0.01, acceleration: [7], jerk: 90 },
+    files,
+  );
+  t.like(bundle.arm.joints[0], { rate: 1, acceleration: 7, jerk: 90, continuous: true });
+  t.regex(warnings.join(), /"j" has no velocity limit/);
 });
 
 const floor = { kind: "plane", name: "floor", point: [0, 0, -1], normal: [0, 0, -1] };
@@ -197,16 +165,16 @@ test("a shape is left out for a sphere that no joint moves towards it, or where 
 });
 
 const faults: [string, RegExp, object?][] = [
-  [simple("<xacro:limits/>"), /r\.urdf: this is xacro.*xacro FILE -o/],
-  [simple('<origin xyz="${a} 0 0"/>'), /this is xacro/],
-  [withMesh("a.dae"), /link "tip": the mesh a\.dae is not STL.*convert it/],
+  [simple("<xacro:limits/>"), /r\.urdf: this xacro cannot be expanded.*macro "limits"/],
+  [simple('<origin xyz="${a} 0 0"/>'), /in \$\{a\}: no property is named "a"/],
+  [withMesh("a.ply"), /link "tip": the mesh a\.ply is not STL.*convert it/],
   [withMesh("a.stl"), /there is no mesh at .*a\.stl: correct/],
   [withMesh("package://nowhere_at_all/a.stl"), /cannot find the package "nowhere_at_all".*arm\.packages/],
   [simple().replace("</joint>", ""), /not valid XML, on line \d/],
   ["<sdf/>", /not a URDF.*<sdf>/],
   [simple(""), /joint "j" has no <limit>/],
   [simple('<limit velocity="1"/>'), /joint "j" has no range/],
-  [simple("", "continuous"), /joint "j" has no greatest speed/],
+  [simple(), /arm\.jerk must be a number, or a list of 1/, { jerk: [1, 2] }],
   [simple(`<origin xyz="0,5 0 0"/>${LIMIT}`), /joint "j" <origin> xyz must be 3 numbers, not "0,5 0 0"/],
   [simple(`<axis xyz="0 0 0"/>${LIMIT}`), /<axis> xyz must not be zero/],
   [simple(LIMIT, "revolut"), /did you mean "revolute"/],

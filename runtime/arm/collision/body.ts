@@ -1,6 +1,6 @@
 // An arm's spheres as one hierarchy on flat arrays, and the pairs among them that are kept apart.
-import type { ArmSpec, LinkSphere, Pair } from "../../../formats/arm.js";
-import { boundOf, type SphereTree, treeOf, unpackSpheres } from "../geometry/sphere-tree.js";
+import type { ArmSpec, Pair } from "../../../formats/arm.js";
+import { boundOf, halve, packSpheres } from "../geometry/sphere-tree.js";
 import { Chain } from "../kinematics/chain.js";
 import { leversOf, Ranges } from "../kinematics/joints.js";
 
@@ -9,15 +9,6 @@ export function grouped<Item>(items: readonly Item[], keyOf: (item: Item) => num
   const groups: Item[][] = [];
   for (const item of items) (groups[keyOf(item)] ??= []).push(item);
   return Object.values(groups).reverse();
-}
-
-/** Building the trees takes most of the time, and a new payload needs the arm's again. */
-const trees = new WeakMap<Float32Array, SphereTree>();
-
-function childrenOf({ detail }: LinkSphere): readonly SphereTree[] {
-  if (!detail) return [];
-  if (!trees.has(detail)) trees.set(detail, treeOf(unpackSpheres(detail)));
-  return (trees.get(detail) as SphereTree).children;
 }
 
 /**
@@ -52,16 +43,19 @@ export class Body {
     this.softRanges = new Ranges(arm, "soft");
     const levers = spheres.map((sphere) => leversOf(joints, sphere));
     const longest = (rows: number[][]): number[] => joints.map((_, j) => Math.max(0, ...rows.map((row) => row[j])));
-    const nodes: SphereTree[] = spheres.map((sphere) => ({ ...sphere, children: childrenOf(sphere) }));
+    const tops = spheres.length + arm.links.length;
+    const count = spheres.reduce((sum, { detail }) => sum + (detail ? detail.length / 2 - 2 : 0), tops);
+    this.nodes = new Float64Array(4 * count);
+    this.children = new Int32Array(count);
+    this.nodes.set(packSpheres(spheres));
     const boundLevers = arm.links.map((_, link) => {
-      const own = spheres.filter((sphere) => sphere.link === link);
-      nodes.push({ ...(own.length > 0 ? boundOf(own) : { centre: [0, 0, 0], radius: 0 }), children: [] });
+      this.nodes.set(
+        boundOf(packSpheres(spheres.filter((sphere) => sphere.link === link))),
+        4 * (spheres.length + link),
+      );
       return longest(levers.filter((__, s) => spheres[s].link === link));
     });
-    const children: number[] = [];
-    for (const node of nodes) children.push(node.children.length > 0 ? nodes.push(...node.children) - 2 : 0);
-    this.nodes = Float64Array.from(nodes.flatMap(({ centre, radius }) => [...centre, radius]));
-    this.children = Int32Array.from(children);
+    spheres.reduce((next, { detail }, s) => (detail ? this.#branch(s, new Float64Array(detail), next) : next), tops);
     this.links = Int32Array.from([...spheres.map(({ link }) => link), ...arm.links.keys()]);
     this.levers = Float64Array.from([...levers, ...boundLevers].flat());
     this.longestLevers = Float64Array.from(longest(levers));
@@ -76,6 +70,16 @@ export class Body {
       for (const pair of group) checks.push(pair[0]);
     }
     return Int32Array.from(checks);
+  }
+
+  /** Puts a tree over the group under a node. `next` is the first free node, and so is the result. */
+  #branch(node: number, group: Float64Array, next: number): number {
+    if (group.length === 4) return next;
+    const [first, second] = halve(group);
+    this.children[node] = next;
+    this.nodes.set(first.length > 4 ? boundOf(first) : first, 4 * next);
+    this.nodes.set(second.length > 4 ? boundOf(second) : second, 4 * next + 4);
+    return this.#branch(next + 1, second, this.#branch(next, first, next + 2));
   }
 
   #boundOver(sphere: number): number {

@@ -55,6 +55,8 @@ export class World implements Scene {
   readonly cellChecks: Int32Array;
   /** To the cell, and to the arm itself. */
   readonly margins: Float64Array;
+  /** A command is held for a period, so the arm cuts across a turn. This is by how many metres at most. */
+  readonly chordError: number;
   /** Counts the poses that are checked, and other work in their terms. Whoever keeps a budget resets it. */
   work = 0;
   /** Once the work has come to this, every curve counts as blocked. */
@@ -70,11 +72,13 @@ export class World implements Scene {
     readonly cellPairs: readonly Pair[],
     readonly simd?: SimdChecker,
   ) {
-    const { joints, margin, selfMargin = margin } = (this.arm = contacts.body.arm);
+    const { joints, period, acceleration, margin, selfMargin = margin } = (this.arm = contacts.body.arm);
     this.body = contacts.body;
     this.solids = packSolids(cell);
     this.cellChecks = this.body.cellChecks(cellPairs, cell.length);
     this.margins = Float64Array.of(margin, selfMargin);
+    const sweeps = joints.map((joint, j) => this.body.longestLevers[j] * (joint.acceleration ?? acceleration));
+    this.chordError = (sweeps.reduce((a, b) => a + b) * period ** 2) / 8;
     this.#checker = simd ?? contacts;
     this.#edge = new Edge(joints.length);
     this.#probe = {
@@ -87,13 +91,19 @@ export class World implements Scene {
     this.keepMargins();
   }
 
-  /** From now on, checks ask for the whole margins. Whoever asks for less calls this afterwards. */
+  /** From now on, checks ask for the whole margins. Whoever asks otherwise calls this afterwards. */
   keepMargins(): void {
     const { gaps } = this.#probe;
     for (let k = 0; k < 2; k++) {
       gaps[2 * k] = this.margins[k] - ROUNDING;
       gaps[2 * k + 1] = (1 - RESOLUTION) * this.margins[k] - ROUNDING;
     }
+  }
+
+  /** From now on, checks also ask for as much of `chordError` as a quarter of the margins does not cover. */
+  allowForChords(): void {
+    const { gaps } = this.#probe;
+    for (let k = 0; k < 4; k++) gaps[k] += Math.max(this.chordError - RESOLUTION * this.margins[k >> 1], 0);
   }
 
   /** From now on, checks ask for half of the margins. */

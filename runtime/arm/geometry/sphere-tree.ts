@@ -1,86 +1,78 @@
-// Binary trees of bounding spheres, over the spheres that cover a part.
+// Bounding spheres over the spheres that cover a part. A group is a packed array, [sphere][x, y, z, radius], which is
+// sorted in place. Thousands of small objects would make V8 keep a larger heap for good.
 import type { Sphere } from "../../../formats/arm.js";
 
 /** Steps of Bădoiu and Clarkson's iteration toward the smallest bound. It is then within a few percent. */
-const CENTRING_STEPS = 12;
+const CENTRING_STEPS = 8;
 
-export interface SphereTree extends Sphere {
-  /** Two, or none for a leaf. */
-  readonly children: readonly SphereTree[];
-}
+export const packSpheres = (spheres: readonly Sphere[]): Float64Array =>
+  Float64Array.from(spheres.flatMap(({ centre, radius }) => [...centre, radius]));
 
-export const unpackSpheres = (packed: ArrayLike<number>): Sphere[] =>
-  Array.from({ length: packed.length / 4 }, (_, n) => ({
-    centre: [packed[4 * n], packed[4 * n + 1], packed[4 * n + 2]],
-    radius: packed[4 * n + 3],
-  }));
-
-/** The middle and the width of the spheres' centres along an axis. */
-function extent(spheres: readonly Sphere[], axis: number): { middle: number; width: number } {
-  let [low, high] = [Infinity, -Infinity];
-  for (const { centre } of spheres) {
-    low = Math.min(low, centre[axis]);
-    high = Math.max(high, centre[axis]);
-  }
-  return { middle: (low + high) / 2, width: high - low };
-}
-
-/** A small sphere that holds them all. */
-export function boundOf(spheres: readonly Sphere[]): Sphere {
-  const centre = [0, 1, 2].map((k) => extent(spheres, k).middle);
-  let best: Sphere = { centre, radius: Infinity };
-  for (let step = 0; step < CENTRING_STEPS; step++) {
-    let [farthest, radius] = [spheres[0], 0];
-    for (const sphere of spheres) {
-      const at = sphere.centre;
-      const reach = Math.sqrt((at[0] - centre[0]) ** 2 + (at[1] - centre[1]) ** 2 + (at[2] - centre[2]) ** 2);
-      if (reach + sphere.radius <= radius) continue;
-      farthest = sphere;
-      radius = reach + sphere.radius;
+/** The least centre along each axis, and then the greatest. */
+function boxOf(group: Float64Array): number[] {
+  const box = [Infinity, Infinity, Infinity, -Infinity, -Infinity, -Infinity];
+  for (let at = 0; at < group.length; at += 4) {
+    for (let k = 0; k < 3; k++) {
+      box[k] = Math.min(box[k], group[at + k]);
+      box[3 + k] = Math.max(box[3 + k], group[at + k]);
     }
-    if (radius < best.radius) best = { centre: [...centre], radius };
-    for (let k = 0; k < 3; k++) centre[k] += (farthest.centre[k] - centre[k]) / (step + 6);
+  }
+  return box;
+}
+
+/** A small sphere that holds them all, as [x, y, z, radius]. */
+export function boundOf(group: Float64Array): number[] {
+  const box = boxOf(group);
+  const trial = [(box[0] + box[3]) / 2, (box[1] + box[4]) / 2, (box[2] + box[5]) / 2, 0];
+  let best = [0, 0, 0, group.length > 0 ? Infinity : 0];
+  for (let step = 0; step < CENTRING_STEPS && group.length > 0; step++) {
+    let farthest = 0;
+    trial[3] = 0;
+    for (let at = 0; at < group.length; at += 4) {
+      const squares = (group[at] - trial[0]) ** 2 + (group[at + 1] - trial[1]) ** 2 + (group[at + 2] - trial[2]) ** 2;
+      if (Math.sqrt(squares) + group[at + 3] <= trial[3]) continue;
+      farthest = at;
+      trial[3] = Math.sqrt(squares) + group[at + 3];
+    }
+    if (trial[3] < best[3]) best = trial.slice();
+    for (let k = 0; k < 3; k++) trial[k] += (group[farthest + k] - trial[k]) / (step + 6);
   }
   return best;
 }
 
 /** Cuts two or more spheres into two groups, across the widest axis of their centres. */
-export function halve(spheres: readonly Sphere[]): Sphere[][] {
-  const extents = [0, 1, 2].map((k) => extent(spheres, k));
-  const axis = extents.reduce((best, { width }, k) => (width > extents[best].width ? k : best), 0);
-  const sorted = spheres.toSorted((a, b) => a.centre[axis] - b.centre[axis]);
-  // Neither group is much the smaller, which keeps the tree shallow.
-  const least = Math.ceil(sorted.length / 8);
-  const middle = sorted.findIndex(({ centre }) => centre[axis] >= extents[axis].middle);
-  const cut = Math.min(Math.max(middle, least), sorted.length - least);
-  return [sorted.slice(0, cut), sorted.slice(cut)];
+export function halve(group: Float64Array): Float64Array[] {
+  const box = boxOf(group);
+  let axis = 0;
+  for (let k = 1; k < 3; k++) if (box[3 + k] - box[k] > box[3 + axis] - box[axis]) axis = k;
+  let cut = 0;
+  for (let at = 0; at < group.length; at += 4) {
+    if (2 * group[at + axis] >= box[axis] + box[3 + axis]) continue;
+    for (let k = 0; k < 4; k++, cut++) {
+      const held = group[cut];
+      group[cut] = group[at + k];
+      group[at + k] = held;
+    }
+  }
+  // Neither group is much the smaller, which keeps a tree of them shallow.
+  const least = 4 * Math.ceil(group.length / 64);
+  cut = Math.min(Math.max(cut, least), group.length - least);
+  return [group.subarray(0, cut), group.subarray(cut)];
 }
-
-export const treeOf = (spheres: readonly Sphere[]): SphereTree =>
-  spheres.length === 1
-    ? { ...spheres[0], children: [] }
-    : { ...boundOf(spheres), children: halve(spheres).map(treeOf) };
 
 /** Groups the spheres of a cover under at most `most` bounds, by halving the largest again and again. */
 export function groupSpheres(spheres: readonly Sphere[], most: number): (Sphere & { detail?: Float32Array })[] {
-  const groupOf = (members: readonly Sphere[]): Sphere & { members: readonly Sphere[] } => ({
-    ...boundOf(members),
-    members,
-  });
-  let groups = spheres.length > 0 ? [groupOf(spheres)] : [];
+  let groups = spheres.length > 0 ? [packSpheres(spheres)] : [];
   while (groups.length < most) {
-    const [largest] = groups.filter(({ members }) => members.length > 1).sort((a, b) => b.radius - a.radius);
+    const [largest] = groups.filter(({ length }) => length > 4).sort((a, b) => boundOf(b)[3] - boundOf(a)[3]);
     if (!largest) break;
-    groups = groups.flatMap((group) => (group === largest ? halve(group.members).map(groupOf) : group));
+    groups = groups.flatMap((group) => (group === largest ? halve(group) : [group]));
   }
-  // The micrometre covers the rounding to single precision.
-  return groups.map(({ centre, radius, members }) =>
-    members.length === 1
-      ? members[0]
-      : {
-          centre,
-          radius: radius + 2e-6,
-          detail: Float32Array.from(members.flatMap((each) => [...each.centre, each.radius + 1e-6])),
-        },
-  );
+  return groups.map((group) => {
+    const [x, y, z, radius] = boundOf(group);
+    if (group.length === 4) return { centre: [x, y, z], radius };
+    // The micrometres cover the rounding to single precision.
+    const detail = Float32Array.from(group, (entry, n) => (n % 4 === 3 ? entry + 1e-6 : entry));
+    return { centre: [x, y, z], radius: radius + 2e-6, detail };
+  });
 }

@@ -57,7 +57,7 @@ export function turnBetween(frames: Float64Array, at: number, target: Float64Arr
     y = v;
     z = w;
   }
-  const scale = angle / (Math.sqrt(x * x + y * y + z * z) || 1);
+  const scale = angle / Math.max(Math.sqrt(x * x + y * y + z * z), 1e-100);
   out[0] = scale * x;
   out[1] = scale * y;
   out[2] = scale * z;

@@ -1,6 +1,6 @@
 // The reference that an arm is to follow, from its destination: it searches when it lacks a route, brakes meanwhile,
 // and hands each route to a follower. It knows nothing of the readings. A tick allocates nothing.
-import type { World } from "../collision/world.js";
+import { RESOLUTION, type World } from "../collision/world.js";
 import type { Destination } from "../search/destination.js";
 import { Polyline } from "../search/polyline.js";
 import { Search } from "../search/search.js";
@@ -41,7 +41,7 @@ export class Guide {
     this.#world = world;
     this.route = new Polyline(joints.length);
     this.follower = this.#inJoints = new RouteFollower(limits, period);
-    this.#onLine = new LineFollower(limits);
+    this.#onLine = new LineFollower(limits, (RESOLUTION * Math.min(...world.margins)) / world.chordError);
     [this.#pose, this.#next] = [new Float64Array(joints.length), new Float64Array(joints.length)];
     this.searchWork = this.#work = Math.ceil(Math.max(WORK_PER_SECOND * period, LEAST_WORK));
     this.#inJoints.restAt(this.#pose);

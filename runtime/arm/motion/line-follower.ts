@@ -23,7 +23,11 @@ export class LineFollower implements Follower {
   /** The limits under which the motion was aimed at the end, if it was. */
   #aimedWith?: object;
 
-  constructor(private readonly limits: MotionLimits) {
+  /** `bending` is the share of the accelerations at which a tick's chord still keeps to the curve. */
+  constructor(
+    private readonly limits: MotionLimits,
+    private readonly bending: number,
+  ) {
     this.#spline = new Spline(limits.rates.length);
   }
 
@@ -76,8 +80,8 @@ export class LineFollower implements Follower {
   }
 
   stop(): void {
-    if (!this.#aimedWith) return;
     this.#aimedWith = undefined;
+    if (this.motion.brakesAt <= 0) return;
     this.motion.seconds = 0;
     this.motion.cut();
     this.motion.brake(this.#bounds);
@@ -108,7 +112,10 @@ export class LineFollower implements Follower {
     let jerk = Infinity;
     for (let j = 0; j < rates.length; j++) {
       const third = (PLANNED * absolute.jerks[j]) / 3;
-      const curving = Math.min(Math.sqrt(accelerations[j] / (2 * bends[j])), Math.cbrt(third / twists[j]));
+      const curving = Math.min(
+        Math.sqrt((Math.min(this.bending, 0.5) * accelerations[j]) / bends[j]),
+        Math.cbrt(third / twists[j]),
+      );
       speed = Math.min(speed, curving, (PLANNED * absolute.rates[j]) / (rates[j] + TINY));
       jerk = Math.min(jerk, third / (rates[j] + TINY));
     }

@@ -139,7 +139,10 @@ export class RouteFollower implements Follower {
 
   /** Brakes at once if that is clear, and otherwise after the turn in progress, on the line that it leads to. */
   #brake(world: World, isTrusted: boolean): void {
-    const { straightFrom } = this.motion;
+    const { straightFrom, brakesAt } = this.motion;
+    this.#aimedWith = undefined;
+    this.#stopping = true;
+    if (brakesAt <= 0) return;
     let trial = this.#cutNow();
     trial.brake(this.limits);
     if (straightFrom > 0 && !this.#isClear(world, trial)) {
@@ -147,12 +150,12 @@ export class RouteFollower implements Follower {
       trial.seconds = straightFrom;
       trial.cut();
       trial.brake(this.limits);
-      if (isTrusted || this.#isClear(world, trial)) return this.#adoptStop();
+      if (isTrusted || this.#isClear(world, trial)) return this.#swap();
       trial = this.#cutNow();
       trial.brake(this.limits);
     }
     this.#onEdge &&= straightFrom <= 0;
-    this.#adoptStop();
+    this.#swap();
   }
 
   /** The trial, as the motion up to now. If that is in a turn, it is straight once the window has passed. */
@@ -172,12 +175,6 @@ export class RouteFollower implements Follower {
     this.#onEdge = true;
   }
 
-  #adoptStop(): void {
-    this.#swap();
-    this.#aimedWith = undefined;
-    this.#stopping = true;
-  }
-
   #swap(): void {
     const { motion } = this;
     this.motion = this.#trial;
@@ -191,7 +188,11 @@ export class RouteFollower implements Follower {
   }
 
   #isTurnClear(world: World, motion: Motion): boolean {
-    motion.to = motion.straightFrom;
-    return motion.isWithin(world.body.ranges) && (motion.to <= 0 || world.isCurveClear(motion));
+    if (motion.straightFrom <= 0) return motion.isWithin(world.body.ranges);
+    motion.to = motion.straightFrom + this.period;
+    world.allowForChords();
+    const isClear = motion.isWithin(world.body.ranges) && world.isCurveClear(motion);
+    world.keepMargins();
+    return isClear;
   }
 }

@@ -12,6 +12,7 @@ export class StallWatch {
   readonly #origin: Float64Array;
   #seconds = NaN;
   #asked = 0;
+  #lastSpeed = 0;
   #farthest = NaN;
   /** After a stall, the arm counts as held until it gets this far from the origin. */
   #heldWithin = 0;
@@ -25,16 +26,17 @@ export class StallWatch {
   }
 
   reset(): void {
-    this.#asked = this.#heldWithin = 0;
+    this.#asked = this.#heldWithin = this.#lastSpeed = 0;
   }
 
   record(pose: Float64Array): void {
-    if (this.#asked === 0) this.#restart(pose);
+    if (this.#asked === 0 && this.#lastSpeed <= 1e-9) this.#restart(pose);
     this.#measure(pose);
     this.#farthest = Math.max(this.#farthest, this.#distance);
     if (this.#distance >= this.#heldWithin) this.#heldWithin = 0;
     this.#seconds += this.clock.elapsed;
-    if (this.speed > 1e-9) this.#asked += this.speed * this.clock.elapsed;
+    if (this.#lastSpeed > 1e-9) this.#asked += this.#lastSpeed * this.clock.elapsed;
+    this.#lastSpeed = this.speed;
     if (this.#seconds < PATIENCE) return;
     this.#heldWithin = this.#farthest < HEADWAY * this.#asked ? HEADWAY * this.#asked : 0;
     this.#asked = 0;

@@ -1,6 +1,5 @@
 // The ends that one search may aim at, with their copies a whole turn away, in order of promise. It allocates nothing.
 import { type Ranges, TURN } from "../kinematics/joints.js";
-import type { End } from "./destination.js";
 import { settings } from "./settings.js";
 
 /** Copies of one end that are looked at. */
@@ -10,6 +9,9 @@ const SAME = 1e-3;
 
 export class Candidates {
   count = 0;
+  /** The terms on which `add` takes a pose, as an `End` has them. */
+  cost = NaN;
+  turnCost = NaN;
   /** The slots in use, by rising bound. */
   readonly order = new Int32Array(settings.ends);
   /** For each slot, the cost of ending there; and that plus the straight distance, which no route can beat. */
@@ -22,7 +24,7 @@ export class Candidates {
   readonly #choices: Float64Array;
   readonly #counts: Int32Array;
   readonly #pose: Float64Array;
-  #cost = NaN;
+  #copyCost = NaN;
 
   constructor(
     private readonly ranges: Ranges,
@@ -39,34 +41,34 @@ export class Candidates {
     return pose;
   }
 
-  /** Adds a clear pose on an end's terms. Where turns cost nothing, at most one joint goes the long way round. */
-  add(angles: Float64Array, end: Pick<End, "cost" | "turnCost">): void {
+  /** Adds a clear pose. Where turns cost nothing, at most one joint goes the long way round. */
+  add(angles: Float64Array): void {
     let copies = 1;
     for (let j = 0; j < angles.length; j++) {
-      this.#listChoices(j, angles, end);
+      this.#listChoices(j, angles);
       copies = Math.min(copies * this.#counts[j], MOST_COPIES);
     }
     for (let copy = 0; copy < copies; copy++) {
       let longWays = 0;
-      this.#cost = end.cost;
+      this.#copyCost = this.cost;
       for (let j = 0, digits = copy; j < angles.length; digits = (digits / this.#counts[j++]) | 0) {
         const choice = digits % this.#counts[j];
         this.#pose[j] = this.#choices[3 * j + choice];
         if (choice === 0) continue;
-        if (end.turnCost === 0 || this.ranges.high[j] === Infinity) longWays++;
-        else this.#cost += end.turnCost;
+        if (this.turnCost === 0 || this.ranges.high[j] === Infinity) longWays++;
+        else this.#copyCost += this.turnCost;
       }
       if (longWays <= 1) this.#insert();
     }
   }
 
   /** The angle as given, unless turns are free, and then its nearest copies on either side of the start. */
-  #listChoices(j: number, angles: Float64Array, end: Pick<End, "turnCost">): void {
+  #listChoices(j: number, angles: Float64Array): void {
     const { low, high, turns } = this.ranges;
-    const isFree = turns[j] === 1 && (end.turnCost === 0 || high[j] === Infinity);
+    const isFree = turns[j] === 1 && (this.turnCost === 0 || high[j] === Infinity);
     const nearest = angles[j] - TURN * Math.round((angles[j] - this.start[j]) / TURN);
     let count = 0;
-    for (let side = 0; side < 2 && turns[j] === 1 && (isFree || end.turnCost < Infinity); side++) {
+    for (let side = 0; side < 2 && turns[j] === 1 && (isFree || this.turnCost < Infinity); side++) {
       const angle = nearest + side * (nearest > this.start[j] ? -TURN : TURN);
       if (angle < low[j] || angle > high[j] || (!isFree && Math.abs(angle - angles[j]) < 1)) continue;
       this.#choices[3 * j + count++ + (isFree ? 0 : 1)] = angle;
@@ -83,7 +85,7 @@ export class Candidates {
     const pose = this.#pose;
     let squares = 0;
     for (let j = 0; j < pose.length; j++) squares += (pose[j] - this.start[j]) ** 2;
-    const bound = Math.sqrt(squares) + this.#cost;
+    const bound = Math.sqrt(squares) + this.#copyCost;
     let place = this.count;
     while (place > 0 && bounds[order[place - 1]] > bound) place--;
     if (place === settings.ends) return;
@@ -94,7 +96,7 @@ export class Candidates {
     order.copyWithin(place + 1, place, this.count - 1);
     order[place] = slot;
     bounds[slot] = bound;
-    this.costs[slot] = this.#cost;
+    this.costs[slot] = this.#copyCost;
     this.poses.set(pose, slot * pose.length);
   }
 

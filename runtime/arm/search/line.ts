@@ -82,7 +82,7 @@ export class LineTracer {
     const { frame } = this.#aim;
     const first = this.#first;
     const turn = this.#turn;
-    const whole = Math.sqrt(turn[0] ** 2 + turn[1] ** 2 + turn[2] ** 2) || 1;
+    const whole = Math.max(Math.sqrt(turn[0] ** 2 + turn[1] ** 2 + turn[2] ** 2), 1e-100);
     const cos = Math.cos(this.share * whole);
     const sin = Math.sin(this.share * whole);
     for (let k = 0; k < 3; k++) {

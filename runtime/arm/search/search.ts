@@ -36,16 +36,15 @@ export class Search {
   /** The start, or the first clear pose if the start is within its margin or out of range. */
   readonly #origin: Float64Array;
   readonly #pose: Float64Array;
-  readonly #terms = { cost: NaN, turnCost: 0 };
   #destination!: Destination;
   #stage: Stage = "over";
   /** How many steps this stage has taken, and the work at which a stage of growth ends. */
   #steps = 0;
   #deadline = 0;
   #round = 0;
-  /** The best route's length plus its end's cost, its length alone, and the work when the first was found. */
+  /** The best route's length plus its end's cost, its end's bound, and the work when the first was found. */
   #best = Infinity;
-  #length = NaN;
+  #bestBound = Infinity;
   #firstFound = 0;
 
   constructor({ body: { chain, ranges, softRanges } }: World) {
@@ -68,8 +67,8 @@ export class Search {
     this.start.set(start);
     this.#destination = destination;
     this.#sequence.restart(destination.offset);
-    this.#candidates.count = this.spent = this.#round = 0;
-    this.#best = Infinity;
+    this.#candidates.count = this.spent = this.#round = this.#firstFound = 0;
+    this.#best = this.#bestBound = Infinity;
     this.fault = undefined;
     this.#origin.set(start);
     if (destination.straight) this.line.begin(world, start, destination.targets[0]);
@@ -133,15 +132,18 @@ export class Search {
     if (step < 0) {
       const end = ends[given + step];
       for (let j = 0; j < pose.length; j++) pose[j] = end.pinned[j] ? end.angles[j] : this.#origin[j];
-      if (world.isClear(pose)) this.#candidates.add(pose, end);
-      else if (world.isClear(end.angles)) this.#candidates.add(end.angles, end);
+      this.#candidates.cost = end.cost;
+      this.#candidates.turnCost = end.turnCost;
+      if (world.isClear(pose)) this.#candidates.add(pose);
+      else if (world.isClear(end.angles)) this.#candidates.add(end.angles);
     } else if (step < descents * targets.length) {
       const target = targets[step % targets.length];
       const spread = (Math.PI * (this.#round + 1) * Math.floor(step / targets.length)) / descents;
       const point = this.#sequence.next();
       for (let j = 0; j < pose.length; j++) pose[j] = this.#origin[j] + Math.min(spread, TURN) * (point[j] - 0.5);
-      this.#terms.cost = target.cost;
-      if (this.#inverse.solve(target, pose) && world.isClear(pose)) this.#candidates.add(pose, this.#terms);
+      this.#candidates.cost = target.cost;
+      this.#candidates.turnCost = 0;
+      if (this.#inverse.solve(target, pose) && world.isClear(pose)) this.#candidates.add(pose);
       world.work += settings.iterationWork * this.#inverse.iterations;
     } else if (this.#candidates.count > 0) this.#enter("direct");
     else if (targets.length > 0 && ++this.#round < settings.emptyRounds) this.#enter("gather");
@@ -167,11 +169,10 @@ export class Search {
     const { order, bounds, count } = this.#candidates;
     const connect = this.#connect;
     const least = bounds[order[0]];
-    const worthwhile = this.hasRoute ? this.#best - settings.nearEnough * this.#length - 1e-9 : Infinity;
-    const budget = Math.min(this.#firstFound + settings.workPerRadian * (this.#best - least), settings.budget);
-    if (least >= worthwhile || this.spent >= budget) return this.#finish("no-route");
+    const budget = Math.min(this.#firstFound + settings.workPerRadian * (this.#bestBound - least), settings.budget);
+    if (this.spent + 1 >= budget) return this.#finish("no-route");
     this.#deadline = Math.floor(Math.min(this.spent + settings.firstRound * 2 ** this.#round, budget));
-    const limit = Math.min(least + settings.firstWindow * 4 ** this.#round, worthwhile);
+    const limit = Math.min(least + settings.firstWindow * 4 ** this.#round, this.#bestBound - 1e-9);
     connect.begin(this.#origin);
     connect.stride = settings.stride / (this.#round % 2 === 1 ? this.#round : 1);
     for (let rank = 0; rank < count && bounds[order[rank]] <= limit; rank++) {
@@ -211,7 +212,7 @@ export class Search {
     if (total >= this.#best) return;
     if (!this.hasRoute) this.#firstFound = this.spent;
     this.#best = total;
-    this.#length = draft.lengths[draft.count - 1];
+    this.#bestBound = this.#candidates.bounds[slot];
     route.copy(draft);
     if (route.isNear(0, this.start, 0)) return;
     route.shift(0, 1);

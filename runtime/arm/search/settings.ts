@@ -15,10 +15,8 @@ export const settings = {
    * as long. Only a winding passage needs them, so every other round divides the stride by its number.
    */
   stride: 0.8,
-  /** Once there is a route, this much is spent on a better one for each radian that it might save. */
-  workPerRadian: 300,
-  /** A route is good enough if no end could save this share of its length. */
-  nearEnough: 0.1,
+  /** Once there is a route, this much is spent on a better end for each radian that it might save. */
+  workPerRadian: 3000,
   /** Ends to which a straight edge is tried, the best first. */
   directEdges: 32,
   /** The most ends that are kept. */

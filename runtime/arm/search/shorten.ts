@@ -62,7 +62,7 @@ export class Shortener {
     const { points, lengths, count, joints } = this.route;
     let index = 0;
     while (index < count - 2 && lengths[index + 1] <= this.#along) index++;
-    const share = (this.#along - lengths[index]) / (lengths[index + 1] - lengths[index] || 1);
+    const share = (this.#along - lengths[index]) / Math.max(lengths[index + 1] - lengths[index], 1e-100);
     for (let j = 0, n = index * joints; j < joints; j++, n++)
       pose[j] = points[n] + share * (points[n + joints] - points[n]);
     return index;

@@ -1,6 +1,5 @@
 // An arm's evaluation in words, a table and a chart.
 import type { Figure } from "../../core/plots/figure.js";
-import type { ArmSpec } from "../../../formats/arm.js";
 import { scatterChart } from "../../core/plots/chart.js";
 import { formatNumber } from "../../core/plots/scale.js";
 import type { ArmComparison, ArmEvaluation } from "./evaluate.js";
@@ -46,19 +45,5 @@ function armChart({ scene }: ArmEvaluation): { svg: string; caption: string } {
   });
   return { svg, caption: "In joint space, in the bundle's cell and in the drawn ones." };
 }
-
-/** What `inspect` says of an arm. Its joints are in the order of the state. */
-export const armRows = ({ joints, spheres, cell, cellPairs, selfPairs, margin, period }: ArmSpec): string[][] => [
-  ["problem", `an arm with ${joints.length} joints, at a period of ${period} s`],
-  ...joints.map(({ name, low, high, rate, continuous }, j) => [
-    j ? "" : "joints",
-    `${name}: ${continuous ? "continuous" : `from ${low} to ${high}`}, at up to ${rate} a second`,
-  ]),
-  ["cell", cell.map(({ kind, name }) => (name ? `${name} (${kind})` : kind)).join(", ") || "empty"],
-  [
-    "spheres",
-    `${spheres.length}, kept ${margin} m clear in ${cellPairs.length} pairs with the cell and ${selfPairs.length} with each other`,
-  ],
-];
 
 export const armCharts = (evaluation: ArmEvaluation): Figure[] => [armChart(evaluation)];

@@ -1,8 +1,22 @@
+import type { ArmSpec } from "../../../../formats/arm.js";
 import type { ArmBundle } from "../../../../formats/kinds.js";
 import { UNUSED_OPERATOR } from "../../../arm/evaluation/evaluate.js";
-import { armRows } from "../../../arm/evaluation/report.js";
 import type { Result } from "../../command.js";
 import { aligned, formatBytes } from "../../terminal.js";
+
+/** The joints are in the order of the state. */
+const armRows = ({ joints, spheres, cell, cellPairs, selfPairs, margin, period }: ArmSpec): string[][] => [
+  ["problem", `an arm with ${joints.length} joints, at a period of ${period} s`],
+  ...joints.map(({ name, low, high, rate, continuous }, j) => [
+    j ? "" : "joints",
+    `${name}: ${continuous ? "continuous" : `from ${low} to ${high}`}, at up to ${rate} a second`,
+  ]),
+  ["cell", cell.map(({ kind, name }) => (name ? `${name} (${kind})` : kind)).join(", ") || "empty"],
+  [
+    "spheres",
+    `${spheres.length}, kept ${margin} m clear in ${cellPairs.length} pairs with the cell and ${selfPairs.length} with each other`,
+  ],
+];
 
 export function describeArm({ name, arm, equation, field, training, metrics }: ArmBundle, bytes: number): Result {
   // The details are thousands of numbers, so only their count is given.
