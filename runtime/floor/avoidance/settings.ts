@@ -74,7 +74,7 @@ export const settings = {
     reaction: 0.62,
     lag: 0.6,
     /** That cost for a unit of time at the centre, at a wariness of 0 and of 1. It halves with each `turningHalfLife`. */
-    turning: { sure: 3, wary: 12 },
+    turning: { sure: 3, wary: 10 },
     turningHalfLife: 0.8,
   },
   giveWay: {
