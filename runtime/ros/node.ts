@@ -5,11 +5,14 @@ import { badInput } from "../core/guards.js";
 import type { FloorRuntime } from "../floor/api.js";
 import type { Delivery, RosClient } from "./client.js";
 import type { NodeProgress } from "./fault.js";
+import type { StampedPose } from "./itinerary.js";
 import { type Messages, type MessageType, secondsOf } from "./messages.js";
+import type { ActionGoal } from "./nav2/actions.js";
 import { SpeedLimit } from "./nav2/speed-limit.js";
 import { Navigator } from "./navigator.js";
 import { type NodeOptions, type Settings, settingsOf } from "./options.js";
 import { Publishers } from "./publishers.js";
+import { SimulatedTicker, WallTicker } from "./tickers.js";
 import { STOP } from "./twists.js";
 
 export interface RosNode {
@@ -21,15 +24,11 @@ export interface RosNode {
   stop(): Promise<void>;
 }
 
-/** The seconds between the ticks of an idle node. A goal from the topic may wait this long, but an action does not. */
-const IDLE_PERIOD = 0.2;
-
 class RunningNode implements RosNode {
   readonly finished: Promise<void>;
 
   readonly #navigator: Navigator;
-  #timer?: NodeJS.Timeout;
-  #skipped = 0;
+  #ticker?: WallTicker;
   #ending?: Promise<void>;
   #finish: (ending: Promise<void>) => void = () => undefined;
 
@@ -55,7 +54,7 @@ class RunningNode implements RosNode {
     if (topics.keepout) this.#on(topics.keepout, "nav_msgs/OccupancyGrid", "latched", (mask) => mapper.takeMask(mask));
     this.#on(topics.odometry, "nav_msgs/Odometry", "sensor", (odometry) => localiser.takeOdometry(odometry));
     this.#followTransforms();
-    this.#on(topics.goal, "geometry_msgs/PoseStamped", "reliable", (goal) => goals.take([goal]));
+    this.#on(topics.goal, "geometry_msgs/PoseStamped", "reliable", (goal) => this.#take([goal]));
     this.#on(topics.cancel, "std_msgs/Empty", "reliable", () => goals.end("idle", "the goal was cancelled"));
     for (const laser of lasers) this.#on(laser.topic, "sensor_msgs/LaserScan", "sensor", (scan) => laser.take(scan));
     this.#optionally("Updates to the map will be missed", () =>
@@ -63,7 +62,7 @@ class RunningNode implements RosNode {
     );
     if (client.version === 2) this.#optionally("Nav2's actions and speed limit are off", () => this.#joinNav2());
     if (simTime) this.#followClock();
-    else this.#timer = setInterval(() => this.#tickByWallClock(), 1000 * this.#period);
+    else this.#followWallClock();
     client.onShutdown?.(this.stop);
     process.on("exit", this.#sendStop);
   }
@@ -73,19 +72,8 @@ class RunningNode implements RosNode {
     return this.finished.catch(() => undefined);
   };
 
-  get #period(): number {
-    return this.runtime.bundle.robot.period;
-  }
-
   #tick(now: number): Promise<unknown> {
     return Promise.all([this.publishers.advance(now), this.#navigator.tick(now)]);
-  }
-
-  #tickByWallClock(): void {
-    if (this.#navigator.isIdle && ++this.#skipped * this.#period < IDLE_PERIOD) return;
-    this.#skipped = 0;
-    this.#guarded(() => this.client.poll?.());
-    this.#guarded(() => this.#tick(Date.now() / 1000));
   }
 
   /** ROS 2's base packages lack map_msgs and nav2_msgs. */
@@ -102,7 +90,7 @@ class RunningNode implements RosNode {
     const limit = new SpeedLimit(runtime, settings.log);
     this.#on(settings.topics.speedLimit, "nav2_msgs/SpeedLimit", "reliable", (message) => limit.take(message));
     this.client.serve?.({
-      accept: (action) => this.#guarded(() => goals.take(action.poses, action)),
+      accept: (action) => this.#guarded(() => this.#take(action.poses, action)),
       cancel: (action) => this.#guarded(() => goals.cancel(action)),
       clearCostmap: () => this.#guarded(() => this.#navigator.mapper.clearMarks()),
     });
@@ -129,18 +117,21 @@ class RunningNode implements RosNode {
     });
   }
 
-  /** Ticks at the first message of /clock in each period. */
   #followClock(): void {
-    let last = NaN;
+    const ticker = new SimulatedTicker(this.runtime.bundle.robot.period);
     this.settings.log("Following the simulated time on /clock");
     this.#on("/clock", "rosgraph_msgs/Clock", "sensor", ({ clock }) => {
       const now = secondsOf(clock);
-      // The small term is for a time that rounding has left just short of its period.
-      const count = Math.floor(now / this.#period + 1e-3);
-      if (count === last) return;
-      last = count;
-      return this.#tick(now);
+      return ticker.isDue(now) && this.#tick(now);
     });
+  }
+
+  #followWallClock(): void {
+    const tick = (): void => {
+      this.#guarded(() => this.client.poll?.());
+      this.#guarded(() => this.#tick(Date.now() / 1000));
+    };
+    this.#ticker = new WallTicker(this.runtime.bundle.robot.period, tick, () => this.#navigator.isIdle);
   }
 
   #on<Type extends MessageType>(
@@ -150,6 +141,11 @@ class RunningNode implements RosNode {
     receive: (message: Messages[Type]) => unknown,
   ): void {
     this.client.subscribe({ name, type, delivery }, (message) => this.#guarded(() => receive(message)));
+  }
+
+  #take(poses: readonly StampedPose[], action?: ActionGoal): void {
+    this.#navigator.goals.take(poses, action);
+    this.#ticker?.wake();
   }
 
   /** Bad input never gets this far, so any error ends the node. */
@@ -162,7 +158,7 @@ class RunningNode implements RosNode {
 
   #end(failure?: { readonly error: unknown }): void {
     if (this.#ending) return;
-    clearInterval(this.#timer);
+    this.#ticker?.stop();
     process.off("exit", this.#sendStop);
     const end = async (): Promise<void> => {
       try {

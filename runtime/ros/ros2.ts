@@ -7,7 +7,7 @@ import { type ClientOptions, CLOSING_MS, DEFAULT_NAME, type Publish, type RosCli
 import type { Subscriber, Topic } from "./client.js";
 import { Inbox } from "./inbox.js";
 import type { Messages, MessageType, PublishedType } from "./messages.js";
-import { actionTypes, type Nav2Server } from "./nav2/actions.js";
+import { type ActionGoal, actionTypes, type Nav2Server } from "./nav2/actions.js";
 import { bridge, forkServer, type ServerProcess } from "./nav2/bridge.js";
 import { services } from "./nav2/server.js";
 import { clientRules } from "./options.js";
@@ -50,7 +50,7 @@ class Ros2Client implements RosClient {
   readonly simTime: boolean;
 
   readonly #publishers = new Map<string, { readonly publisher: Publisher; readonly isReliable: boolean }>();
-  readonly #timer = setInterval(() => this.#inbox.fetch(), POLL_MS);
+  readonly #timer = setInterval(() => this.#fetch(), POLL_MS);
   readonly #inbox: Inbox;
   #isClosed = false;
   #stopServing?: () => Promise<void>;
@@ -91,7 +91,7 @@ class Ros2Client implements RosClient {
 
   poll(): void {
     clearInterval(this.#timer);
-    if (!this.#isClosed) this.#inbox.fetch();
+    this.#fetch();
   }
 
   serve(server: Nav2Server): void {
@@ -101,7 +101,12 @@ class Ros2Client implements RosClient {
       ...Object.keys(services).map((name) => [name, node.resolveServiceName(name)]),
     ]);
     const setup = { name: `${node.name()}_actions`, namespace: node.namespace(), args: options.args, names };
-    this.#stopServing = bridge(this.startServer(), setup, server, options.log);
+    const accept = (goal: ActionGoal): void => {
+      // A cancellation or a goal that was sent earlier may still be in its queue.
+      this.#fetch();
+      server.accept(goal);
+    };
+    this.#stopServing = bridge(this.startServer(), setup, { ...server, accept }, options.log);
   }
 
   async close(): Promise<void> {
@@ -120,6 +125,10 @@ class Ros2Client implements RosClient {
     // This also lets a spin that the call came from return first.
     await serving;
     this.node.context.shutdown();
+  }
+
+  #fetch(): void {
+    if (!this.#isClosed) this.#inbox.fetch();
   }
 }
 

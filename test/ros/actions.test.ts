@@ -1,7 +1,8 @@
 // Nav2's actions, from the stand-in's action client through the server and the bridge to the robot.
+import { existsSync } from "node:fs";
+import { setImmediate } from "node:timers/promises";
 import test from "ava";
 import { bridge, forkServer } from "../../runtime/ros/nav2/bridge.js";
-import { existsSync } from "node:fs";
 import { ODOM, poseOf, relative, World } from "./world.js";
 
 const secondsOf = ({ sec, nanosec }) => sec + 1e-9 * nanosec;
@@ -158,6 +159,15 @@ for (const [name, [action, places, code, says, cause]] of Object.entries(failure
     await world.until(() => world.isToldToStop, 4);
   });
 }
+
+test.serial("a cancellation that is still in its queue does not end a later action", async (t) => {
+  const world = await World.start(t);
+  world.send("thetaflow/cancel", {}, { queued: true });
+  const goal = send(world, "navigate_to_pose", [[2, 1, 0]]);
+  await setImmediate();
+  await ended(world, goal);
+  t.is(goal.status, "succeeded");
+});
 
 test.serial("a robot that is stuck fails follow_path, even if the path is sent anew each second", async (t) => {
   const world = await World.start(t, { patience: 2.5 });
