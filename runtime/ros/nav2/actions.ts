@@ -53,7 +53,7 @@ export const conclude = (goal: ActionGoal, status: "succeeded" | "canceled"): vo
   goal.finish({ status, result: { error_code: 0, error_msg: "" } });
 
 /** How far a goal has got, in metres and seconds. */
-export interface Standing {
+export interface Status {
   readonly now: number;
   readonly frame: string;
   /** [x, y, heading]. */
@@ -63,7 +63,7 @@ export interface Standing {
   readonly left: Readonly<Record<"distance" | "time" | "poses", number>>;
 }
 
-export const feedbackOf = ({ now, frame, pose, speed, elapsed, left }: Standing): object => ({
+export const feedbackOf = ({ now, frame, pose, speed, elapsed, left }: Status): object => ({
   current_pose: { header: headerOf(2, now, frame), pose: planarMessage(pose) },
   navigation_time: stampOf(elapsed),
   estimated_time_remaining: stampOf(left.time),

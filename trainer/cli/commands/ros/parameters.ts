@@ -16,6 +16,17 @@ const flagsByParameter = new Map([
   ["use_sim_time", "sim-time"],
 ]);
 
+/** Every scalar stays text, as a flag's value is. */
+async function parsed(text: string): Promise<unknown> {
+  const document = await parseYaml(text, "bad-option", "failsafe");
+  try {
+    JSON.stringify(document);
+  } catch {
+    throw misuse("an alias in it stands inside its own anchor");
+  }
+  return document;
+}
+
 /** A value as it would be typed after its flag. */
 function textOf(name: string, value: unknown): string {
   if (isRecord(value)) throw misuse(`the parameter ${name} must be a value or a list, not ${shown(value)}`);
@@ -53,14 +64,11 @@ interface Section {
 
 /** A node's name may be spread over several levels of keys. */
 function sectionsOf(document: unknown, path: readonly string[] = []): Section[] {
-  if (!isRecord(document) || path.length > MOST_LEVELS) return [];
+  if (!isRecord(document)) return [];
   return Object.entries(document).flatMap(([key, inner]) =>
     key === "ros__parameters" ? { pattern: posix.join(...path), parameters: inner } : sectionsOf(inner, [...path, key]),
   );
 }
-
-/** An alias can make a document endless. */
-const MOST_LEVELS = 16;
 
 /** `*` is one part of a name and `**` any number. A name alone holds in any namespace. */
 function matches(pattern: string, node: string): boolean {
@@ -70,14 +78,14 @@ function matches(pattern: string, node: string): boolean {
     if (left.length === 0 || names.length === 0) return left.length === names.length;
     return (left[0] === "*" || left[0] === names[0]) && holds(left.slice(1), names.slice(1));
   };
-  return parts.length <= MOST_LEVELS && holds(parts, node.split("/").filter(Boolean));
+  return holds(parts, node.split("/").filter(Boolean));
 }
 
 async function readValues(file: string, node: string, warn: (message: string) => void): Promise<Values> {
   const bytes = await readFile(file).catch((cause: unknown) => {
     throw new ThetaflowError("unreadable-file", `it cannot be read: ${messageOf(cause)}`, { cause });
   });
-  const sections = sectionsOf(await parseYaml(decodeText(bytes, "bad-option"), "bad-option", "failsafe"));
+  const sections = sectionsOf(await parsed(decodeText(bytes, "bad-option")));
   if (sections.length === 0) throw misuse("it has no ros__parameters under a node's name");
   const ours = sections.filter(({ pattern }) => matches(pattern, node));
   if (ours.length === 0) warn(`${file} has no parameters for ${node}`);
@@ -105,7 +113,7 @@ export async function readParameters(
     if ("file" in source) {
       Object.assign(values, await within(source.file, () => readValues(source.file, node, warn)));
     } else if (!source.node || source.node === posix.basename(node)) {
-      const value = await within(source.name, () => parseYaml(source.text, "bad-option", "failsafe"));
+      const value = await within(source.name, () => parsed(source.text));
       Object.assign(values, valuesOf({ [source.name]: value }, warn));
     }
   }
