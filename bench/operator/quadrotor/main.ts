@@ -1,11 +1,11 @@
 // Flies `quad12` beside a linear MPC and MPPI, first as an exact rigid body and then in MuJoCo, and prints two tables.
 //
-//     npm run bench:quadrotor -- [--seed 1] [--trips 100] [--lag 0.03] [--only thetaflow]... [--bundle FILE]
+//     npm run bench:quadrotor -- [--seed 1] [--trips 50] [--lag 0.03] [--only thetaflow]... [--bundle FILE]
 import { readFileSync } from "node:fs";
 import { parseArgs } from "node:util";
 import { controlProblem } from "../../../runtime/operator/linear/dynamics.js";
 import { loadOperator } from "../../../runtime/index.js";
-import { median, quantile, timed, wallSeconds } from "../speed/clock.js";
+import { cpuSeconds, median, quantile, timed } from "../speed/clock.js";
 import { duration, figure, type Row, section, table } from "../speed/markdown.js";
 import { hoverAt, PERIOD, RigidBody, type Vehicle } from "./airframe.js";
 import { type Contender, contendersOf } from "./contenders.js";
@@ -15,7 +15,7 @@ import { drawTrips, type Flight, fly } from "./trips.js";
 const { values: flags } = parseArgs({
   options: {
     seed: { type: "string", default: "1" },
-    trips: { type: "string", default: "100" },
+    trips: { type: "string", default: "50" },
     lag: { type: "string", default: "0.03" },
     only: { type: "string", multiple: true },
     bundle: { type: "string", default: "examples/bundles/quad12.msgpack" },
@@ -38,7 +38,7 @@ type Run = Flight & { readonly goalSeconds: number };
 async function flyAll(contender: Contender, vehicle: Vehicle): Promise<Run[]> {
   const runs: Run[] = [];
   for (const trip of trips) {
-    const { result: control, seconds } = await timed(wallSeconds, () => contender(hoverAt(trip.goal)));
+    const { result: control, seconds } = await timed(cpuSeconds, () => contender(hoverAt(trip.goal)));
     runs.push({ ...fly(equation, vehicle, trip, control), goalSeconds: seconds });
   }
   return runs;

@@ -1,6 +1,7 @@
 // Trips across the room of `quad12`, and what is recorded of a flight.
 import { type ControlEquation, type Obstacle, obstacleCost, seededRandom } from "../../../runtime/index.js";
 import { halfForm } from "../../../runtime/operator/linear/dynamics.js";
+import { cpuSeconds, wallSeconds } from "../speed/clock.js";
 import { hoverAt, PERIOD, type Vehicle } from "./airframe.js";
 
 /** Of the terminal cost, on every axis. */
@@ -23,7 +24,7 @@ export interface Flight {
   readonly tilt: number;
   /** The problem's own, up to its horizon. */
   readonly cost: number;
-  /** How long each call of the controller took. */
+  /** How long each call of the controller took, by the clock or, if less, in processor time. */
   readonly tickSeconds: readonly number[];
 }
 
@@ -72,9 +73,9 @@ export function fly(equation: ControlEquation, vehicle: Vehicle, { start, goal }
   const flight = { arrived: true, clearance: Infinity, tilt: 0, cost: 0, tickSeconds: [] as number[] };
   vehicle.place(start);
   for (let tick = 0, x = vehicle.state; tick < HORIZONS * ticks; tick++) {
-    const [reading, began] = [vehicle.measure(), performance.now()];
+    const [reading, used, began] = [vehicle.measure(), cpuSeconds(), wallSeconds()];
     const u = control(reading, tick * PERIOD);
-    flight.tickSeconds.push((performance.now() - began) / 1e3);
+    flight.tickSeconds.push(Math.min(wallSeconds() - began, cpuSeconds() - used));
     if (tick < ticks) flight.cost += PERIOD * (halfForm(equation.R, u) + halfForm(equation.Q, x) + running(x));
     vehicle.obey(u);
     x = vehicle.state;
