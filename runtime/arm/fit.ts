@@ -4,7 +4,7 @@ import { type Cost, requireCost } from "../core/costs/cost.js";
 import { abortSignal, checkOptions } from "../core/guards.js";
 import type { Job } from "../core/job.js";
 import { seededRandom } from "../core/numerics/random.js";
-import type { Report } from "../core/report.js";
+import { type Failure, failures, type Report } from "../core/report.js";
 import type { ArmFitOptions } from "./api.js";
 import type { World } from "./collision/world.js";
 import { checkCost, type Resolution, resolveCost, rounded } from "./search/ends.js";
@@ -77,4 +77,20 @@ export async function fitCost(
     ? { status: "unreachable", message: explain(search.fault, world, search) }
     : { status: "out-of-time", message: "the search for a route was cut short: raise timeBudgetMs" };
   return { ...fit, ...verdict, isUsable: !search.fault };
+}
+
+export function reportOf(job: Job, outcome: Fit | Failure, adopted: boolean, steps: number): Report {
+  const fit = typeof outcome === "string" ? undefined : outcome;
+  const [terms, totalMs] = [fit?.destination.ends.length ?? 0, job.elapsedMs];
+  const fitMs = fit?.fitMs ?? totalMs;
+  return {
+    status: fit?.status ?? (outcome as Failure),
+    message: fit?.message ?? failures[outcome as Failure],
+    adopted,
+    error: terms > 0 ? 0 : Infinity,
+    terms,
+    evaluations: fit?.evaluations ?? 0,
+    steps,
+    timings: { fitMs, integrateMs: totalMs - fitMs, totalMs },
+  };
 }

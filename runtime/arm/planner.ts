@@ -4,23 +4,24 @@ import type { ArmBundle, StoredBundle } from "../../formats/kinds.js";
 import { count, finite } from "../../formats/rules.js";
 import type { Cost } from "../core/costs/cost.js";
 import { badInput, checkOptions, outputOf, readVector } from "../core/guards.js";
-import { type Job, LatestWins } from "../core/job.js";
+import { LatestWins } from "../core/job.js";
 import type { Limits } from "../core/limits.js";
 import type { PathOptions } from "../core/path.js";
-import { type Failure, failures, type Progress, type Report } from "../core/report.js";
+import type { Progress, Report } from "../core/report.js";
 import { disposedError } from "../core/runtime.js";
 import type { ArmFitOptions, ArmLoadOptions, ArmRuntime } from "./api.js";
 import { coverPayload, withCell, withPayload, worldOf } from "./collision/changes.js";
 import { SimdChecker } from "./collision/simd.js";
 import type { World } from "./collision/world.js";
 import { ArmController } from "./controller.js";
-import { checkFit, type Fit, fitCost } from "./fit.js";
+import { checkFit, fitCost, reportOf } from "./fit.js";
 import type { BoundedShape } from "./geometry/primitives.js";
 import { resolveShapes } from "./geometry/shapes.js";
 import { Guide, NEARBY } from "./motion/guide.js";
 import { MotionLimits } from "./motion/limits.js";
 import { type ArmPath, tracePath } from "./path.js";
 import { type Posture, postureOf } from "./posture.js";
+import { isStraight } from "./reach.js";
 import type { Destination } from "./search/destination.js";
 import { Search } from "./search/search.js";
 import { settings } from "./search/settings.js";
@@ -35,22 +36,6 @@ interface Shared {
   readonly arm: ArmSpec;
   /** Working memory that no fit is using. */
   spare?: Search;
-}
-
-function reportOf(job: Job, outcome: Fit | Failure, adopted: boolean, steps: number): Report {
-  const fit = typeof outcome === "string" ? undefined : outcome;
-  const [terms, totalMs] = [fit?.destination.ends.length ?? 0, job.elapsedMs];
-  const fitMs = fit?.fitMs ?? totalMs;
-  return {
-    status: fit?.status ?? (outcome as Failure),
-    message: fit?.message ?? failures[outcome as Failure],
-    adopted,
-    error: terms > 0 ? 0 : Infinity,
-    terms,
-    evaluations: fit?.evaluations ?? 0,
-    steps,
-    timings: { fitMs, integrateMs: totalMs - fitMs, totalMs },
-  };
 }
 
 export class ArmPlanner implements ArmRuntime {
@@ -82,7 +67,10 @@ export class ArmPlanner implements ArmRuntime {
     this.#checkAlive();
     checkFit(cost, options, this.dimension);
     const { guide, observer } = this.#controller;
-    const request = { ...options, from: options.from && Float64Array.from(options.from) };
+    // A line is short work, and only a known start lets the report say why there is none.
+    const knowsStart = isStraight(cost) && observer.hasPose && guide.follower.motion.isResting;
+    const from = options.from ?? (knowsStart ? observer.pose : undefined);
+    const request = { ...options, from: from && Float64Array.from(from) };
     if (request.from && observer.hasPose) guide.world.body.ranges.unwrap(request.from, observer.pose);
     const [job, search] = [this.#fits.begin(options.signal), this.#shared.spare ?? new Search(guide.world)];
     this.#shared.spare = undefined;

@@ -25,6 +25,8 @@ const targets = new WeakMap<Cost, ToolTarget>();
 /** What a cost asks of the tool, if `reach` made it. */
 export const toolTargetOf = (cost: Cost): ToolTarget | undefined => targets.get(cost);
 
+export const isStraight = (cost: Cost): boolean => targets.get(cost)?.straight ?? false;
+
 function unitQuaternion(value: ArrayLike<number>): Quaternion {
   const entries = finiteVector("reach: orientation", value, 4);
   const length = Math.hypot(...entries);

@@ -111,6 +111,13 @@ test("an arm that starts within its margin or past its range comes out, and no n
   t.true(rig.plant.leastGap > 0.001 && rig.plant.leastGap < 0.003, `${rig.plant.leastGap}`);
 });
 
+test("an arm far outside a narrowed range is brought back", async (t) => {
+  const { joints } = shipped("arm6").arm;
+  const rig = await rigOf({ joints: joints.with(5, { ...joints[5], low: 1.9 }) });
+  await rig.runtime.fit(goal(AWAY));
+  t.is(rig.finish(), "arrived");
+});
+
 test("a straight move keeps to its line and turns evenly, through a pause", async (t) => {
   const rig = await rigOf({ joints: jointsWith({ jerk: 200 }) });
   await rig.send(reach(LEFT, { orientation: DOWN }));
@@ -140,7 +147,8 @@ test("a straight move that cannot be made says why", async (t) => {
   const rig = await rigOf();
   await rig.send(reach([-0.5, -0.3, 0.3]));
   rig.finish();
-  const line = async (point) => rig.send(reach(point, { straight: true }));
+  rig.run(0.1);
+  const line = (point) => rig.runtime.fit(reach(point, { straight: true }));
   t.regex((await line([-0.5, 0.3, 0.3])).message, /\d+ % of the way along, .* and "post" would be/);
   await rig.runtime.setCell([]);
   t.like(await line([0.5, 0.3, 0.3]), { status: "unreachable", adopted: false });

@@ -1,13 +1,17 @@
 import type { Clock } from "../../core/tick.js";
-import type { Ranges } from "../kinematics/joints.js";
+import { type Ranges, TURN } from "../kinematics/joints.js";
 
 const settings = {
   /** A reading follows on from another if it is within this many ticks' travel at full rate, plus noise in radians. */
   ticks: 3,
   noise: 0.01,
-  /** No joint can be this many radians past its range. */
-  overrun: 1,
+  /** No joint can be a turn past its range. Nor is a jump to this many radians past it believed at first sight. */
+  overrun: TURN,
+  doubtfulOverrun: 0.5,
 } as const;
+
+/** Past this many radians, the reading of a continuous joint has too few digits left to mean anything. */
+const MOST_WINDING = 1e8;
 
 /** Decides which readings to believe. One that the arm cannot have reached needs the next to agree with it. */
 export class Observer {
@@ -36,12 +40,13 @@ export class Observer {
     const reading = this.#reading;
     reading.set(state);
     if (this.hasPose) this.ranges.unwrap(reading, this.pose);
-    let isPossible = true;
+    let overrun = 0;
     for (let j = 0; j < reading.length; j++) {
-      isPossible &&= Math.max(low[j] - reading[j], reading[j] - high[j]) < settings.overrun && Math.abs(state[j]) < 1e8;
+      overrun = Math.max(overrun, low[j] - reading[j], reading[j] - high[j], Math.abs(state[j]) - MOST_WINDING);
     }
+    const isPossible = overrun < settings.overrun;
     const follows = this.hasPose && this.#follows(this.pose);
-    this.isNew = isPossible && !follows && (this.clock.restarted || !this.hasPose);
+    this.isNew = this.hasPose ? this.clock.restarted && !follows && overrun < settings.doubtfulOverrun : isPossible;
     const believed = isPossible && (follows || this.isNew || this.#follows(this.#previous));
     this.#previous.set(reading);
     this.doubts = believed ? 0 : this.doubts + 1;

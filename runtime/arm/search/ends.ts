@@ -6,7 +6,7 @@ import { pacer, type Sliced } from "../../core/numerics/slices.js";
 import type { Report } from "../../core/report.js";
 import { InverseKinematics, toolFrameOf } from "../kinematics/inverse.js";
 import { TURN } from "../kinematics/joints.js";
-import { type ToolTarget, toolTargetOf } from "../reach.js";
+import { isStraight, type ToolTarget, toolTargetOf } from "../reach.js";
 import type { Destination, End, Target } from "./destination.js";
 import { minimaOf, type MinimaSetting } from "./minima.js";
 import { drawOffset } from "./sequence.js";
@@ -119,8 +119,6 @@ function* resolveAlternative(cost: Cost, setting: EndsSetting): Sliced<Outcome> 
   const ends = outcomes.flatMap((outcome) => outcome.ends);
   return ends.length > 0 ? { ends } : outcomes[0];
 }
-
-const isStraight = (cost: Cost): boolean => toolTargetOf(cost)?.straight ?? false;
 
 /** Throws if the cost does not suit an arm with so many joints. */
 export function checkCost(cost: Cost, joints: number): void {

@@ -3,6 +3,7 @@
 import type { World } from "../collision/world.js";
 import { InverseKinematics } from "../kinematics/inverse.js";
 import { TURN } from "../kinematics/joints.js";
+import { Barriers } from "./barriers.js";
 import { Candidates } from "./candidates.js";
 import { Connect } from "./connect.js";
 import type { Destination } from "./destination.js";
@@ -30,6 +31,7 @@ export class Search {
   readonly #sequence = new Sequence();
   readonly #inverse: InverseKinematics;
   readonly #candidates: Candidates;
+  readonly #barriers: Barriers;
   readonly #connect: Connect;
   readonly #shortener: Shortener;
   readonly #draft: Polyline;
@@ -53,6 +55,7 @@ export class Search {
     [this.route, this.#draft] = [new Polyline(joints), new Polyline(joints)];
     this.#inverse = new InverseKinematics(chain, softRanges);
     this.#candidates = new Candidates(softRanges, this.#origin);
+    this.#barriers = new Barriers(this.#origin, this.#sequence);
     this.#connect = new Connect(joints, this.#sequence);
     this.#shortener = new Shortener(this.#draft, this.#sequence);
     this.line = new LineTracer(this.route, new InverseKinematics(chain, ranges));
@@ -134,8 +137,9 @@ export class Search {
       for (let j = 0; j < pose.length; j++) pose[j] = end.pinned[j] ? end.angles[j] : this.#origin[j];
       this.#candidates.cost = end.cost;
       this.#candidates.turnCost = end.turnCost;
+      if (!world.isClear(pose)) pose.set(end.angles);
+      if (end.turnCost > 0 && end.turnCost < Infinity) this.#barriers.avoid(world, pose);
       if (world.isClear(pose)) this.#candidates.add(pose);
-      else if (world.isClear(end.angles)) this.#candidates.add(end.angles);
     } else if (step < descents * targets.length) {
       const target = targets[step % targets.length];
       const spread = (Math.PI * (this.#round + 1) * Math.floor(step / targets.length)) / descents;

@@ -1,10 +1,10 @@
 import { armLimits } from "../../../formats/schema/arm.js";
 import type { Random } from "../../core/numerics/random.js";
 
-const PRIMES = [2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37, 41, 43, 47];
+const PRIMES = [2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37, 41, 43];
 const STEPS = Float64Array.from(PRIMES, (prime) => Math.sqrt(prime) % 1);
 
-/** In a point, the first of three coordinates that come after those of the joints. */
+/** In a point, the first of two coordinates that come after those of the joints. */
 export const SPARE = armLimits.joints;
 
 export const drawOffset = (random: Random): Float64Array => STEPS.map(() => random.uniform());

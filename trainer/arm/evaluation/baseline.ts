@@ -6,7 +6,7 @@ import type { Random } from "../../../runtime/core/numerics/random.js";
 import { anyPose } from "../problem/room.js";
 
 /** A tree grows by this many radians, edges are tested at this spacing, and it gives up after this many samples. */
-const [STEP, SPACING, SAMPLES] = [0.5, 0.03, 4000];
+const [STEP, SPACING, SAMPLES] = [0.5, 0.03, 1000];
 
 interface Node {
   readonly pose: Float64Array;
