@@ -11,11 +11,14 @@ export interface RobotBundle {
   readonly metrics: Readonly<Record<string, number>>;
 }
 
-/** A disc on wheels, in metres, seconds and radians. Its drive says which of the optional limits it must have. */
+/** A robot on wheels, in metres, seconds and radians. Its drive says which of the optional limits it must have. */
 export interface Robot {
-  /** "differential" or "holonomic". */
+  /** "differential", "holonomic" or "car". */
   readonly drive: string;
+  /** Of the disc about its centre of turn that holds it. */
   readonly radius: number;
+  /** Its outline, if that is not the disc: corners as [ahead, to the left]. It needs format version 3, as a car does. */
+  readonly footprint?: readonly (readonly number[])[];
   readonly speed: number;
   readonly acceleration: number;
   /** The time between calls of `control`. */
@@ -27,7 +30,15 @@ export interface Robot {
   readonly lateralAcceleration?: number;
   /** It needs format version 3. */
   readonly wheels?: Wheels;
+  /** For a car: the distance between its axles, its greatest steering angle, and how fast that can change. */
+  readonly wheelbase?: number;
+  readonly steering?: number;
+  readonly steeringRate?: number;
 }
+
+/** Whether a robot's routes are searched for over its heading too, since it is no disc or cannot turn on the spot. */
+export const isShaped = ({ footprint, drive }: Pick<Robot, "drive"> & { readonly footprint?: unknown }): boolean =>
+  footprint !== undefined || drive === "car";
 
 /** The two driven wheels of a differential drive. */
 export interface Wheels {

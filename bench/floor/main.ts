@@ -1,7 +1,7 @@
 // Measures a wheeled robot's bundle, prints the report as Markdown, and writes it to out/floor.md.
 //
 //     npm run bench:floor -- [--quick] [--seed 1] [--robot cart] [--map MAP.yaml] [--out FILE]
-//                            [race] [scale] [changes] [explore] [crowd] [people] [fleet] [late] [memory] [bytes] [tune]
+//                            [race] [scale] [changes] [explore] [crowd] [people] [fleet] [late] [memory] [shapes] [bytes] [tune]
 import { execFileSync } from "node:child_process";
 import { readdirSync } from "node:fs";
 import { cpus } from "node:os";

@@ -11,5 +11,6 @@ export const parts: Readonly<Record<string, () => Promise<{ measure(setting: Set
   fleet: () => import("./fleet.js"),
   late: () => import("./late.js"),
   memory: () => import("./memory.js"),
+  shapes: () => import("./shapes.js"),
   tune: () => import("./tune.js"),
 };

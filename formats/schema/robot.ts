@@ -1,6 +1,6 @@
 import { refuseModel } from "../onnx/graph.js";
 import { readModel } from "../onnx/read.js";
-import { observationWidth, type Policy, type Robot, type RobotBundle, type Wheels } from "../robot.js";
+import { isShaped, observationWidth, type Policy, type Robot, type RobotBundle, type Wheels } from "../robot.js";
 import type { Entry } from "./entry.js";
 import { notNegative, positiveFinite } from "../rules.js";
 
@@ -40,6 +40,7 @@ const readWheels = (entry: Entry): Wheels => ({
 function readRobot(entry: Entry): Robot {
   const limits = entry.record((limit) => {
     if (limit.path.endsWith(".wheels")) return readWheels(limit);
+    if (limit.path.endsWith(".footprint")) return limit.list().map((corner) => corner.numbers(2));
     return limit.path.endsWith(".drive") ? 0 : limit.number(notNegative);
   });
   const [radius, speed, acceleration, period] = ["radius", "speed", "acceleration", "period"].map((key) =>
@@ -66,4 +67,4 @@ export function readRobotParts(bundle: Entry): Pick<RobotBundle, "robot" | "poli
 }
 
 /** The oldest version of the format that can hold the bundle. */
-export const robotVersion = ({ robot }: RobotBundle): number => (robot.wheels ? 3 : 2);
+export const robotVersion = ({ robot }: RobotBundle): number => (robot.wheels || isShaped(robot) ? 3 : 2);

@@ -1,6 +1,15 @@
 // What users see of a floor: its runtime's calls and options.
-import type { RobotBundle } from "../../formats/robot.js";
-import { flag, isRecord, notNegative, numberRule, positiveFinite, record, type Rule } from "../../formats/rules.js";
+import type { Robot, RobotBundle } from "../../formats/robot.js";
+import {
+  flag,
+  isList,
+  isRecord,
+  notNegative,
+  numberRule,
+  positiveFinite,
+  record,
+  type Rule,
+} from "../../formats/rules.js";
 import type { Grid, Patch } from "../core/maps/grid.js";
 import type { BaseLoadOptions, BaseRuntime, Cancellable, JobOptions, Part } from "../core/runtime.js";
 import type { Mover } from "./avoidance/movers.js";
@@ -29,11 +38,13 @@ export interface Tolerance {
 export interface FloorLoadOptions extends BaseLoadOptions<FloorLimits> {
   /** The robot's radius in metres, in place of the bundle's. */
   readonly radius?: number;
+  /** Its outline, in place of the bundle's: corners in metres about the centre of turn, or the same in a string. */
+  readonly footprint?: Robot["footprint"] | string;
   /** The gap to keep from walls, in metres. It must cover the error of the poses. */
   readonly margin?: number;
   /** The seconds from the reading of a state until its command takes effect. A longer lag is learned. */
   readonly delay?: number;
-  /** The error of the heading to allow for, in radians. By default 0.1. It keeps a fast robot farther from walls. */
+  /** The error of the heading to allow for, in radians. By default 0.1, or 0 for a footprint or a car. It keeps a fast robot farther from walls. */
   readonly headingError?: number;
   /** The motors do not move for a command below these. Small commands are raised to them. */
   readonly deadBand?: DeadBand;
@@ -64,7 +75,7 @@ export interface FloorRuntime extends BaseRuntime<RobotBundle, FloorFitOptions, 
   /** Replaces the list of people and other robots. They are taken to be as given at the next tick's t. */
   setMovers(movers: readonly Mover[]): void;
   /**
-   * The gap in metres between the nearest solid cell and the edge of a robot at [x, y], as the braking check reads it.
+   * The gap in metres between the nearest solid cell and the edge of a robot in this state or at this pose, as the braking check reads it.
    * It is never too large, and levels off a few radii from the walls.
    */
   clearance(x: ArrayLike<number>): number;
@@ -84,6 +95,10 @@ export const floorPart: Part<RobotBundle, FloorLoadOptions, FloorRuntime> = {
     simd: flag,
     limits: record,
     radius: positiveFinite,
+    footprint: {
+      wants: "a list of corners, or the same in a string",
+      holds: (value) => isList(value) || typeof value === "string",
+    },
     margin: notNegative,
     delay: notNegative,
     headingError: numberRule("from 0 to 0.25 radians", (value) => value >= 0 && value <= 0.25),

@@ -1,40 +1,45 @@
 // A command passes only if the robot could still brake to rest after it, clear of every wall. If none does, the robot
 // brakes along the path that the last tick found clear. So, by induction, it never touches, whatever proposes commands.
-import { type Clearance, ClearanceProbe } from "./maps/clearance.js";
-import type { Drive } from "./drives/drive.js";
-import { BrakingPath, Command, Motion, type Step } from "./drives/motion.js";
 import type { Movers } from "./avoidance/movers.js";
-import type { Scales } from "./scales.js";
-import { Separation } from "./avoidance/separation.js";
+import type { Kinematics } from "./drives/drive.js";
+import { BrakingPath, Command, Motion, type Step } from "./drives/motion.js";
+import type { Clearance } from "./maps/clearance.js";
 
 /** Inside its margin, a robot must gain this much gap for each metre that it moves, so that it cannot creep inward. */
-const LEAST_ESCAPE_SLOPE = 0.05;
+export const LEAST_ESCAPE_SLOPE = 0.05;
 
 /** The shortest stride along a path, in radii. It matters only to a robot that is all but touching. */
-const LEAST_STRIDE = 0.005;
+export const LEAST_STRIDE = 0.005;
 
 /** What is tried in turn, as shares of the way from the command to slowing with its steering, and from there to braking. */
 const SLOWING = Float64Array.of(0, 0.25, 0.5, 1, 1);
 const BRAKING = Float64Array.of(0, 0, 0, 0, 0.5);
 
+/** The state after a command, and the braking path from there. */
+export class Prediction {
+  readonly next = new Motion();
+  readonly path = new BrakingPath();
+}
+
+/** The part of the check that knows the robot's outline. */
+export interface ClearanceTest {
+  /** Once for a tick. `braking` is what happens if the robot brakes at once, and holds until the next tick. */
+  begin(motion: Motion, braking: Prediction, walls: Clearance): void;
+  /** Whether the robot stays clear on its way from `motion` to rest. */
+  passes(motion: Motion, after: Prediction, step: Step, walls: Clearance, movers: Movers): boolean;
+}
+
 export class BrakingCheck {
   readonly #wanted = new Command();
   readonly #slowed = new Command();
   readonly #braked = new Command();
-  readonly #next = new Motion();
-  readonly #path = new BrakingPath();
-  readonly #probe = new ClearanceProbe();
-  readonly #separation: Separation;
-  /** The gap to the nearest wall before the command. */
-  #gap = NaN;
+  readonly #braking = new Prediction();
+  readonly #after = new Prediction();
 
-  /** The margin must be larger than the drive's deviation. */
   constructor(
-    private readonly drive: Drive,
-    private readonly scales: Scales,
-  ) {
-    this.#separation = new Separation(drive, scales.margin);
-  }
+    private readonly drive: Kinematics,
+    private readonly test: ClearanceTest,
+  ) {}
 
   /** Changes any `command`, even NaN, into one that keeps the limits and after which the robot can stop clear. */
   filter(motion: Motion, command: Command, step: Step, walls: Clearance, movers: Movers): void {
@@ -48,11 +53,8 @@ export class BrakingCheck {
     wanted.second = slowed.second = command.second;
     drive.slow(motion, slowed, step);
 
-    this.#probe.x = motion.x;
-    this.#probe.y = motion.y;
-    walls.measure(this.#probe);
-    this.#gap = this.#probe.distance - drive.robot.radius;
-    if (movers.end > 0) this.#predict(motion, braked, step, this.#separation.braking);
+    this.#predict(motion, braked, step, this.#braking);
+    this.test.begin(motion, this.#braking, walls);
 
     for (let k = 0; k < SLOWING.length && Number.isFinite(wanted.first + wanted.second); k++) {
       const first = wanted.first + SLOWING[k] * (slowed.first - wanted.first);
@@ -60,56 +62,18 @@ export class BrakingCheck {
       command.first = first + BRAKING[k] * (braked.first - first);
       command.second = second + BRAKING[k] * (braked.second - second);
       drive.limit(motion, command, step);
-      this.#predict(motion, command, step, this.#path);
-      if (this.#clearsWalls(motion, step, walls) && this.#separation.holds(this.#path, movers, step)) return;
+      this.#predict(motion, command, step, this.#after);
+      if (this.test.passes(motion, this.#after, step, walls, movers)) return;
     }
     command.first = braked.first;
     command.second = braked.second;
   }
 
-  /** Finds the state after the command, and the braking path from there. */
-  #predict(motion: Motion, command: Command, step: Step, path: BrakingPath): void {
-    this.#next.copy(motion);
-    this.drive.advance(this.#next, command, step);
-    this.drive.brakingPath(this.#next, path, step);
+  #predict(motion: Motion, command: Command, step: Step, { next, path }: Prediction): void {
+    next.copy(motion);
+    this.drive.advance(next, command, step);
+    this.drive.brakingPath(next, path, step);
     // A late tick leaves the command in force for longer.
     path.duration += 2 * (step.longest - 1) * step.duration;
-  }
-
-  /**
-   * Sphere tracing: no stride is longer than the gap at its start, so nothing between two samples can be touched. A wrong
-   * heading turns the whole path about its start, so each gap counts for less the farther along it is.
-   */
-  #clearsWalls(motion: Motion, step: Step, walls: Clearance): boolean {
-    const { radius } = this.drive.robot;
-    const path = this.#path;
-    const probe = this.#probe;
-    const dx = path.x - motion.x;
-    const dy = path.y - motion.y;
-    const first = Math.sqrt(dx * dx + dy * dy);
-    const length = first + (Math.sqrt(path.vx * path.vx + path.vy * path.vy) * path.duration) / 2;
-    const { headingError } = this.scales;
-    const margin = this.scales.margin + step.allowance;
-    const least = Math.min(margin, this.#gap);
-    // The outer half of the margin serves for an error of the heading as well as for one of the position.
-    const spare = Math.max(least - margin / 2, 0);
-    let gap = this.#gap;
-    for (let along = 0; along < length;) {
-      along = Math.min(
-        length,
-        along + Math.max((gap - this.drive.deviation) / (1 + headingError), LEAST_STRIDE * radius),
-      );
-      if (along <= first) {
-        probe.x = motion.x + (dx * along) / first;
-        probe.y = motion.y + (dy * along) / first;
-      } else {
-        path.share = (along - first) / (length - first);
-        path.locate(probe);
-      }
-      walls.measure(probe);
-      gap = probe.distance - radius - Math.max(headingError * along - spare, 0);
-      if (gap < least || probe.distance === 0) return false;
-    }
-    return gap >= Math.min(margin, this.#gap + LEAST_ESCAPE_SLOPE * length);
   }
 }

@@ -1,34 +1,23 @@
-// One tick:  state → gate → prediction over the delay → route ahead → policy or pursuit → movers → braking check → clamp
-import type { Tolerance } from "./api.js";
-import { type Clearance, ClearanceProbe } from "./maps/clearance.js";
-import type { Drive } from "./drives/drive.js";
-import { Command, Motion, Step } from "./drives/motion.js";
+// One tick:  state → gate → prediction over the delay → the pilot's proposal → braking check → clamp
 import { TickController } from "../core/tick.js";
-import { ValidationGate } from "./driving/gate.js";
-import { BrakingCheck } from "./braking-check.js";
 import { Movers } from "./avoidance/movers.js";
-import { Avoidance } from "./avoidance/avoidance.js";
-import type { CostToGo } from "./planning/cost-to-go.js";
-import { GiveWay } from "./avoidance/give-way.js";
-import type { Perceptron } from "./driving/perceptron.js";
-import type { Situation } from "./avoidance/rollout.js";
+import { BrakingCheck } from "./braking-check.js";
+import type { Kinematics } from "./drives/drive.js";
+import { Command, Motion, Step } from "./drives/motion.js";
+import { isAtRest } from "./drives/rest.js";
 import { type DeadBand, DeadBandInverse } from "./driving/dead-band.js";
-import { FieldGuide, type Guide } from "./driving/guide.js";
+import { ValidationGate } from "./driving/gate.js";
 import { HeadingBias } from "./driving/heading-bias.js";
+import { Timing } from "./driving/timing.js";
+import type { Clearance } from "./maps/clearance.js";
+import { type LoadedRobot, type Pilot, Place } from "./pilot.js";
+import type { CostToGo } from "./planning/cost-to-go.js";
 import { RearView } from "./sensing/rear-view.js";
 import { settings as sensing } from "./sensing/settings.js";
 import { Timeline } from "./sensing/timeline.js";
-import { Route } from "./driving/route.js";
-import type { Scales } from "./scales.js";
-import { Stall } from "./driving/stall.js";
-import { Steering } from "./driving/steering.js";
-import { Timing } from "./driving/timing.js";
 
-/** What the forks of a robot's runtime share, apart from the map. */
-export interface LoadedRobot {
-  readonly drive: Drive;
-  readonly scales: Scales;
-  readonly policy?: Perceptron;
+/** How the motors fall short of obeying each command at once. */
+export interface Base {
   readonly delay: number;
   readonly deadBand?: DeadBand;
 }
@@ -50,80 +39,70 @@ export class Controller extends TickController {
   readonly rearView: RearView;
   /** The time, on the timeline, as of which the tracked movers are listed. */
   trackedAt = -Infinity;
-  /** Where the robot was last measured to be, and its distance from the walls there. */
-  readonly place = new ClearanceProbe();
-  /** At the last tick: whether it had a route and had yet to arrive, and whether it stood on solid cells. */
-  isUnderWay = false;
+  /** Where the robot was last measured to be. */
+  readonly place = new Place();
+  /** Whether it stood on solid cells at the last tick. */
   standsOnSolid = false;
+  /** What has been sent is kept when the pilot begins a new goal, so that causes no jolt. */
+  readonly pilot: Pilot;
 
-  readonly #drive: Drive;
+  readonly #drive: Kinematics;
   readonly #step: Step;
   readonly #gate: ValidationGate;
   readonly #bias: HeadingBias;
   readonly #timing: Timing;
   readonly #motion = new Motion();
-  readonly #route: Route;
-  readonly #steering: Steering;
-  readonly #stall: Stall;
-  readonly #giveWay: GiveWay;
-  readonly #avoidance: Avoidance;
   readonly #check: BrakingCheck;
   readonly #deadBand: DeadBandInverse;
-  readonly #situation: Situation;
-  #tolerance: Tolerance = {};
   readonly #sent = Object.assign(new Command(), { first: 0, second: 0 });
   /** The limits of a robot that is to stop. */
   readonly #halt = Object.assign(new Step(NaN), { speed: 0, turnRate: 0 });
   #isBraking = false;
 
   constructor(
-    { drive, scales, policy, delay, deadBand }: LoadedRobot,
+    private readonly robot: LoadedRobot,
     private readonly surroundings: Surroundings,
+    { delay, deadBand }: Base = { delay: 0 },
   ) {
-    super(drive.dimension, drive.robot.period);
+    super(robot.drive.dimension, robot.drive.robot.period);
+    const { drive } = robot;
     this.limits = new Step(drive.robot.period);
     this.movers = new Movers(drive.robot);
-    this.rearView = new RearView(drive.robot, scales.margin, this.timeline);
+    this.rearView = new RearView(robot, this.timeline);
     this.#step = new Step(drive.robot.period);
     this.#drive = drive;
     this.#gate = new ValidationGate(drive);
-    this.#bias = new HeadingBias(scales);
+    this.#bias = new HeadingBias(robot.scales);
     this.#timing = new Timing(drive, this.clock, delay);
-    this.#route = new Route(scales.ahead);
-    this.#steering = new Steering(drive, scales, policy);
-    this.#stall = new Stall(drive, scales);
-    this.#giveWay = new GiveWay(scales, this.movers);
-    const now = { motion: this.#motion, route: this.#route, steering: this.#steering, stall: this.#stall };
-    this.#situation = { ...now, guide: new FieldGuide(), giveWay: this.#giveWay, movers: this.movers };
-    this.#avoidance = new Avoidance(drive, scales, this.#situation);
-    this.#check = new BrakingCheck(drive, scales);
+    const { clock, limits, movers } = this;
+    this.pilot = robot.createPilot({ clock, motion: this.#motion, step: this.#step, limits, movers });
+    this.#check = new BrakingCheck(drive, this.pilot.test);
     this.#deadBand = new DeadBandInverse(drive, deadBand);
   }
 
-  /** What has been sent is kept, so a new goal causes no jolt. */
-  beginGoal(guide: Guide, tolerance: Tolerance): void {
-    this.#situation.guide = guide;
-    this.#steering.setTolerance((this.#tolerance = tolerance));
-    this.#forgetProgress();
+  /** At the last tick: whether it had a route, and had yet to arrive. */
+  get isUnderWay(): boolean {
+    return this.hasGoal() && this.pilot.isUnderWay;
   }
 
-  /** Takes on the goal and the limits of another, from as far as it has got. */
-  continueFrom(other: Controller): void {
-    this.beginGoal(other.#situation.guide.copy(), other.#tolerance);
-    this.limits.copyLimits(other.limits);
-  }
-
-  /** The route from `state`, if there is one. It is good until the next call. */
-  route(): Route | undefined {
+  /** From `state`, in metres. It is Infinity if no route leads from there. */
+  costToGo(): number {
     const { plan } = this.surroundings;
     this.#drive.read(this.state, this.#motion);
-    return plan && this.#situation.guide.trace(plan, this.#motion, this.#route) ? this.#route : undefined;
+    return plan ? this.pilot.costToGo(plan) : Infinity;
+  }
+
+  /** The pilot's own account of the path from `state`, if it keeps one. */
+  forecast(): number[] | undefined {
+    const { plan } = this.surroundings;
+    this.#drive.read(this.state, this.#motion);
+    return plan && this.pilot.forecast?.(plan);
   }
 
   /** The whole route from `state`, as points. */
   outline(): number[][] {
     const { plan } = this.surroundings;
-    return plan && this.route() ? this.#situation.guide.outline(plan, this.#motion) : [];
+    return plan && this.costToGo() < Infinity ? this.pilot.outline(plan) : [];
   }
 
   protected observe(): void {
@@ -131,7 +110,7 @@ export class Controller extends TickController {
     const motion = this.#motion;
     const gate = this.#gate;
     const step = this.#step;
-    if (clock.restarted) this.#forgetProgress();
+    if (clock.restarted) this.pilot.forgetProgress();
     timeline.advance(clock);
     this.#timing.advance(step);
     gate.check(this.state, motion, this.#sent, clock);
@@ -154,31 +133,16 @@ export class Controller extends TickController {
   }
 
   protected propose(): void {
-    const { command, clock } = this;
     const { plan, walls } = this.surroundings;
-    const { guide, motion, route, steering, stall } = this.#situation;
-    const step = this.#step;
     // Braking keeps to the path that the last tick found clear, wherever the robot really is.
     if (this.#gate.poseJumped || !plan) return this.brake();
-    guide.update(plan, motion);
-    this.isUnderWay = guide.trace(plan, motion, route);
-    if (!this.isUnderWay) return this.brake();
-    this.#isBraking = false;
-    steering.update(motion, route, step);
-    this.isUnderWay = !(steering.isParked && steering.hasArrived(motion, route));
-    if (this.isUnderWay) stall.update(route, motion, steering, clock, step);
-    else stall.reset();
-    if (steering.isParked) return steering.park(motion, route, step, command);
-    steering.pursues = stall.isStalled;
-    this.#giveWay.update(motion, route, clock);
-    if (this.movers.end > 0 && this.#avoidance.steer(step, plan, walls, command)) return;
-    steering.follow(motion, route, step, walls, command);
+    this.#isBraking = !this.pilot.propose(plan, walls, this.command);
+    if (this.#isBraking) this.#drive.brake(this.#motion, this.command, this.#step);
   }
 
   protected brake(): void {
     this.#isBraking = true;
-    this.isUnderWay &&= this.hasGoal();
-    this.#stall.reset();
+    this.pilot.skip();
     this.#drive.brake(this.#motion, this.command, this.#step);
   }
 
@@ -206,23 +170,16 @@ export class Controller extends TickController {
   }
 
   protected isUnreachable(): boolean {
-    return this.route() === undefined;
+    return this.costToGo() === Infinity;
   }
 
-  /** `isUnreachable` has just traced the route. */
+  /** `isUnreachable` has just asked for the cost to go. */
   protected hasArrived(): boolean {
-    return this.#steering.hasArrived(this.#motion, this.#route);
+    return this.pilot.hasArrived();
   }
 
   protected isBlocked(): boolean {
-    return this.#stall.isBlocked;
-  }
-
-  #forgetProgress(): void {
-    this.#steering.isParked = false;
-    this.#stall.reset();
-    this.#giveWay.reset();
-    this.#avoidance.reset();
+    return this.pilot.isBlocked;
   }
 
   #locate(): void {
@@ -232,8 +189,9 @@ export class Controller extends TickController {
     if (this.#gate.poseJumped) return;
     place.x = motion.x;
     place.y = motion.y;
-    if (!this.#gate.isConsecutive || !this.#steering.isAtRest(motion)) return;
-    this.surroundings.walls.measure(place);
-    this.standsOnSolid = place.distance < this.#drive.robot.radius;
+    place.heading = motion.heading;
+    if (!this.#gate.isConsecutive || !isAtRest(this.#drive, motion)) return;
+    this.robot.measure(this.surroundings.walls, place);
+    this.standsOnSolid = place.gap < 0;
   }
 }

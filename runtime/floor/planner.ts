@@ -1,32 +1,27 @@
 import { ThetaflowError } from "../../formats/errors.js";
-import type { RobotBundle } from "../../formats/robot.js";
+import { isShaped, type Robot, type RobotBundle } from "../../formats/robot.js";
 import { bound, count, finite, flag, isList, positive, type Rule, show } from "../../formats/rules.js";
-import { policyLayers } from "../../formats/schema/robot.js";
 import { type Cost, requireCost } from "../core/costs/cost.js";
 import { structureOf } from "../core/costs/structure.js";
 import { abortSignal, badInput, checkOptions, outputOf, readVector } from "../core/guards.js";
 import type { Grid, Patch } from "../core/maps/grid.js";
+import type { Sliced } from "../core/numerics/slices.js";
 import type { Path, PathOptions } from "../core/path.js";
 import type { Progress, Report } from "../core/report.js";
 import { disposedError } from "../core/runtime.js";
 import { type FloorFitOptions, type FloorLimits, type FloorLoadOptions, type FloorRuntime, someOf } from "./api.js";
 import { flatMovers, type Mover, MOVER_WIDTH, X, Y } from "./avoidance/movers.js";
-import { Controller, type LoadedRobot } from "./controller.js";
-import { driveOf } from "./drives/table.js";
-import { FieldGuide, type Guide } from "./driving/guide.js";
-import { Perceptron } from "./driving/perceptron.js";
+import { type Base, Controller } from "./controller.js";
 import { MOST_DELAY } from "./driving/timing.js";
-import { Line } from "./following/line.js";
-import { LineGuide } from "./following/line-guide.js";
-import { ClearanceProbe } from "./maps/clearance.js";
 import type { MapOptions } from "./maps/occupancy.js";
 import { predictPath } from "./path.js";
+import { type LoadedRobot, Place } from "./pilot.js";
 import { CostSolver, type CostToGo } from "./planning/cost-to-go.js";
 import type { Floor } from "./planning/floor.js";
 import { Replanner } from "./planning/replanner.js";
 import { SharedMap } from "./planning/shared-map.js";
 import { targetsOf } from "./planning/targets.js";
-import { Scales, sightOf } from "./scales.js";
+import { loadRound } from "./round.js";
 import type { Scan } from "./sensing/scan.js";
 import type { Track } from "./sensing/tracker.js";
 import { Surveyor } from "./surveyor.js";
@@ -47,36 +42,34 @@ const fitRules = {
   signal: abortSignal,
 };
 
-function guideFor(cost: Cost, { drive: { robot }, scales }: LoadedRobot): Guide {
-  const { line } = structureOf(cost);
-  return line ? new LineGuide(new Line(line, robot), scales, robot.acceleration) : new FieldGuide();
-}
-
-/** A wheeled robot on a floor: the map's grid for position, and a learned policy for heading and speed. */
+/** A wheeled robot on a floor: a map that its forks share, a plan for its goal, and a controller. */
 export class FloorPlanner implements FloorRuntime {
   readonly dimension: number;
   readonly controls = 2;
 
   readonly #robot: LoadedRobot;
+  readonly #base: Base;
   /** Undefined once disposed of. */
   #map?: SharedMap;
   readonly #replanner: Replanner;
   readonly #controller: Controller;
   readonly #surveyor: Surveyor;
-  readonly #probe = new ClearanceProbe();
+  readonly #place = new Place();
 
   constructor(
     readonly bundle: RobotBundle,
     robot: LoadedRobot,
+    base: Base,
     map: SharedMap,
     limits: FloorLimits = {},
   ) {
     this.dimension = robot.drive.dimension;
     this.#robot = robot;
+    this.#base = base;
     this.#map = map;
     this.#replanner = new Replanner(map, () => this.#map && this.#surveyor.body());
-    this.#controller = new Controller(robot, this.#replanner);
-    this.#surveyor = new Surveyor(this.#controller, map, this.#replanner, robot.scales.radius);
+    this.#controller = new Controller(robot, this.#replanner, base);
+    this.#surveyor = new Surveyor(this.#controller, map, this.#replanner, robot);
     this.setLimits(limits);
   }
 
@@ -121,17 +114,20 @@ export class FloorPlanner implements FloorRuntime {
     const { requireOk, signal } = options;
     const within = { ...options.within };
     const from = options.from && Array.from(options.from);
-    const { drive, scales } = this.#robot;
+    const { drive } = this.#robot;
+    const { pilot } = this.#controller;
     const solver = new CostSolver(targetsOf(cost, drive), drive.robot.speed);
-    const guide = guideFor(cost, this.#robot);
+    const course = pilot.courseFor({ targets: solver.targets, line: structureOf(cost).line, within });
     const prepare = (floor: Floor): void => this.#surveyor.beginGoal(floor, from);
     let verdict: Verdict = failed("aborted");
-    const accept = (plan: CostToGo): boolean => {
-      verdict = verdictOn(plan, { targets: solver.targets, guide, scales, from, requireOk });
-      if (verdict.adopted) this.#controller.beginGoal(guide, within);
-      return verdict.adopted;
-    };
-    const failure = await this.#replanner.request({ solver, signal, prepare, accept });
+    function* assess(plan: CostToGo): Sliced<() => boolean> {
+      verdict = verdictOn(yield* course.assess(plan, from), requireOk);
+      return () => {
+        if (verdict.adopted) pilot.begin(course);
+        return verdict.adopted;
+      };
+    }
+    const failure = await this.#replanner.request({ solver, signal, prepare, assess });
     const totalMs = performance.now() - began;
     const figures = { error: 0, terms: 0, steps: 0, evaluations: solver.targets.other?.calls ?? 0 };
     return {
@@ -155,8 +151,7 @@ export class FloorPlanner implements FloorRuntime {
 
   value(x: ArrayLike<number>): number {
     this.#readForPlan("value", x);
-    const route = this.#controller.route();
-    return route ? route.cost / this.#robot.drive.robot.speed : Infinity;
+    return this.#controller.costToGo() / this.#robot.drive.robot.speed;
   }
 
   route(x: ArrayLike<number>): number[][] {
@@ -169,8 +164,7 @@ export class FloorPlanner implements FloorRuntime {
     checkOptions("path", options, { steps: count });
     if (!Number.isFinite(t)) throw badInput("t", finite.wants, t);
     this.#readForPlan("path", x);
-    const of = this.#controller;
-    return predictPath(this.#robot, this.#replanner, { of, state: of.state, t, ...options });
+    return predictPath(this.#robot, this.#replanner, { of: this.#controller, t, ...options });
   }
 
   progress(x: ArrayLike<number>): Progress {
@@ -185,9 +179,9 @@ export class FloorPlanner implements FloorRuntime {
   }
 
   clearance(x: ArrayLike<number>): number {
-    const probe = this.#read(x);
-    this.#floor("clearance").walls.measure(probe);
-    return probe.distance - this.#robot.scales.radius;
+    const place = this.#read(x);
+    this.#robot.measure(this.#floor("clearance").walls, place);
+    return place.gap;
   }
 
   get limits(): FloorLimits {
@@ -209,7 +203,7 @@ export class FloorPlanner implements FloorRuntime {
   }
 
   fork(): this {
-    return new FloorPlanner(this.bundle, this.#robot, this.#shared(), this.limits) as this;
+    return new FloorPlanner(this.bundle, this.#robot, this.#base, this.#shared(), this.limits) as this;
   }
 
   async dispose(): Promise<void> {
@@ -242,13 +236,15 @@ export class FloorPlanner implements FloorRuntime {
     return this.#shared().floorFor(caller);
   }
 
-  /** Reads a state into the controller, and returns its position. A position alone stands for a robot at rest there. */
-  #read(x: ArrayLike<number>): ClearanceProbe {
+  /** Reads a state into the controller, and returns its place. A position or a pose stands for a robot at rest there. */
+  #read(x: ArrayLike<number>): Place {
     const { state } = this.#controller;
-    readVector("x", x, x?.length === 2 ? state.fill(0).subarray(0, 2) : state);
-    this.#probe.x = state[0];
-    this.#probe.y = state[1];
-    return this.#probe;
+    const isShort = x?.length === 2 || (x?.length === 3 && this.#robot.drive.hasHeading);
+    readVector("x", x, isShort ? state.fill(0).subarray(0, x.length) : state);
+    this.#place.x = state[0];
+    this.#place.y = state[1];
+    this.#place.heading = x.length > 2 ? state[2] : NaN;
+    return this.#place;
   }
 
   #readForPlan(caller: string, x: ArrayLike<number>): void {
@@ -259,21 +255,35 @@ export class FloorPlanner implements FloorRuntime {
   }
 }
 
+/** A radius or a footprint that is given takes the place of whichever the bundle has. */
+async function loadRobot({ robot: described, policy }: RobotBundle, options: FloorLoadOptions): Promise<LoadedRobot> {
+  const { radius, footprint } = options;
+  if (radius !== undefined && footprint !== undefined) {
+    throw new ThetaflowError("bad-option", "give a robot a radius or a footprint, not both");
+  }
+  const robot: Robot = radius === undefined ? described : { ...described, radius, footprint: undefined };
+  if (footprint === undefined && !isShaped(robot)) return loadRound(robot, policy, options);
+  return (await import("./shapes/load.js")).loadShaped(robot, options);
+}
+
 export async function createPlanner(bundle: RobotBundle, options: FloorLoadOptions): Promise<FloorPlanner> {
-  const { robot, policy } = bundle;
-  const { radius = robot.radius, delay = 0, simd = true, limits, deadBand = {} } = options;
+  const { robot } = bundle;
+  const { delay = 0, simd = true, limits, deadBand = {} } = options;
   if (delay > MOST_DELAY * robot.period) {
     const most = `${MOST_DELAY} periods, which is ${MOST_DELAY * robot.period} s`;
     throw new ThetaflowError("bad-option", `delay must be at most ${most}, not ${delay}`);
   }
-  const drive = driveOf({ ...robot, radius });
   for (const key of ["speed", "turnRate"] as const) {
     const [band, top] = [deadBand[key] ?? 0, robot[key] ?? Infinity];
     if (band >= top)
       throw new ThetaflowError("bad-option", `deadBand.${key} must be below the robot's ${top}, not ${band}`);
   }
-  const scales = new Scales(drive, policy ?? sightOf(drive.robot), options);
-  const network = policy && (await Perceptron.create(policyLayers(policy.onnx), simd));
-  const loaded = { drive, scales, policy: network, delay, deadBand: { ...deadBand } };
-  return new FloorPlanner(bundle, loaded, new SharedMap(scales, simd), limits);
+  const loaded = await loadRobot(bundle, options);
+  return new FloorPlanner(
+    bundle,
+    loaded,
+    { delay, deadBand: { ...deadBand } },
+    new SharedMap(loaded.scales, simd),
+    limits,
+  );
 }

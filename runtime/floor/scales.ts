@@ -1,6 +1,6 @@
 // The lengths and times that the floor planner works in. Each is in the robot's own units, so none needs tuning.
 import type { Robot, Sight } from "../../formats/robot.js";
-import type { Drive } from "./drives/drive.js";
+import type { Kinematics } from "./drives/drive.js";
 
 /** The options of a runtime that change its margins. */
 interface Allowances {
@@ -11,9 +11,31 @@ interface Allowances {
 }
 
 /** The time in which a robot changes what it is doing: to stop, to turn aside, or to move a few radii. */
-export function manoeuvreTime({ radius, speed, acceleration, turnRate, turnAcceleration, period }: Robot): number {
+export function manoeuvreTime({
+  radius,
+  speed,
+  acceleration,
+  turnRate,
+  turnAcceleration,
+  period,
+  ...car
+}: Robot): number {
   const quarterTurn = turnRate && turnAcceleration ? Math.PI / 2 / turnRate + turnRate / turnAcceleration : 0;
-  return Math.max(speed / acceleration, quarterTurn, (4 * radius) / speed, 10 * period);
+  const lockToLock = car.steering && car.steeringRate ? (2 * car.steering) / car.steeringRate : 0;
+  return Math.max(speed / acceleration, quarterTurn, lockToLock, (4 * radius) / speed, 10 * period);
+}
+
+/** In rad/s. It is 0 for a robot with no heading. */
+export const topTurnRate = ({ turnRate, speed, steering = 0, wheelbase = 1 }: Robot): number =>
+  turnRate ?? (speed * Math.tan(steering)) / wheelbase;
+
+/** What sets the scales of a robot that is no plain disc. */
+interface Outline {
+  /** The radius of the largest disc that it holds about its centre of turn, and anywhere. */
+  readonly inscribed: number;
+  readonly halfWidth: number;
+  /** The drive's deviation, for any point of the outline. */
+  readonly deviation: number;
 }
 
 const POINTS_AHEAD = 6;
@@ -31,7 +53,14 @@ export function sightOf(robot: Robot): Sight {
 export class Scales implements Sight {
   readonly ahead: readonly number[];
   readonly range: number;
+  /** The radius of the disc that the cost to go is for. A body that is no disc holds that one. */
   readonly radius: number;
+  readonly halfWidth: number;
+  /** About the side of a node of the graph. */
+  readonly spacing: number;
+  readonly deviation: number;
+  /** Whether the robot has a footprint, or is a car. */
+  readonly isShaped: boolean;
   /** The gap that the braking check keeps. */
   readonly margin: number;
   /** How near its goal a robot must stop. */
@@ -41,19 +70,28 @@ export class Scales implements Sight {
   /** The error of the heading that the braking check allows for, in radians. */
   readonly headingError: number;
 
-  constructor({ robot, deviation }: Drive, sight: Sight, options: Allowances = {}) {
+  constructor(drive: Kinematics, sight: Sight, options: Allowances = {}, outline?: Outline) {
+    const { robot } = drive;
+    const { inscribed = robot.radius, halfWidth = robot.radius, deviation = drive.deviation } = outline ?? {};
     // A pose that is predicted over the delay is taken to err by a tenth of the way travelled meanwhile.
-    const { delay = 0, margin = 0.12 * robot.radius + 0.1 * robot.speed * delay, headingError = 0.1 } = options;
+    const { delay = 0, margin = 0.12 * halfWidth + 0.1 * robot.speed * delay } = options;
+    // A wrong heading swings a footprint even at rest, so to allow for one would close the doors that it is there to open.
+    const { headingError = outline ? 0 : 0.1 } = options;
+    const swing = robot.footprint ? headingError * robot.radius : 0;
     // A command that was checked may then be raised to the edge of the dead band.
     const { speed: raised = 0 } = options.deadBand ?? {};
     const overrun = raised * (robot.period + raised / (2 * robot.acceleration));
     this.headingError = headingError;
     this.ahead = sight.ahead;
     this.range = sight.range;
-    this.radius = robot.radius;
+    this.radius = inscribed;
+    this.halfWidth = halfWidth;
+    this.spacing = outline ? Math.min(0.3 * robot.radius, halfWidth) : robot.radius / 2;
+    this.deviation = deviation;
+    this.isShaped = outline !== undefined;
     // The braking check's guarantee needs room for its own approximations, whatever the user asks for.
-    this.margin = Math.max(margin, 0.02 * robot.radius) + 2 * deviation + overrun;
-    this.tolerance = Math.min(0.25 * robot.radius, 0.05);
-    this.time = manoeuvreTime(robot);
+    this.margin = Math.max(margin, 0.02 * halfWidth) + 2 * deviation + overrun + swing;
+    this.tolerance = Math.min(0.25 * halfWidth, 0.05);
+    this.time = manoeuvreTime({ ...robot, radius: halfWidth });
   }
 }

@@ -2,8 +2,9 @@
 import { show } from "../../formats/rules.js";
 import { badMap } from "../core/maps/grid.js";
 import { flatMovers } from "./avoidance/movers.js";
-import { type Body, discAt } from "./body.js";
+import type { Body } from "./body.js";
 import type { Controller } from "./controller.js";
+import type { LoadedRobot } from "./pilot.js";
 import type { Floor } from "./planning/floor.js";
 import type { MapListener, SharedMap } from "./planning/shared-map.js";
 import { Perception } from "./sensing/perception.js";
@@ -19,15 +20,15 @@ export class Surveyor {
     private readonly controller: Controller,
     private readonly map: SharedMap,
     private readonly listener: MapListener,
-    private readonly radius: number,
+    private readonly robot: LoadedRobot,
   ) {
     this.perception = new Perception(controller.timeline);
   }
 
   /** Where the robot was at its last tick. */
   body(): Body | undefined {
-    const { x, y } = this.controller.place;
-    return Number.isNaN(x) ? undefined : this.#bodyAt(x, y);
+    const { x, y, heading } = this.controller.place;
+    return Number.isNaN(x) ? undefined : this.robot.bodyAt(x, y, heading);
   }
 
   async addScan(scan: Scan): Promise<void> {
@@ -38,7 +39,8 @@ export class Surveyor {
     if (!map.floor) await map.settled();
     // If the robot has not ticked near the laser, the laser stands for its centre.
     const known = this.body();
-    const body = known && known.depth(sweep.x, sweep.y) > -known.reach ? known : this.#bodyAt(sweep.x, sweep.y);
+    const body =
+      known && known.depth(sweep.x, sweep.y) > -known.reach ? known : this.robot.bodyAt(sweep.x, sweep.y, NaN);
     const carrier = { body, others: map.bodiesBeside(this.listener), isUnderWay: controller.isUnderWay };
     perception.add(sweep, map.floorFor("addScan").marks, carrier);
     controller.rearView.add(sweep);
@@ -50,21 +52,17 @@ export class Surveyor {
   /** Brings the floor up to date for a new goal. `from` is where the robot stands, if that is known. */
   beginGoal(floor: Floor, from?: readonly number[]): void {
     this.perception.beginGoal(floor.marks);
-    if (from) this.map.vacate(this.#bodyAt(from[0], from[1]));
+    if (from) this.map.vacate(this.robot.bodyAt(from[0], from[1], from[2] ?? NaN));
     floor.update();
   }
 
   /** It is tried once for each place and map, so that a robot which does overlap a wall ticks without allocating. */
   vacate(): void {
-    const { x, y } = this.controller.place;
+    const { x, y, heading } = this.controller.place;
     const { graph } = this.map.floorFor("control");
     const last = this.#vacated;
     if (Math.abs(x - last.x) + Math.abs(y - last.y) < graph.walls.cell && last.version === graph.version) return;
-    this.map.vacate(this.#bodyAt(x, y));
+    this.map.vacate(this.robot.bodyAt(x, y, heading));
     Object.assign(last, { x, y, version: graph.version });
-  }
-
-  #bodyAt(x: number, y: number): Body {
-    return discAt(x, y, this.radius);
   }
 }

@@ -123,3 +123,27 @@ test("evaluate measures a robot on a map, and drive repeats its cases", async (t
   t.like(JSON.parse((await drive("--from", from.join(), "--to", to.join(), "--json")).stdout), { seconds });
   t.regex(readFileSync(at("report.html"), "utf8"), /Trips to the first goal/);
 });
+
+test("drive takes a car, or a footprint, and draws the outline", async (t) => {
+  const { at, drive } = twoRooms(t);
+  t.regex((await drive(...ACROSS, "--robot", "car")).stdout, /^car arrived in/);
+  t.regex(readFileSync(at("trip.svg"), "utf8"), /its footprint/);
+  t.regex(
+    (await drive(...ACROSS, "--footprint", "[[.5,.2], [-.2,.2], [-.2,-.2], [.5,-.2]]")).stdout,
+    /^cart arrived in/,
+  );
+  t.regex(readFileSync(at("trip.svg"), "utf8"), /its footprint/);
+  t.regex((await drive(...ACROSS, "--footprint", "[[0,0], [1,1]]")).stderr, /--footprint has no area/);
+});
+
+test("init, train, inspect and evaluate know a car, which has no policy", async (t) => {
+  const { at } = twoRooms(t);
+  await thetaflow("init", "--car", at("car.yaml"));
+  t.is((await thetaflow("train", at("car.yaml"), "--out", at("car.msgpack"))).code, 0);
+  t.regex((await thetaflow("inspect", at("car.msgpack"))).stdout, /footprint +\[0.8, 0.3\].*wheelbase +0.6 m/s);
+  const flags = ["--goals", "1", "--starts", "2", "--out", at("report.html")];
+  t.regex((await thetaflow("evaluate", at("car.msgpack"), ...flags)).stdout, /as a disc.*Arrived +2 of 2/s);
+  t.regex(readFileSync(at("report.html"), "utf8"), /its footprint/);
+  const trained = await thetaflow("train", at("car.yaml"), "--steps", "5", "--out", at("other.msgpack"));
+  t.regex(trained.stderr, /has no policy to train/);
+});

@@ -14,6 +14,7 @@ import { Floor } from "../../runtime/floor/planning/floor.js";
 import { Scales, sightOf } from "../../runtime/floor/scales.js";
 import { atOnce } from "../../runtime/core/numerics/slices.js";
 import { BrakingCheck } from "../../runtime/floor/braking-check.js";
+import { DiscTest } from "../../runtime/floor/driving/disc-test.js";
 import { Movers } from "../../runtime/floor/avoidance/movers.js";
 import { pursuitBundle } from "../../trainer/floor/scenarios/trips.js";
 import { anyRobot, between, drive, robotAt, runtimeOn } from "./support.js";
@@ -65,7 +66,7 @@ for (const [name, propose] of Object.entries(proposers)) {
       const { grid, pose } = clutter(robot, cellsPerRadius, random);
       const floor = await Floor.allocate(new Occupancy(grid), scales, true);
       atOnce(floor.refresh());
-      const [check, base] = [new BrakingCheck(drive, scales), new SimulatedRobot(robot, pose)];
+      const [check, base] = [new BrakingCheck(drive, new DiscTest(drive, scales)), new SimulatedRobot(robot, pose)];
       const [motion, command, probe, movers] = [new Motion(), new Command(), new ClearanceProbe(), new Movers(robot)];
       for (let tick = 0; tick < 500; tick++) {
         drive.read(base.state, motion);

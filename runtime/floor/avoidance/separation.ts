@@ -28,7 +28,7 @@ const GOES_ON: Hypothesis = { steps: 2, slowness: 1, veering: 0 };
 /** Compares the robot's braking path with each mover's. */
 export class Separation {
   /** The path if the robot brakes at once. The caller sets it at each tick. */
-  readonly braking = new BrakingPath();
+  braking = new BrakingPath();
 
   readonly #point = new Point();
   /** With as much again for its own braking, how far off a mover can matter. */

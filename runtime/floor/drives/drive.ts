@@ -2,9 +2,9 @@ import type { Robot } from "../../../formats/robot.js";
 import type { Aim, BrakingPath, Command, Motion, Step } from "./motion.js";
 
 /** How a robot moves and how it brakes. Training, the braking check and the simulator all use it. Nothing allocates. */
-export interface Drive {
+export interface Kinematics {
   readonly robot: Robot;
-  /** The length of a state. It begins with x and y, and ends with the two velocities. */
+  /** The length of a state. It begins with x and y, and ends with the two velocities: for a car, its speed and its steering angle. */
   readonly dimension: number;
   /** Whether the robot has a front, whose heading follows x and y in the state. */
   readonly hasHeading: boolean;
@@ -31,14 +31,17 @@ export interface Drive {
   brakingPath(motion: Motion, path: BrakingPath, step: Step): void;
   /** Changes `command` to shed as much speed as it can while it steers as before. */
   slow(motion: Motion, command: Command, step: Step): void;
+}
 
+/** A drive that can steer for any direction from where it stands, as a car cannot. */
+export interface Drive extends Kinematics {
   /** Sets `command` to steer for `aim`. It is not yet limited. */
   pursue(motion: Motion, aim: Aim, command: Command, step: Step): void;
   /** Changes a policy's two outputs, which are unbounded and in the frame that `motion` faces, into a command. */
   accelerate(motion: Motion, command: Command, step: Step): void;
 }
 
-type SharedKey = "drive" | "radius" | "speed" | "acceleration" | "period";
+type SharedKey = "drive" | "radius" | "footprint" | "speed" | "acceleration" | "period";
 
 /** A limit that a kind of drive takes. */
 export interface DriveKey {
@@ -49,8 +52,8 @@ export interface DriveKey {
   readonly parts?: Readonly<Record<string, string>>;
 }
 
-export interface DriveKind {
+export interface DriveKind<Made extends Kinematics = Drive> {
   /** The keys of a robot's description beyond those that every robot has. */
   readonly keys: { readonly [Key in Exclude<keyof Robot, SharedKey>]?: DriveKey };
-  create(robot: Robot): Drive;
+  create(robot: Robot): Made;
 }

@@ -1,4 +1,4 @@
-import type { Drive } from "../drives/drive.js";
+import type { Kinematics } from "../drives/drive.js";
 import type { Command } from "../drives/motion.js";
 
 /** The commands that are too small to move a base. */
@@ -22,13 +22,14 @@ export class DeadBandInverse {
   readonly #least: number;
 
   constructor(
-    private readonly drive: Drive,
+    private readonly drive: Kinematics,
     { speed = 0, turnRate = 0 }: DeadBand = {},
   ) {
     const { topAcceleration, hasHeading, robot } = drive;
     this.#first = speed + 1e-12;
-    this.#second = (hasHeading ? turnRate : speed) + 1e-12;
-    const step = robot.period * Math.min(topAcceleration.first / this.#first, topAcceleration.second / this.#second);
+    this.#second = robot.drive === "car" ? Infinity : (hasHeading ? turnRate : speed) + 1e-12;
+    const step =
+      robot.period * Math.min(topAcceleration.first / this.#first, topAcceleration.second / this.#second || Infinity);
     this.#least = NEGLIGIBLE * Math.min(1, step);
   }
 
@@ -39,6 +40,7 @@ export class DeadBandInverse {
     const before = (present.first / this.#first) ** 2 + (present.second / this.#second) ** 2;
     if (size >= 1 || size < this.#least || a * a + b * b < before) return;
     command.first *= PAST_EDGE / size;
-    command.second *= PAST_EDGE / size;
+    // A car keeps to its arc by keeping its steering.
+    if (this.#second < Infinity) command.second *= PAST_EDGE / size;
   }
 }

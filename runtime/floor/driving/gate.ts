@@ -1,8 +1,9 @@
 // A validation gate on the measured state. One reading cannot show that the robot has done what it cannot do, but two
 // in a row that agree can: a localiser does jump, and a robot does run into things.
 import type { Clock } from "../../core/tick.js";
-import type { Drive } from "../drives/drive.js";
+import type { Kinematics } from "../drives/drive.js";
 import { Command, Motion } from "../drives/motion.js";
+import { topTurnRate } from "../scales.js";
 
 const tuning = {
   /** How many times its limits a robot is granted between two readings, since they come unevenly. */
@@ -30,7 +31,11 @@ export class ValidationGate {
   readonly #slack = new Command();
   #time = NaN;
 
-  constructor(private readonly drive: Drive) {}
+  readonly #turnRate: number;
+
+  constructor(private readonly drive: Kinematics) {
+    this.#turnRate = topTurnRate(drive.robot);
+  }
 
   /** Reads `state` into `motion`. In both, velocities that are not believed are replaced by those last `sent`. */
   check(state: Float64Array, motion: Motion, sent: Command, clock: Clock): void {
@@ -44,7 +49,7 @@ export class ValidationGate {
 
     const reading = this.#reading;
     const reach = topVelocity.first * seconds + tuning.position * this.drive.robot.radius;
-    const turn = Math.min(topVelocity.second * seconds + tuning.heading, Math.PI);
+    const turn = Math.min(this.#turnRate * seconds + tuning.heading, Math.PI);
     const hasMoved = (motion.x - reading.x) ** 2 + (motion.y - reading.y) ** 2 > reach * reach;
     const turned = motion.heading - reading.heading;
     const hasTurned = Math.abs(turned) > turn && !(Math.cos(turned) >= Math.cos(turn));

@@ -26,7 +26,7 @@ export class HeadingBias {
   update(motion: Motion, follows: boolean): void {
     const place = this.#place;
     const facing = this.#facing;
-    const { radius } = this.scales;
+    const { halfWidth: radius } = this.scales;
     if (follows && motion.first !== 0) {
       // Over an arc, the chord points midway between the two headings.
       const cos = (Math.sign(motion.first) * (facing.x + motion.cos)) / 2;
@@ -45,7 +45,7 @@ export class HeadingBias {
 
   /** Turns the direction that the robot faces, by no more than the error allowed for. A goal's `heading` is met as measured. */
   correct(motion: Motion): void {
-    const { radius, headingError } = this.scales;
+    const { halfWidth: radius, headingError } = this.scales;
     const bias = Math.min(Math.max(this.#aside / (this.#along + tuning.guess * radius), -headingError), headingError);
     const { cos, sin } = motion;
     // The ratio of the two sums is the angle's tangent.

@@ -1,7 +1,7 @@
 // Whatever makes a base late (a link, a motor, a filter on its odometry), on a ramp its velocity falls behind its
 // commands by the acceleration times one number, the lag. That is fitted here as the robot drives. Both velocities pass
 // through the same low-pass filter, and the commands' rate is the instrument, so noise in the odometry adds no bias.
-import type { Drive } from "../drives/drive.js";
+import type { Kinematics } from "../drives/drive.js";
 import { Command } from "../drives/motion.js";
 import { manoeuvreTime } from "../scales.js";
 
@@ -34,7 +34,7 @@ export class LagEstimate {
   readonly #smoothExpected = new Command();
 
   constructor(
-    private readonly drive: Drive,
+    private readonly drive: Kinematics,
     guess: number,
   ) {
     this.#time = manoeuvreTime(drive.robot);

@@ -2,6 +2,7 @@ import type { Tolerance } from "../api.js";
 import type { Clearance } from "../maps/clearance.js";
 import type { Drive } from "../drives/drive.js";
 import { Aim, BrakingPath, type Command, type Motion, Point, type Step } from "../drives/motion.js";
+import { isAtRest, REST } from "../drives/rest.js";
 import { Observer } from "./observation.js";
 import type { Perceptron } from "./perceptron.js";
 import { Pursuit } from "./pursuit.js";
@@ -18,8 +19,6 @@ const tuning = {
   /** The shares of that tolerance at which a last turn ends, and at which it begins again. */
   turnEnds: 0.25,
   turnBegins: 0.75,
-  /** The share of a top velocity below which a robot counts as at rest. */
-  rest: 0.06,
   /** A policy counts on the turn rate that it was trained with. Under a limit below this share of it, pursuit leads. */
   trainedTurn: 0.7,
 } as const;
@@ -90,7 +89,7 @@ export class Steering {
     this.drive.brake(motion, command, step);
     const allowed = this.#heading * (motion.second === 0 ? tuning.turnBegins : tuning.turnEnds);
     const isFacing = !(Math.cos(end.heading - motion.heading) < Math.cos(Math.min(allowed, Math.PI)));
-    if (isFacing || Math.abs(motion.first) > tuning.rest * this.drive.topVelocity.first) return;
+    if (isFacing || Math.abs(motion.first) > REST * this.drive.topVelocity.first) return;
     // The direction that the robot faces may have been corrected, and its heading has not.
     const turn = end.heading - motion.heading;
     this.#aim.x = motion.cos * Math.cos(turn) - motion.sin * Math.sin(turn);
@@ -100,8 +99,7 @@ export class Steering {
   }
 
   isAtRest(motion: Motion): boolean {
-    const { first, second } = this.drive.topVelocity;
-    return Math.abs(motion.first) <= tuning.rest * first && Math.abs(motion.second) <= tuning.rest * second;
+    return isAtRest(this.drive, motion);
   }
 
   hasArrived(motion: Motion, { ends, end, length }: Route): boolean {

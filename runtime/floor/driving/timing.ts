@@ -1,5 +1,5 @@
 import type { Clock } from "../../core/tick.js";
-import type { Drive } from "../drives/drive.js";
+import type { Kinematics } from "../drives/drive.js";
 import { Command, type Motion, Step } from "../drives/motion.js";
 import { LagEstimate } from "./lag.js";
 
@@ -35,7 +35,7 @@ export class Timing {
   readonly #piece = new Step(NaN);
 
   constructor(
-    private readonly drive: Drive,
+    private readonly drive: Kinematics,
     private readonly clock: Clock,
     private readonly given: number,
   ) {
@@ -96,7 +96,8 @@ export class Timing {
     const share = Math.min(elapsed / step.duration, 1);
     from.first = restarted ? motion.first : from.first + share * (this.#sent[this.#newest] - from.first);
     from.second = restarted ? motion.second : from.second + share * (this.#sent[this.#newest + 1] - from.second);
-    estimate.elapsed = restarted ? NaN : elapsed;
+    estimate.elapsed = elapsed;
+    if (restarted) estimate.elapsed = NaN;
     if (isMeasured || restarted) estimate.update(motion, from);
   }
 

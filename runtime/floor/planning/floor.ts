@@ -11,13 +11,15 @@ import type { Scales } from "../scales.js";
 
 /** Coarser cells are split until there are this many to a radius, since clearance is read between their corners. */
 const CELLS_PER_RADIUS = 4;
+/** A footprint is also read at its corners, which come within a cell or two of a wall. */
+const CELLS_PER_HALF_WIDTH = 6;
 /** Splitting stops short of this many cells. Gaps are then read as narrower than they are, never as wider. */
 const MOST_SPLIT_CELLS = 2 ** 26;
 
 /** How many ways each of the map's cells is split along a side. It throws if they are too fine for the robot. */
-export function splitOf(map: Occupancy, { radius, margin }: Scales): number {
+export function splitOf(map: Occupancy, { halfWidth: radius, margin, isShaped }: Scales): number {
   const finest = (2 * (radius + margin)) / MOST_REACH;
-  const wanted = Math.ceil((CELLS_PER_RADIUS * map.resolution) / radius - 1e-9);
+  const wanted = Math.ceil(((isShaped ? CELLS_PER_HALF_WIDTH : CELLS_PER_RADIUS) * map.resolution) / radius - 1e-9);
   const split = Math.max(1, Math.min(wanted, Math.floor(Math.sqrt(MOST_SPLIT_CELLS / map.cells.length))));
   const cell = map.resolution / split;
   if (cell >= finest) return split;

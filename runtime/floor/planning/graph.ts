@@ -50,9 +50,9 @@ export class Graph {
 
   constructor(
     readonly walls: Clearance,
-    { radius, margin }: Scales,
+    { radius, halfWidth, spacing, margin, isShaped }: Scales,
   ) {
-    this.stride = Math.max(1, Math.round(radius / 2 / walls.cell));
+    this.stride = Math.max(1, Math.round(spacing / walls.cell));
     this.spacing = this.stride * walls.cell;
     this.columns = Math.ceil((walls.columns - 1) / this.stride) + 2;
     this.rows = Math.ceil((walls.rows - 1) / this.stride) + 2;
@@ -60,9 +60,10 @@ export class Graph {
     this.north = this.east.slice();
     this.slowness = new Uint8Array(this.east.length);
     // Between two corners that have room, the clearance that the braking check reads dips by up to 0.4 of a cell.
-    this.tight = (1.03 * radius + margin) / walls.cell + 0.4;
+    // For a shaped robot the graph only guides a search, so it must close no way that the body could take.
+    this.tight = isShaped ? (radius + margin) / walls.cell : (1.03 * radius + margin) / walls.cell + 0.4;
     this.roomy = this.tight + (SPARE_ROOM * radius) / walls.cell;
-    this.#slowZone = (SLOW_ZONE * radius) / walls.cell;
+    this.#slowZone = (SLOW_ZONE * halfWidth) / walls.cell;
   }
 
   /** Works out again the nodes that touch these corners. */

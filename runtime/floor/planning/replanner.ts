@@ -1,4 +1,5 @@
 import { Job, LatestWins } from "../../core/job.js";
+import type { Sliced } from "../../core/numerics/slices.js";
 import type { Clearance } from "../maps/clearance.js";
 import type { Failure } from "../../core/report.js";
 import type { Body } from "../body.js";
@@ -16,8 +17,8 @@ export interface Request {
   readonly signal?: AbortSignal;
   /** Brings the floor up to date for the goal. It is called just before the plan is begun. */
   prepare(floor: Floor): void;
-  /** Whether to put the plan in force. It is called in the turn that does so. */
-  accept(plan: CostToGo): boolean;
+  /** Finishes the planning. Its result says whether to put the plan in force, and is called in the turn that does so. */
+  assess(plan: CostToGo): Sliced<() => boolean>;
 }
 
 /**
@@ -49,13 +50,13 @@ export class Replanner implements MapListener {
   }
 
   /** Plans for a new goal. Of overlapping calls, the latest wins. */
-  async request({ solver, signal, prepare, accept }: Request): Promise<Failure | undefined> {
+  async request({ solver, signal, prepare, assess }: Request): Promise<Failure | undefined> {
     if (signal?.aborted) return "aborted";
     const job = this.#requests.begin(signal);
     return this.#inTurn(async () => {
       await this.map.settled();
       if (!job.unwanted()) prepare(this.map.floorFor("fit"));
-      return this.#solve(job, solver, accept);
+      return this.#solve(job, solver, assess);
     });
   }
 
@@ -64,7 +65,7 @@ export class Replanner implements MapListener {
       this.#waiting = undefined;
       const [solver, graph] = [this.#solver, this.map.floor?.graph];
       if (!solver || (this.plan?.graph === graph && this.plan?.version === graph?.version)) return;
-      await this.#solve(new Job(() => (this.#solver === solver ? undefined : "aborted")), solver, () => true);
+      await this.#solve(new Job(() => (this.#solver === solver ? undefined : "aborted")), solver);
     }));
   }
 
@@ -94,12 +95,13 @@ export class Replanner implements MapListener {
     return result;
   }
 
-  #solve(job: Job, solver: CostSolver, accept: Request["accept"]): Promise<Failure | undefined> {
+  #solve(job: Job, solver: CostSolver, assess?: Request["assess"]): Promise<Failure | undefined> {
     const work = async (): Promise<Failure | undefined> => {
       const floor = this.map.floorFor("fit");
       const plan = await job.run(solver.solve(floor.graph, floor.takeMemory()));
+      const accept = assess && (await job.run(assess(plan)));
       const failure = job.unwanted();
-      if (!failure && accept(plan)) this.#adopt(plan, solver);
+      if (!failure && (accept?.() ?? true)) this.#adopt(plan, solver);
       return failure;
     };
     return job.attempt(work, (failure) => failure);

@@ -4,7 +4,7 @@ import { show } from "../../../formats/rules.js";
 import { ClearanceProbe } from "../maps/clearance.js";
 import { type CheckedCost, checkedCost, type Cost } from "../../core/costs/cost.js";
 import { alternativesOf, type Goal, structureOf } from "../../core/costs/structure.js";
-import type { Drive } from "../drives/drive.js";
+import type { Kinematics } from "../drives/drive.js";
 import { Point } from "../drives/motion.js";
 import type { Graph } from "./graph.js";
 
@@ -30,7 +30,7 @@ export interface Targets {
   readonly landmarks: readonly (readonly number[])[];
 }
 
-export function targetsOf(cost: Cost, drive: Drive): Targets {
+export function targetsOf(cost: Cost, drive: Kinematics): Targets {
   const [goals, others]: [Goal[], Cost[]] = [[], []];
   for (const part of alternativesOf(cost)) {
     const known = structureOf(part).goals;

@@ -1,11 +1,8 @@
-import type { Robot } from "../../../formats/robot.js";
 import { type Motion, Point } from "../drives/motion.js";
+import type { LoadedRobot } from "../pilot.js";
 import type { Sweep } from "./scan.js";
 import { settings } from "./settings.js";
 import type { Timeline } from "./timeline.js";
-
-/** The places that must have been seen, as angles round the robot's back. */
-const ANGLES = [-1.2, -0.6, 0, 0.6, 1.2];
 
 /** Says whether a robot that has a laser has lately seen the ground that it would back into. */
 export class RearView {
@@ -16,13 +13,12 @@ export class RearView {
   readonly #place = new Point();
 
   constructor(
-    { radius, reverse = 0, acceleration, period }: Robot,
-    margin: number,
+    { drive, scales, rear }: LoadedRobot,
     private readonly timeline: Timeline,
   ) {
-    const stopping = reverse * (reverse / (2 * acceleration) + 2 * period) + margin;
-    const places = ANGLES.flatMap((angle) => [-radius * Math.cos(angle) - stopping, radius * Math.sin(angle)]);
-    this.#places = Float64Array.from(places);
+    const { reverse = 0, acceleration, period } = drive.robot;
+    const stopping = reverse * (reverse / (2 * acceleration) + 2 * period) + scales.margin;
+    this.#places = Float64Array.from(rear.flatMap(([ahead, aside]) => [ahead - stopping, aside]));
   }
 
   add(sweep: Sweep): void {

@@ -22,6 +22,18 @@ const excesses: Readonly<Record<string, (robot: Robot, velocity: Pair, command: 
       ...(wheels ? [-1, 1].map((side) => Math.abs(v + (side * w * wheels.track) / 2) - wheels.speed) : []),
     ];
   },
+  car(robot, velocity, command) {
+    const { reverse = 0, wheelbase = 0, steering = 0, steeringRate = 0, lateralAcceleration = Infinity } = robot;
+    const [v, angle] = [command[0], command[1]];
+    return [
+      v - robot.speed,
+      -v - reverse,
+      Math.abs(angle) - steering,
+      Math.abs(v - velocity[0]) / robot.period - robot.acceleration,
+      Math.abs(angle - velocity[1]) / robot.period - steeringRate,
+      (v * v * Math.abs(Math.tan(angle))) / wheelbase - lateralAcceleration,
+    ];
+  },
   holonomic({ speed, acceleration, period, lateralAcceleration = Infinity }, velocity, command) {
     const [ax, ay] = [(command[0] - velocity[0]) / period, (command[1] - velocity[1]) / period];
     const moving = Math.hypot(velocity[0], velocity[1]);

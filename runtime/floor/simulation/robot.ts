@@ -1,10 +1,11 @@
 import type { Robot } from "../../../formats/robot.js";
 import { readVector } from "../../core/guards.js";
-import type { Drive } from "../drives/drive.js";
+import type { Kinematics } from "../drives/drive.js";
 import { Command, Motion, Step } from "../drives/motion.js";
-import { driveOf } from "../drives/table.js";
+import { kinematicsOf } from "../drives/all.js";
 import { type Grid, inCells } from "../../core/maps/grid.js";
 import { keepsLimits } from "./limits.js";
+import { outlineAt, outlineToSolid } from "./outline.js";
 
 /**
  * The distance from a point to the nearest cell that is not free, or to the grid's edge; or `most` if that is less. It
@@ -37,7 +38,7 @@ export class SimulatedRobot {
   /** How many commands asked for more than a limit allows. */
   excesses = 0;
 
-  readonly #drive: Drive;
+  readonly #drive: Kinematics;
   readonly #step: Step;
   readonly #motion = new Motion();
   readonly #command = new Command();
@@ -51,7 +52,7 @@ export class SimulatedRobot {
     readonly robot: Robot,
     pose: ArrayLike<number>,
   ) {
-    this.#drive = driveOf(robot);
+    this.#drive = kinematicsOf(robot);
     this.#step = new Step(robot.period);
     const given = readVector("pose", pose, new Float64Array(pose?.length === 2 ? 2 : 3));
     this.state = new Float64Array(this.#drive.dimension);
@@ -92,8 +93,14 @@ export class SimulatedRobot {
     this.ticks++;
   }
 
+  /** The corners of its footprint in the map's frame. A robot that has only a radius has none. */
+  outline(): number[][] {
+    return outlineAt(this.robot.footprint ?? [], this.state);
+  }
+
   /** The gap between the robot's edge and the nearest solid cell, up to `most`. Below zero, it touches. */
   gapOn(grid: Grid, most: number = this.robot.radius): number {
+    if (this.robot.footprint) return outlineToSolid(grid, this.outline(), most);
     return distanceToSolid(grid, this.state, this.robot.radius + most) - this.robot.radius;
   }
 }

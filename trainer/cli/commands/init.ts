@@ -48,6 +48,9 @@ robot:
   # Of a circle round the whole robot, centred where it turns.
   radius: 0.25
 
+  # Or its outline, as [ahead, to the left] of that centre. It then fits narrower gaps, and needs no training.
+  # footprint: [[0.3, 0.2], [-0.2, 0.2], [-0.2, -0.2], [0.3, -0.2]]
+
   # The top speeds forwards and backwards, in m/s. With a reverse of 0 it never backs up.
   speed: 1
   reverse: 0.2
@@ -87,6 +90,51 @@ const robotJson = `{
 }
 `;
 
+const carYaml = `# A robot that steers like a car, in metres, seconds and radians. It needs no training, and is given its map at run time.
+robot:
+  # It is commanded by [v, steering angle].
+  drive: car
+
+  # Its outline, as [ahead, to the left] of the middle of the rear axle.
+  footprint: [[0.8, 0.3], [-0.2, 0.3], [-0.2, -0.3], [0.8, -0.3]]
+
+  # The distance between the axles.
+  wheelbase: 0.6
+
+  # The greatest steering angle, and how fast it can change, in rad and rad/s.
+  steering: 0.5
+  steeringRate: 1.5
+
+  # The top speeds forwards and backwards, in m/s. With a reverse of 0 it never backs up.
+  speed: 1.5
+  reverse: 0.5
+
+  # In m/s². The robot must always be able to brake this hard, with any load and on any floor.
+  acceleration: 1
+
+  # The greatest speed times rate of turn, in m/s².
+  lateralAcceleration: 1.5
+
+  # The seconds between calls of control.
+  period: 0.05
+`;
+
+const carJson = `{
+  "robot": {
+    "drive": "car",
+    "footprint": [[0.8, 0.3], [-0.2, 0.3], [-0.2, -0.3], [0.8, -0.3]],
+    "wheelbase": 0.6,
+    "steering": 0.5,
+    "steeringRate": 1.5,
+    "speed": 1.5,
+    "reverse": 0.5,
+    "acceleration": 1,
+    "lateralAcceleration": 1.5,
+    "period": 0.05
+  }
+}
+`;
+
 interface Starter {
   readonly file: string;
   readonly yaml: string;
@@ -112,6 +160,14 @@ const wheeledRobot: Starter = {
   type: "RobotInput",
 };
 
+const car: Starter = {
+  file: "car.yaml",
+  yaml: carYaml,
+  json: carJson,
+  about: "A robot that steers like a car, in metres, seconds and radians. It is given its map at run time.",
+  type: "FootprintInput",
+};
+
 const moduleOf = ({ about, type, json }: Starter): string => `// ${about}
 /** @type {import("thetaflow/trainer").${type}} */
 export default ${json.replace(/"(\w+)":/g, "$1:").trimEnd()};
@@ -127,9 +183,12 @@ const textsOf = (starter: Starter): Record<string, string | undefined> => ({
 export const initCommand: Command = {
   summary: "Write a starter problem file: .yaml, .json or .mjs. By default, problem.yaml. It never overwrites.",
   operands: ["[FILE]"],
-  flags: { robot: { help: "Describe a wheeled robot, not a linear system. FILE is then robot.yaml by default." } },
+  flags: {
+    robot: { help: "Describe a wheeled robot, not a linear system. FILE is then robot.yaml by default." },
+    car: { help: "Describe a robot that steers like a car. FILE is then car.yaml by default." },
+  },
   async run({ operands, switches }) {
-    const starter = switches.has("robot") ? wheeledRobot : linearSystem;
+    const starter = switches.has("car") ? car : switches.has("robot") ? wheeledRobot : linearSystem;
     const [out = starter.file] = operands;
     const text = textsOf(starter)[extname(out).toLowerCase()];
     if (!text) throw misuse(`FILE must end in .yaml, .yml, .json or .mjs, not ${out}`);

@@ -1,7 +1,8 @@
-import type { RobotBundle } from "../../../formats/robot.js";
+import type { Robot, RobotBundle } from "../../../formats/robot.js";
 import { goal, loadRuntime, type Progress, type Runtime } from "../../../runtime/index.js";
 import type { Grid } from "../../../runtime/core/maps/grid.js";
 import { SimulatedRobot } from "../../../runtime/floor/simulation/robot.js";
+import { outlineAt } from "../../../runtime/floor/simulation/outline.js";
 import { mean } from "../../../runtime/core/numerics/matrix.js";
 import type { Point } from "../../core/plots/svg.js";
 import type { Trips } from "../scenarios/trips.js";
@@ -37,6 +38,18 @@ export interface FloorFigures {
 export const GAP_RANGE = 2;
 
 export const pathOf = ({ states }: Pick<TripResult, "states">): Point[] => states.map(([x, y]) => ({ x, y }));
+
+/** The footprint as closed lines: at both ends of a trip, and each time that it has moved by about its own size. */
+export function outlinesOf({ footprint, radius }: Robot, { states }: Pick<TripResult, "states">): Point[][] {
+  if (!footprint) return [];
+  let last = states[0];
+  const shown = states.filter((state, k) => {
+    const moved = Math.hypot(state[0] - last[0], state[1] - last[1]) / radius + Math.abs(state[2] - last[2]);
+    if (moved > 1.5) last = state;
+    return state === last || k === states.length - 1;
+  });
+  return shown.map((state) => outlineAt([...footprint, footprint[0]], state).map(([x, y]) => ({ x, y })));
+}
 
 /** Drives to the runtime's goal from rest, in simulation, until the robot stops for good, touches, or is out of time. */
 export function driveTrip(

@@ -1,6 +1,6 @@
 // What `evaluate` finds for a wheeled robot. docs/reference/cli.md says how each figure is measured.
 import { ThetaflowError } from "../../../formats/errors.js";
-import type { RobotBundle } from "../../../formats/robot.js";
+import { isShaped, type RobotBundle } from "../../../formats/robot.js";
 import type { Grid } from "../../../runtime/core/maps/grid.js";
 import { readMap } from "../../../runtime/floor/maps/node.js";
 import { seededRandom } from "../../../runtime/core/numerics/random.js";
@@ -9,7 +9,7 @@ import type { Point } from "../../core/plots/svg.js";
 import { FIRST_STREAM } from "../../core/findings.js";
 import { drawTrips, pursuitBundle, randomTrips, type Trips } from "../scenarios/trips.js";
 import type { Findings } from "../../core/findings.js";
-import { driveTrips, figuresOf, type FloorFigures, pathOf, type TripResult } from "./closed-loop.js";
+import { driveTrips, figuresOf, type FloorFigures, outlinesOf, pathOf, type TripResult } from "./closed-loop.js";
 
 export interface FloorOptions {
   readonly map?: string | URL | Grid;
@@ -33,8 +33,10 @@ export interface FloorEvaluation extends Omit<Findings, "residual" | "statuses">
   /** Whether the trips were on the map that was given, or each goal on a random floor of its own. */
   readonly floors: "given" | "random";
   readonly starts: number;
+  /** Set for a robot with a footprint, or a car. */
+  readonly isShaped?: boolean;
   readonly figures: FloorFigures;
-  /** Pursuit of the same routes, behind the same braking check. */
+  /** Pursuit of the same routes, behind the same braking check. For a footprint, it is the robot taken as its disc. */
   readonly baseline: FloorFigures;
   readonly cases: readonly TripCase[];
   /** The trips to the first goal. */
@@ -42,6 +44,8 @@ export interface FloorEvaluation extends Omit<Findings, "residual" | "statuses">
     readonly floor: Grid;
     readonly goal: Point;
     readonly paths: readonly (readonly Point[])[];
+    /** The footprint along the first of them, if the robot has one. */
+    readonly outlines?: readonly (readonly Point[])[];
     readonly baselinePaths: readonly (readonly Point[])[];
   };
 }
@@ -54,11 +58,12 @@ async function drawSuite({ robot }: RobotBundle, options: FloorOptions): Promise
   return [await drawTrips(robot, floor, wanted), [...floor.warnings]];
 }
 
-function warningsOf({ policy }: RobotBundle, figures: FloorFigures, baseline: FloorFigures): string[] {
+function warningsOf({ policy, robot }: RobotBundle, figures: FloorFigures, baseline: FloorFigures): string[] {
   const { trips, arrived, touched, seconds } = figures;
   const warnings: string[] = [];
   if (touched > 0) warnings.push(`${touched} of ${trips} trips touched a wall.`);
   if (arrived < trips) warnings.push(`${trips - arrived} of ${trips} trips did not arrive.`);
+  if (isShaped(robot)) return warnings;
   if (!policy) warnings.push("The bundle has no policy, so it drives by pursuit, as the baseline does.");
   else if (!(seconds < baseline.seconds)) warnings.push("The policy is no faster than pursuit.");
   return warnings;
@@ -74,7 +79,8 @@ export async function evaluateFloor(bundle: RobotBundle, options: FloorOptions):
   }
   if (suite.length < goals) warnings.push(`Only ${suite.length} of ${goals} goals were found room for.`);
 
-  const [ours, pursued] = [await driveTrips(bundle, suite), await driveTrips(pursuitBundle(name, robot), suite)];
+  const asDisc = pursuitBundle(name, { ...robot, footprint: undefined });
+  const [ours, pursued] = [await driveTrips(bundle, suite), await driveTrips(asDisc, suite)];
   const [figures, baseline] = [figuresOf(ours, suite), figuresOf(pursued, suite)];
   const cases = suite
     .flatMap(({ goal, starts }) => starts.map(({ pose }) => ({ from: pose, to: goal })))
@@ -95,10 +101,17 @@ export async function evaluateFloor(bundle: RobotBundle, options: FloorOptions):
     goals: suite.length,
     starts,
     warnings: [...warnings, ...warningsOf(bundle, figures, baseline)],
+    ...(isShaped(robot) && { isShaped: true }),
     figures,
     baseline,
     cases,
-    scene: { floor, goal: { x: goal[0], y: goal[1] }, paths: firstPaths(ours), baselinePaths: firstPaths(pursued) },
+    scene: {
+      floor,
+      goal: { x: goal[0], y: goal[1] },
+      paths: firstPaths(ours),
+      outlines: outlinesOf(robot, ours[0]),
+      baselinePaths: firstPaths(pursued),
+    },
     curve: training.curve,
   };
 }

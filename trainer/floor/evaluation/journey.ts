@@ -52,7 +52,7 @@ export async function simulateJourney(
   try {
     await runtime.setMap(floor);
     const start = from.slice(0, 2);
-    const { status, message } = await runtime.fit(goal(to), { from: start });
+    const { status, message } = await runtime.fit(goal(to), { from: [...start, from[2] ?? 0] });
     const isPlanned = status === "ok";
     const deadline = isPlanned ? deadlineOf(runtime.value(start, 0) + manoeuvreTime(bundle.robot)) : 0;
     const trip = driveTrip(runtime, floor, from, deadline);

@@ -3,7 +3,7 @@ import { type Grid, inMapFrame } from "../../../runtime/core/maps/grid.js";
 import { Region } from "../../../runtime/floor/maps/changes.js";
 import { place, type Frame } from "../../core/plots/frame.js";
 import { mapChart, type MapChart } from "../../core/plots/map.js";
-import { element, type Point } from "../../core/plots/svg.js";
+import { colourOf, element, type Point } from "../../core/plots/svg.js";
 
 export interface FloorChart extends Pick<MapChart, "title" | "paths" | "marks" | "width"> {
   readonly floor: Grid;
@@ -72,6 +72,10 @@ function walls(floor: Grid, cells: Region, frame: Frame): string {
     paths.join(""),
   );
 }
+
+/** A chart's group of lines for a robot's outlines, if there are any. */
+export const footprintLines = (lines: readonly (readonly Point[])[] = []): NonNullable<FloorChart["paths"]> =>
+  lines.length > 0 ? [{ name: "its footprint", lines, colour: colourOf(3) }] : [];
 
 /** An SVG picture of the known part of an occupancy grid, on the axes of the map's frame. Unknown cells are grey. */
 export function floorChart({ floor, ...chart }: FloorChart): string {

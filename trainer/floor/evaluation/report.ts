@@ -1,6 +1,6 @@
 // A wheeled robot's evaluation in words, a table and charts.
 import { scatterChart } from "../../core/plots/chart.js";
-import { floorChart } from "./plot.js";
+import { floorChart, footprintLines } from "./plot.js";
 import { formatNumber } from "../../core/plots/scale.js";
 import { colourOf } from "../../core/plots/svg.js";
 import { type Figure, trainingChart } from "../../core/plots/figure.js";
@@ -17,22 +17,28 @@ const rows: Readonly<Record<string, (figures: FloorFigures) => string>> = {
   "Change of acceleration a tick, over its limit": ({ roughness }) => formatNumber(roughness, 2),
 };
 
-export const floorTable = ({ name, figures, baseline }: FloorEvaluation): string[][] => [
-  ["", name, "pursuit"],
+const baselineName = (isShaped?: boolean): string => (isShaped ? "as a disc" : "pursuit");
+
+export const floorTable = ({ name, figures, baseline, isShaped }: FloorEvaluation): string[][] => [
+  ["", name, baselineName(isShaped)],
   ...Object.entries(rows).map(([title, show]) => [title, show(figures), show(baseline)]),
 ];
 
-export function floorMethod({ floors, goals, starts, seed }: FloorEvaluation): string {
+export function floorMethod({ floors, goals, starts, seed, isShaped }: FloorEvaluation): string {
   const where = floors === "given" ? "on the given map" : "each on an unseen random floor";
-  return `Measured on ${goals} goals, ${where}, and ${starts} starts for each, with seed ${seed}, in a kinematic simulation. Pursuit follows the same routes with no learned policy, behind the same braking check.`;
+  const baseline = isShaped
+    ? "The baseline is the same robot, taken as the disc about its centre of turn that holds it."
+    : "Pursuit follows the same routes with no learned policy, behind the same braking check.";
+  return `Measured on ${goals} goals, ${where}, and ${starts} starts for each, with seed ${seed}, in a kinematic simulation. ${baseline}`;
 }
 
-function paths({ name, scene }: FloorEvaluation): Figure {
+function paths({ name, scene, isShaped }: FloorEvaluation): Figure {
   const svg = floorChart({
     title: "Trips to the first goal",
     floor: scene.floor,
     paths: [
-      { name: "pursuit", lines: scene.baselinePaths, colour: BASELINE },
+      { name: baselineName(isShaped), lines: scene.baselinePaths, colour: BASELINE },
+      ...footprintLines(scene.outlines),
       { name, lines: scene.paths, colour: OURS },
     ],
     marks: [{ name: "goal", points: [scene.goal], colour: GOAL }],
@@ -40,17 +46,17 @@ function paths({ name, scene }: FloorEvaluation): Figure {
   return { svg, caption: "The path of the robot's centre. Dark cells are occupied, and grey ones unknown." };
 }
 
-function times({ name, cases }: FloorEvaluation): Figure {
+function times({ name, cases, isShaped }: FloorEvaluation): Figure {
   const points = cases
     .filter(({ progress, baselineProgress }) => progress === "arrived" && baselineProgress === "arrived")
     .map(({ baselineSeconds, seconds }) => ({ x: baselineSeconds, y: seconds }));
   const diagonal = [0, points.reduce((most, { x }) => Math.max(most, x), 0)].map((x) => ({ x, y: x }));
   const svg = scatterChart({
     title: "Time to arrive",
-    x: { label: "seconds by pursuit" },
+    x: { label: isShaped ? "seconds as a disc" : "seconds by pursuit" },
     y: { label: "seconds" },
     series: [
-      { name: "pursuit", points: diagonal, style: "dashed", colour: BASELINE },
+      { name: baselineName(isShaped), points: diagonal, style: "dashed", colour: BASELINE },
       { name, points, colour: OURS },
     ],
   });

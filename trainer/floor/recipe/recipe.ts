@@ -1,7 +1,7 @@
 import * as tf from "@tensorflow/tfjs";
 import { ThetaflowError } from "../../../formats/errors.js";
 import { recordModel } from "../../../formats/onnx/record.js";
-import { observationWidth, type Robot, type RobotBundle } from "../../../formats/robot.js";
+import { isShaped, observationWidth, type Robot, type RobotBundle } from "../../../formats/robot.js";
 import { driveOf } from "../../../runtime/floor/drives/table.js";
 import { seededRandom } from "../../../runtime/core/numerics/random.js";
 import { Scales, sightOf } from "../../../runtime/floor/scales.js";
@@ -41,6 +41,12 @@ async function validator(robot: Robot, seed: number): Promise<Task<RobotBundle>[
 
 async function createTask({ robot, policy }: RobotProblem, settings: Settings): Promise<Task<RobotBundle>> {
   const { seed, batch, method, augment } = settings;
+  if (isShaped(robot)) {
+    throw new ThetaflowError(
+      "bad-problem",
+      "A robot with a footprint, or a car, has no policy to train: leave out steps, or give 0",
+    );
+  }
   if (method !== "adjoint" || augment > 0) {
     throw new ThetaflowError("bad-problem", "training.method and training.augment do not apply to a robot");
   }

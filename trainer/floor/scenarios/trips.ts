@@ -3,6 +3,7 @@ import type { Robot, RobotBundle } from "../../../formats/robot.js";
 import { goal, loadRuntime } from "../../../runtime/index.js";
 import { type Grid, inMapFrame } from "../../../runtime/core/maps/grid.js";
 import { distanceToSolid } from "../../../runtime/floor/simulation/robot.js";
+import { Collider } from "../../../runtime/floor/shapes/collider.js";
 import type { Random } from "../../../runtime/core/numerics/random.js";
 import { randomFloor } from "./random-floor.js";
 
@@ -57,7 +58,7 @@ function drawPlace(
 /** Draws goals and starts that routes join. A floor with too little room gives fewer goals than were asked for. */
 export async function drawTrips(robot: Robot, floor: Grid, { goals, starts, random }: TripOptions): Promise<Trips[]> {
   const room = (ROOM + 0.35) * robot.radius;
-  const wide = await loadRuntime(pursuitBundle("wide", robot), { radius: ROOM * robot.radius });
+  const wide = await loadRuntime(pursuitBundle("wide", robot), { radius: ROOM * new Collider(robot).halfWidth });
   await wide.setMap(floor);
   const drawn: Trips[] = [];
   for (let tries = 0; drawn.length < goals && tries < GOAL_TRIES * goals; tries++) {

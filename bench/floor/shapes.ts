@@ -1,0 +1,139 @@
+// Robots with a footprint, and cars: what the outline gains over the disc, and what the search and a tick cost.
+import { join } from "node:path";
+import { setImmediate as turn } from "node:timers/promises";
+import { type FloorRuntime, goal, type Grid, loadFloor, type RobotBundle, seededRandom } from "../../runtime/index.js";
+import { inMapFrame } from "../../runtime/core/maps/grid.js";
+import { mean } from "../../runtime/core/numerics/matrix.js";
+import { SimulatedRobot } from "../../runtime/floor/maps/index.js";
+import { type Row, section, table } from "../operator/speed/markdown.js";
+import { OCCUPIED, openFloor, paint } from "./scenarios/warehouse.js";
+import { bundleOf, floorName, floorOf, largeWarehouse, memoryInUse, type Setting } from "./setting.js";
+
+/** The room that a start or a goal leaves, in metres, and the seconds that a trip may take. */
+const [ROOM, DEADLINE] = [0.1, 200];
+
+interface Drive {
+  readonly arrived: boolean;
+  readonly touched: boolean;
+  readonly seconds: number;
+  /** The seconds until it first moved, and the milliseconds of each tick. */
+  readonly waited: number;
+  readonly ticks: number[];
+}
+
+function drive(runtime: FloorRuntime, floor: Grid, from: number[]): Drive {
+  const [robot, command, ticks] = [new SimulatedRobot(runtime.bundle.robot, from), new Float64Array(2), [] as number[]];
+  let [touched, waited] = [false, 0];
+  while (runtime.progress(robot.state) === "moving" && robot.time < DEADLINE) {
+    const began = performance.now();
+    runtime.control(robot.state, robot.time, command);
+    ticks.push(performance.now() - began);
+    robot.obey(command);
+    touched ||= robot.gapOn(floor, 0.001) < 0;
+    if (robot.travelled === 0) waited = robot.time;
+  }
+  return { arrived: runtime.progress(robot.state) === "arrived", touched, seconds: robot.time, waited, ticks };
+}
+
+async function tripRow(setting: Setting, bundle: RobotBundle): Promise<Row> {
+  const [floor, random] = [await floorOf(setting), seededRandom(setting.seed)];
+  const runtimes = [await loadFloor(bundle), await loadFloor(bundle, { radius: bundle.robot.radius })];
+  for (const runtime of runtimes) await runtime.setMap(floor);
+  const pose = (): number[] => {
+    for (;;) {
+      const place = inMapFrame(floor, random.uniform(0, floor.width), random.uniform(0, floor.height));
+      const drawn = [...place, random.uniform(-Math.PI, Math.PI)];
+      if (new SimulatedRobot(bundle.robot, drawn).gapOn(floor, 2 * ROOM) > ROOM) return drawn;
+    }
+  };
+  const pairs: Drive[][] = [];
+  for (let trip = 0; trip < (setting.quick ? 1 : 40); trip++) {
+    const [from, to, pair] = [pose(), pose(), [] as Drive[]];
+    for (const runtime of runtimes) {
+      const { moved } = await runtime.fit(goal(to), { from });
+      const driven = drive(runtime, floor, from);
+      pair.push({ ...driven, arrived: driven.arrived && !moved });
+    }
+    pairs.push(pair);
+  }
+  const both = pairs.filter((pair) => pair.every(({ arrived }) => arrived));
+  const arrivals = [0, 1].map((k) => `${pairs.filter((pair) => pair[k].arrived).length} of ${pairs.length}`);
+  const [ours, disc] = [0, 1].map((k) => mean(both.map((pair) => pair[k].seconds)));
+  return [bundle.name, ...arrivals, String(pairs.filter(([{ touched }]) => touched).length), (ours / disc).toFixed(2)];
+}
+
+/** The status and processor time of a `fit`, and the most memory that it held in typed arrays. */
+async function timedFit(runtime: FloorRuntime, from: number[], to: number[]): Promise<string[]> {
+  runtime.cancel();
+  await memoryInUse();
+  const [before, began] = [process.memoryUsage().arrayBuffers, process.cpuUsage()];
+  const fitting = runtime.fit(goal(to), { from });
+  let most = before;
+  for (let isDone = false; !isDone; most = Math.max(most, process.memoryUsage().arrayBuffers)) {
+    isDone = await Promise.race([fitting.then(() => true), turn(false)]);
+  }
+  const { user, system } = process.cpuUsage(began);
+  return [
+    (await fitting).status,
+    `${((user + system) / 1000).toFixed(0)} ms`,
+    `${((most - before) / 1e6).toFixed(1)} MB`,
+  ];
+}
+
+async function warehouseRow(setting: Setting, bundle: RobotBundle, times: number): Promise<Row> {
+  const [{ floor, south, north }, runtime] = [largeWarehouse(setting, times), await loadFloor(bundle)];
+  const [from, to] = [
+    [...south, 0],
+    [...north, 0],
+  ];
+  await runtime.setMap(floor);
+  await runtime.fit(goal(from), { from: to });
+  const fit = await timedFit(runtime, from, to);
+  await runtime.fit(goal(to));
+  const { waited, ticks } = drive(runtime, floor, from);
+  ticks.sort((a, b) => a - b);
+  const [median, rare, longest] = [0.5, 0.99, 1].map((share) =>
+    ticks[Math.round(share * (ticks.length - 1))].toFixed(1),
+  );
+  const name = `${bundle.name}, ${(floor.data.length / 1e6).toFixed(1)} million cells`;
+  return [name, ...fit, `${waited.toFixed(2)} s`, `${median}, ${rare} and ${longest} ms`];
+}
+
+/** Two halls of these widths, joined only by a bend that the rover is narrow enough for, but cannot turn in. */
+async function bendRow(bundle: RobotBundle, first: number, second: number): Promise<Row> {
+  const [floor, runtime] = [openFloor(first + 3 + second, Math.max(first, second)), await loadFloor(bundle)];
+  const height = floor.height * floor.resolution;
+  paint(floor, { x: first, y: 0, width: 3, height }, OCCUPIED);
+  paint(floor, { x: first + 3, y: second, width: second, height: height - second }, OCCUPIED);
+  for (const [x, y, width, depth] of [
+    [0, 0.2, 1.9, 0.75],
+    [1.15, 0.2, 0.75, 2.5],
+    [1.15, 1.95, 1.85, 0.75],
+  ]) {
+    paint(floor, { x: first + x, y, width, height: depth }, 0);
+  }
+  await runtime.setMap(floor);
+  return [`${first} m and ${second} m`, ...(await timedFit(runtime, [1.5, 1.5, 0], [first + 4.5, 1.5, 0]))];
+}
+
+export async function measure(setting: Setting): Promise<string> {
+  const bundles = ["rover", "car"].map((name) =>
+    bundleOf({ ...setting, robot: join(setting.root, `examples/bundles/${name}.msgpack`) }),
+  );
+  const [trips, searches, bends]: Row[][] = [[], [], []];
+  for (const bundle of bundles) {
+    trips.push(await tripRow(setting, bundle));
+    for (const times of setting.quick ? [1] : [1, 10]) searches.push(await warehouseRow(setting, bundle, times));
+  }
+  for (const second of setting.quick ? [3] : [3, 60])
+    bends.push(await bendRow(bundles[0], setting.quick ? 4 : 60, second));
+  return section(
+    "Footprints and cars",
+    `Trips between random poses on ${floorName(setting)}, each with ${ROOM} m of room, beside the same robot taken as its disc. A goal that was moved does not count.`,
+    table(["Robot", "Arrived", "As its disc", "Touched", "Time over the disc's, where both arrived"], trips),
+    "A trip across a warehouse. `fit` is given `from`, and is timed by the processor. The trip is then driven without that, so that ticks do the search.",
+    table(["Robot and map", "Status", "fit", "Memory", "Wait without from", "Ticks: median, 99 %, longest"], searches),
+    "The rover between two square halls, joined only by bends that it cannot turn in.",
+    table(["Halls", "Status", "fit", "Memory"], bends),
+  );
+}

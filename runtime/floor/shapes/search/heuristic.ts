@@ -1,0 +1,111 @@
+// The search's heuristic: the cost to go of the largest disc about the centre of turn that the body holds. Wherever the
+// body can go that disc can, so it knows the walls, but not the heading.
+import type { Sliced } from "../../../core/numerics/slices.js";
+import { Point } from "../../drives/motion.js";
+import { CLOSED, DOUBTFUL, type Graph } from "../../planning/graph.js";
+import { march } from "../../planning/marching.js";
+
+/** A source that is too near a wall for its own node is joined to the free nodes this many away, or fewer. */
+const MOST_RINGS = 3;
+/** Memory that has never been touched is slow to fill. */
+const NODES_PER_SLICE = 65_536;
+
+export class Heuristic {
+  /** In metres, for each node of the graph. */
+  readonly costs: Float64Array;
+  /** The unit vector of steepest descent at the place last read, or zeros. */
+  readonly descent = new Point();
+  readonly #point = new Point();
+
+  constructor(readonly graph: Graph) {
+    this.costs = new Float64Array(graph.slowness.length);
+  }
+
+  /** Works out the cost of going to the best of these places, each with its own cost in metres. */
+  *spreadFrom(sources: readonly (Point & { readonly cost: number })[]): Sliced<void> {
+    const { graph, costs } = this;
+    const nodes = new Set<number>();
+    for (let from = 0; from < costs.length; from += NODES_PER_SLICE) {
+      if (from > 0) yield;
+      costs.fill(Infinity, from, from + NODES_PER_SLICE);
+    }
+    for (const source of sources) {
+      for (const { node, distance } of this.#nodesNear(source)) {
+        costs[node] = Math.min(costs[node], source.cost + distance);
+        nodes.add(node);
+      }
+    }
+    yield* march(graph, costs, [...nodes]);
+  }
+
+  leadsFrom(place: Point): boolean {
+    return this.#nodesNear(place).some(({ node }) => this.costs[node] < Infinity);
+  }
+
+  /** Whether the way down from a place passes where the disc fits only if an old mark has gone. */
+  passesOldMark(place: Point): boolean {
+    const { costs } = this;
+    const { withoutOldMarks, slowness, columns } = this.graph;
+    let [{ node }] = this.#nodesNear(place);
+    for (let last = -1; withoutOldMarks && node !== last;) {
+      if (slowness[node] === DOUBTFUL) return true;
+      last = node;
+      for (const next of [last - 1, last + 1, last - columns, last + columns])
+        if (costs[next] < costs[node]) node = next;
+    }
+    return false;
+  }
+
+  /** The cost at a place, which is Infinity where the disc does not fit or no route leads. It sets `descent`. */
+  read(place: Point): number {
+    const { graph, costs, descent } = this;
+    const { east, north, columns, walls } = graph;
+    const point = this.#inNodes(place);
+    const node = graph.nodeAt(point);
+    const here = costs[node];
+    descent.x = descent.y = 0;
+    if (here === Infinity) return here;
+    const along = this.#slope(node, 1, east);
+    const across = this.#slope(node, columns, north);
+    const size = Math.sqrt(along * along + across * across) + 1e-12;
+    descent.x = (walls.sin * across - walls.cos * along) / size;
+    descent.y = -(walls.sin * along + walls.cos * across) / size;
+    return here + along * ((point.x % 1) - 0.5) + across * ((point.y % 1) - 0.5);
+  }
+
+  /** By central differences, or to one side where the other is closed. */
+  #slope(node: number, step: number, sides: Uint8Array): number {
+    const { costs } = this;
+    const ahead = sides[node] !== CLOSED && costs[node + step] < Infinity ? 1 : 0;
+    const behind = sides[node - step] !== CLOSED && costs[node - step] < Infinity ? 1 : 0;
+    const slope = (costs[node + ahead * step] - costs[node - behind * step]) / (ahead + behind || 1);
+    // A route does not run downhill into a wall.
+    return (slope < 0 ? ahead : behind) * slope;
+  }
+
+  /** The free node that holds a place, or else those of the nearest ring round it that has any. */
+  #nodesNear(place: Point): { node: number; distance: number }[] {
+    const { graph } = this;
+    const point = this.#inNodes(place);
+    // Far off the map, a step of one node could be lost in rounding.
+    const [x, y] = [point.x, point.y].map((entry) => Math.min(Math.max(entry, -1e6), 1e6));
+    const found = [];
+    for (let ring = 0; ring <= MOST_RINGS && found.length === 0; ring++) {
+      for (point.y = Math.floor(y) - ring; point.y <= y + ring; point.y++) {
+        for (point.x = Math.floor(x) - ring; point.x <= x + ring; point.x++) {
+          const node = graph.nodeAt(point);
+          if (graph.slowness[node] > 0)
+            found.push({ node, distance: graph.spacing * Math.hypot(point.x + 0.5 - x, point.y + 0.5 - y) });
+        }
+      }
+    }
+    return found;
+  }
+
+  #inNodes(place: Point): Point {
+    this.#point.x = place.x;
+    this.#point.y = place.y;
+    this.graph.toNodes(this.#point);
+    return this.#point;
+  }
+}

@@ -1,0 +1,33 @@
+/** The search's one table. It need only find the right way round things: the elastic band makes that way quick. */
+export const settings = {
+  /** Routes keep this many half widths beyond the margin, which leaves the band some room to work in. */
+  spare: 0.04,
+  /** Headings at the coarsest level. An arc turns through one, so this also sets its length. */
+  headings: 16,
+  /** An arc is at most this many times the body's reach, so that a car that turns widely can still manoeuvre. */
+  longestStride: 1,
+  /** The side of a coarsest cell, in strides. Under 1, so that a move leaves its cell. */
+  cell: 0.85,
+  /** Each level halves the cell. The finest, a 19th of a stride, can park a car in a slot little longer than itself. */
+  levels: 5,
+  /** A pose whose coarse cell is taken waits for this many strides' time for each finer level that it needs. */
+  deferral: 20,
+  /** Poses that each tree may keep at finer levels. It bounds the time to find that there is no way. */
+  mostFine: 20_000,
+  /** A pose that has room for less than this share of a move's turn is given gentler moves too. */
+  gentle: 0.06,
+  /** The weight of the heuristic. Above 1 it trades a slower route for far fewer nodes. */
+  greed: 1.5,
+  /** An arc that ends with no room to spare counts this share longer, since the robot will slow for it. */
+  nearness: 0.3,
+  /** Once there is a route, the search goes on for this share of its work so far, and this many nodes, for a better. */
+  extraShare: 0.2,
+  extraNodes: 20,
+  /** While a route that takes this share of the time still seems possible, it goes on for up to this many nodes. */
+  promise: 0.75,
+  patience: 3000,
+  /** The nodes that a search round standing movers may take. The heuristic does not know them, and they may soon go. */
+  amongMovers: 6000,
+  /** Nodes between pauses, which is about half a millisecond. */
+  slice: 50,
+} as const;

@@ -1,0 +1,222 @@
+// One tree of a Hybrid A* search (Dolgov et al. 2008): exact poses joined by arcs, with one pose kept in each cell. Where
+// a wall is near, a pose whose cell is taken is not dropped but waits, and is then kept in a finer cell. An arc is
+// checked only when its node's turn comes, and one that meets a wall is kept as far as it is clear.
+import type { Point } from "../../drives/motion.js";
+import { type Arc, arcOf, Pose } from "../arc.js";
+import type { Vehicle } from "../vehicle.js";
+import type { Heuristic } from "./heuristic.js";
+import { ESTIMATE, GAP, LENGTH, LEVEL, Nodes, PARENT, TIME, TURN, WIDTH } from "./nodes.js";
+import { Branch, Move } from "./move.js";
+import { settings } from "./settings.js";
+import type { ArcCheck } from "./arc-check.js";
+
+/** A pose that a tree grows from. */
+export interface Root {
+  readonly pose: Pose;
+  /** The seconds that it costs. */
+  readonly time: number;
+  /** How the robot is moving there. It is empty at rest. */
+  readonly arc: Arc;
+}
+
+/** What both trees share. */
+export interface Space {
+  readonly vehicle: Vehicle;
+  readonly check: ArcCheck;
+  readonly origin: Point;
+  /** The length of a move, in metres. */
+  readonly stride: number;
+}
+
+export class Tree {
+  readonly nodes: Nodes;
+  /** The last node that was expanded, and the direction that it faces. */
+  readonly pose = new Pose();
+  cos = NaN;
+  sin = NaN;
+  /** Whether a node was left out for lack of memory. */
+  overflowed = false;
+
+  /** For each cell of each level, a bit for each heading that is taken. */
+  readonly #taken = new Map<number, number>();
+  #fine = 0;
+  /** The bit of the pose that was last given to `#cellOf`. */
+  #bit = 0;
+  readonly #child = new Pose();
+  readonly #arc = arcOf();
+  /** The move that joins the expanded node to its parent. */
+  readonly #last: Move;
+  /** The fixed moves at the coarsest level and at the others, and one that is made for each node. */
+  readonly #branches: readonly Branch[][];
+  readonly #guided: Branch;
+  /** The seconds that half a turn takes. */
+  readonly #halfTurn: number;
+
+  /** `sense` is 1 for the tree that grows from the robot, and −1 for the one that grows back from its goals. */
+  constructor(
+    private readonly space: Space,
+    private readonly heuristic: Heuristic,
+    readonly sense: number,
+    roots: readonly Root[],
+  ) {
+    const { vehicle, stride } = space;
+    this.nodes = new Nodes(space.origin);
+    this.#last = new Move(vehicle);
+    this.#guided = new Branch(vehicle);
+    this.#branches = [1, 0.5].map((size) => {
+      const [length, notch] = [size * stride, (size * 2 * Math.PI) / settings.headings];
+      const arcs = [length, -length].flatMap((run) =>
+        [-1, 0, 1].map((side) => [run, (side * run) / vehicle.turningRadius]),
+      );
+      if (!vehicle.isCar) arcs.push([0, notch], [0, -notch]);
+      return arcs.map(([run, turn]) => new Branch(vehicle).lay(run, turn, sense)).filter(({ time }) => time < Infinity);
+    });
+    this.#halfTurn = vehicle.timeOf(Math.PI * vehicle.turningRadius, Math.PI);
+    roots.forEach(({ pose, time, arc }, k) => {
+      const estimate = this.#estimate(pose, Math.cos(pose.heading), Math.sin(pose.heading));
+      this.#queue(
+        this.nodes.add(),
+        -1 - k,
+        pose,
+        arc,
+        time,
+        estimate < Infinity ? estimate : 0,
+        space.check.gapAt(pose),
+      );
+    });
+  }
+
+  /** Expands the next node that is worth it, and returns it; or −1 if none is left. */
+  expand(): number {
+    const { nodes } = this;
+    while (nodes.waiting > 0) {
+      const node = nodes.pop();
+      const isSwept = !Number.isNaN(nodes.data[node * WIDTH + GAP]) || this.#sweep(node);
+      const level = isSwept ? this.#levelOf(nodes.readPose(node, this.pose), nodes.data[node * WIDTH + GAP]) : -1;
+      if (level < 0 && nodes.data[node * WIDTH + PARENT] >= 0) nodes.remove(node);
+      else if (level > nodes.data[node * WIDTH + LEVEL]) this.#defer(node, level);
+      else return this.#branch(node, Math.max(level, 0));
+    }
+    return -1;
+  }
+
+  /** Cuts a node's arc to the part that is clear. Returns whether enough is left, and its cell may be free. */
+  #sweep(node: number): boolean {
+    const { nodes, sense } = this;
+    const { check, vehicle } = this.space;
+    const { data } = nodes;
+    const parent = data[node * WIDTH + PARENT];
+    const arc = this.#arc;
+    if (this.#levelOf(nodes.readPose(node, this.#child), data[parent * WIDTH + GAP]) < 0) return false;
+    arc.length = sense * data[node * WIDTH + LENGTH];
+    arc.turn = sense * data[node * WIDTH + TURN];
+    const share = check.clearShare(nodes.readPose(parent, this.pose), data[parent * WIDTH + GAP], arc, true);
+    if (share < 2 ** (1 - settings.levels)) return false;
+    const time = vehicle.timeOf(sense * arc.length, arc.turn);
+    const nearness = Math.max(0, 1 - (2 * (check.gap - check.wanted)) / check.body.halfWidth);
+    data[node * WIDTH + GAP] = check.gap;
+    data[node * WIDTH + TIME] += time * (share * (1 + settings.nearness * nearness) - 1);
+    if (share === 1) return true;
+    this.#child.along(this.pose, arc, share);
+    arc.length *= sense * share;
+    arc.turn *= sense * share;
+    nodes.write(node, this.#child, arc);
+    data[node * WIDTH + ESTIMATE] += (1 - share) * (data[parent * WIDTH + ESTIMATE] - data[node * WIDTH + ESTIMATE]);
+    return true;
+  }
+
+  /** The coarsest level at which the pose's cell is free, or −1. A finer level is for a wall within a coarser cell. */
+  #levelOf(pose: Pose, gap: number): number {
+    const room = (gap - this.space.check.wanted) / (settings.cell * this.space.stride);
+    for (let level = 0; level < settings.levels; level++) {
+      if (((this.#taken.get(this.#cellOf(pose, level)) ?? 0) & this.#bit) === 0) return level;
+      if (this.#fine >= settings.mostFine || room * (2 << level) > 1) break;
+    }
+    return -1;
+  }
+
+  /** A key of 30 bits, which V8 keeps unboxed. Cells 4,096 apart share one. */
+  #cellOf(pose: Pose, level: number): number {
+    const { origin, stride } = this.space;
+    const perMetre = (1 << level) / (settings.cell * stride);
+    const headings = settings.headings << Math.min(level, 3);
+    const heading = Math.round((pose.heading * headings) / (2 * Math.PI)) & (headings - 1);
+    const column = Math.round((pose.x - origin.x) * perMetre) & 4095;
+    const row = Math.round((pose.y - origin.y) * perMetre) & 4095;
+    this.#bit = 1 << (heading & 15);
+    return (level << 27) | ((heading >> 4) << 24) | (row << 12) | column;
+  }
+
+  #branch(node: number, level: number): number {
+    const { pose, nodes, heuristic, sense } = this;
+    const { vehicle, stride } = this.space;
+    const cell = this.#cellOf(pose, level);
+    this.#taken.set(cell, (this.#taken.get(cell) ?? 0) | this.#bit);
+    if (level > 0) this.#fine++;
+    nodes.readMove(node, this.#last);
+    const cos = (this.cos = Math.cos(pose.heading));
+    const sin = (this.sin = Math.sin(pose.heading));
+    for (const branch of this.#branches[Math.min(level, 1)]) this.#try(node, branch);
+
+    // Close beside a wall, any of those turns would swing a corner into it. A gentle one gains room for the next.
+    const { check } = this.space;
+    const gap = nodes.data[node * WIDTH + GAP];
+    const gentle = (gap - (gap < check.wanted ? check.least : check.wanted)) / check.body.reach;
+    for (let side = -1; side <= 1 && gentle * vehicle.turningRadius < settings.gentle * stride; side += 2) {
+      this.#try(node, this.#guided.lay(stride, side * gentle, sense));
+      this.#try(node, this.#guided.lay(-stride, side * gentle, sense));
+    }
+
+    // One more move ends in line with the heuristic, which lines the robot up with a door.
+    heuristic.read(pose);
+    const along = cos * heuristic.descent.x + sin * heuristic.descent.y;
+    const turn = Math.atan((cos * heuristic.descent.y - sin * heuristic.descent.x) / along);
+    const length = sense * Math.sign(along) * (level > 0 ? stride / 2 : stride);
+    const sharpness = Math.abs((turn * vehicle.turningRadius) / length);
+    if (sharpness > 0.1 && sharpness < 0.9) this.#try(node, this.#guided.lay(length, sense * turn, sense));
+    return node;
+  }
+
+  #try(parent: number, branch: Branch): void {
+    const { nodes, pose, cos, sin } = this;
+    const child = this.#child;
+    child.x = pose.x + cos * branch.ahead - sin * branch.aside;
+    child.y = pose.y + sin * branch.ahead + cos * branch.aside;
+    child.heading = pose.heading + this.sense * branch.turn;
+    if (branch.time === Infinity || this.#levelOf(child, nodes.data[parent * WIDTH + GAP]) < 0) return;
+    if (nodes.isFull) return void (this.overflowed = true);
+    const time = nodes.data[parent * WIDTH + TIME] + branch.time + this.#last.timeTo(branch);
+    const guided = this.#estimate(child, cos * branch.cos - sin * branch.sin, sin * branch.cos + cos * branch.sin);
+    const estimate = guided < Infinity ? guided : nodes.data[parent * WIDTH + ESTIMATE] + branch.time;
+    this.#queue(nodes.add(), parent, child, branch, time, estimate, NaN);
+  }
+
+  #queue(node: number, parent: number, pose: Pose, arc: Arc, time: number, estimate: number, gap: number): void {
+    const { data } = this.nodes;
+    this.nodes.write(node, pose, arc);
+    data[node * WIDTH + PARENT] = parent;
+    data[node * WIDTH + TIME] = time;
+    data[node * WIDTH + ESTIMATE] = estimate;
+    data[node * WIDTH + GAP] = gap;
+    this.#defer(node, 0);
+  }
+
+  #defer(node: number, level: number): void {
+    const { data } = this.nodes;
+    const wait = (level * settings.deferral * this.space.stride) / this.space.vehicle.forward;
+    data[node * WIDTH + LEVEL] = level;
+    this.nodes.push(node, data[node * WIDTH + TIME] + settings.greed * data[node * WIDTH + ESTIMATE] + wait);
+  }
+
+  /** The seconds to the other end: the heuristic's distance, and the turn to face along it, or to back along it. */
+  #estimate(pose: Pose, cos: number, sin: number): number {
+    const { vehicle } = this.space;
+    const distance = this.heuristic.read(pose);
+    const { x, y } = this.heuristic.descent;
+    const away = (1 - this.sense * (x * cos + y * sin)) / 2;
+    // Turning through an angle a on the way loses about a − sin a radians' time, and this is close to that.
+    const halfTurn = this.#halfTurn;
+    const forwards = distance / vehicle.forward + halfTurn * away * away;
+    return Math.min(forwards, distance / vehicle.backward + halfTurn * (1 - away) ** 2 || Infinity);
+  }
+}
