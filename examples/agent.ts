@@ -2,7 +2,7 @@
 //
 //     npx tsx examples/agent.ts [path of a 2-D bundle commanded by velocity]
 import { setTimeout as sleep } from "node:timers/promises";
-import { differentialDrive, goal, loadRuntime, obstacleCost } from "thetaflow/node";
+import { differentialDrive, goal, loadOperator, obstacleCost } from "thetaflow/node";
 import { MAX_ANGULAR, MAX_LINEAR, Robot } from "./robot.js";
 
 const TICK_MS = 10;
@@ -15,7 +15,7 @@ const MS_PER_GOAL = 3500;
 const DRIVE = { lookAhead: 0.15, maxLinear: MAX_LINEAR, maxAngular: MAX_ANGULAR };
 
 const source = process.argv[2] ?? new URL("bundles/obstacles2.msgpack", import.meta.url);
-const runtime = await loadRuntime(source, { period: TICK_MS / 1000, limits: { speed: MAX_LINEAR } });
+const runtime = await loadOperator(source, { period: TICK_MS / 1000, limits: { speed: MAX_LINEAR } });
 const { equation } = runtime.bundle;
 const pillars = obstacleCost(equation.kind === "control" ? equation.obstacles : []);
 const robot = new Robot(-2, -0.6, 0);

@@ -2,7 +2,7 @@
 //
 //     npm run steer -- [name of a shipped bundle, or path]
 import { readFile } from "node:fs/promises";
-import { type Bundle, type ControlEquation, type Controller, type Cost, loadRuntime } from "thetaflow";
+import { type Bundle, type ControlEquation, type Controller, type Cost, loadOperator } from "thetaflow";
 import { seededRandom, simulate } from "thetaflow";
 import { decodeBundle } from "thetaflow/formats";
 
@@ -39,7 +39,8 @@ async function steer(name: string): Promise<void> {
     throw new Error(`${name} is no linear control problem, so there is nothing to steer`);
   }
   const { equation, ansatz } = bundle;
-  const runtime = await loadRuntime(bundle, { period: equation.horizon / TICKS });
+  // Noise would carry the agents past any constraint, so a bundle's own are left out.
+  const runtime = await loadOperator(bundle, { period: equation.horizon / TICKS, constraints: {} });
 
   const { task, cost } = taskFor(equation, ansatz);
   const report = await runtime.fit(cost);

@@ -4,16 +4,20 @@
  */
 export class LatestJob {
   #next?: () => Promise<void>;
-  #busy = false;
+  #running?: Promise<void>;
 
   get busy(): boolean {
-    return this.#busy;
+    return this.#running !== undefined;
   }
 
   /** A job's failure is an unhandled rejection, which the page shows. */
   run(job: () => Promise<void>): void {
     this.#next = job;
-    if (!this.#busy) this.#runNext();
+    if (!this.busy) this.#runNext();
+  }
+
+  async finished(): Promise<void> {
+    while (this.#running) await this.#running;
   }
 
   /** Drops the job that waits. */
@@ -23,7 +27,7 @@ export class LatestJob {
 
   #runNext(): void {
     const job = this.#next;
-    [this.#next, this.#busy] = [undefined, job !== undefined];
-    void job?.().finally(() => this.#runNext());
+    this.#next = undefined;
+    this.#running = job?.().finally(() => this.#runNext());
   }
 }

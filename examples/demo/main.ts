@@ -1,92 +1,96 @@
-// Wires up the controls and runs the frames. ?scene=, ?engine= and ?race= set the first view.
-import { builtIn, isRobotBundle } from "thetaflow";
+// Wires up the controls and runs the frames. ?scene= sets the first view, and ?engine= the operator's engine.
+import { filesOf } from "./files.js";
 import { runFrames } from "./frames.js";
-import { loadOn, openScene } from "./open.js";
-import type { Scene } from "./scene.js";
-import { examples, type Source, sourceOf } from "./sources.js";
+import { type Opened, openScene } from "./open.js";
+import { type Part, parts, type Source, sourceOf } from "./sources.js";
 import { clearError, element, field, setChoices, showError, write } from "./view/page.js";
 import { showPanels, showReadout } from "./view/stage.js";
 
 const READOUT_MS = 150;
 
+const query = new URLSearchParams(location.search);
 const pause = element<HTMLInputElement>("pause");
-let shown: { readonly source: Source; readonly scene: Scene } | undefined;
+/** A part's name stands for its first example. */
+const examples = new Map(
+  Object.entries<Part>(parts).flatMap(([name, part]) => [
+    [name, Object.values(part.examples)[0]] as const,
+    ...Object.entries(part.examples),
+  ]),
+);
+
+let shown: (Opened & { readonly source: Source }) | undefined;
 /** The last floor that was shown, and the last source that was asked for, which may have been refused. */
-let [lastFloor, requested] = [examples.floor, examples.floor];
-/** Loads overlap, and only the latest of each kind may take effect. */
-const latest = { scene: 0, engine: 0 };
+let [lastFloor, requested]: Source[] = [parts.floor.examples.round];
+/** Loads overlap, and only the latest may take effect. This is it, while it lasts. */
+let loading: { readonly label: string } | undefined;
 
 const showHint = (): void => write("hint", shown?.scene.tools[field("tool").value].hint ?? "");
 
-function applyRace(): void {
-  shown?.scene.race?.(Number(field("race").value));
-  if (shown) showPanels(shown.scene.panels);
+function showChoices(): void {
+  const choices: Part["examples"] = shown ? parts[shown.part].examples : {};
+  const names = Object.keys(choices);
+  const chosen = names.find((name) => choices[name].bundle === shown?.source.bundle);
+  setChoices("part", parts, shown?.part);
+  setChoices("example", choices, chosen);
+  element("example").hidden = names.every((name) => name === chosen);
 }
 
-/** Moves the scene to the chosen engine. If that cannot load, the scene goes on and the switch goes back. */
-async function applyEngine(): Promise<void> {
-  const [scene, wanted, turn] = [shown?.scene, field("engine").value, ++latest.engine];
-  if (!scene?.switchTo || isRobotBundle(scene.runtime.bundle) || scene.runtime.engine === wanted) return;
-  try {
-    const runtime = await loadOn(scene.runtime.bundle, wanted === builtIn.name ? builtIn : undefined);
-    if (turn === latest.engine) scene.switchTo(runtime);
-    else await runtime.dispose();
-  } catch (error) {
-    if (turn !== latest.engine) return;
-    field("engine").value = scene.runtime.engine;
-    showError(error, `${wanted} could not start, so the demo stays on ${scene.runtime.engine}.`);
-  }
-}
-
-function show(source: Source, scene: Scene): void {
+function show(source: Source, { part, scene }: Opened): void {
   void shown?.scene.dispose();
-  shown = { source, scene };
-  if (isRobotBundle(scene.runtime.bundle)) lastFloor = source;
+  shown = { source, part, scene };
+  if (part === "floor") lastFloor = source;
   else element("scale").hidden = true;
-  element("races").hidden = !scene.race;
-  element("engines").hidden = !scene.switchTo;
   element("legend").hidden = !scene.hasHeatMap;
   write("caption", [source.caption, ...scene.remarks].join(" "));
-  setChoices("tool", "tool", scene.tools);
+  setChoices("tool", scene.tools, Object.keys(scene.tools)[0]);
+  showPanels(scene.panels);
   showHint();
   clearError();
-  applyRace();
-  void applyEngine();
-  refresh();
 }
 
 /** If the source cannot be shown, the last scene goes on. */
-async function open(source: Source): Promise<void> {
-  const turn = ++latest.scene;
-  requested = source;
-  element("scale").hidden = !source.map?.isPicture;
+async function open(label: string, pending: Source | Promise<Source>): Promise<void> {
+  const turn = (loading = { label });
   try {
-    const scene = await openScene(source, Number(field("width").value));
-    if (turn !== latest.scene) return await scene.dispose();
-    show(source, scene);
+    const source = await pending;
+    if (turn !== loading) return;
+    requested = source;
+    element("scale").hidden = !source.map?.isPicture;
+    const pictureWidth = Number(field("width").value);
+    const opened = await openScene(source, {
+      pictureWidth,
+      usesOnnxRuntime: query.get("engine") === "onnxruntime-web",
+    });
+    if (turn !== loading) return await opened.scene.dispose();
+    show(source, opened);
   } catch (error) {
-    if (turn !== latest.scene) return;
-    showError(error, `${source.label} cannot be shown.`);
+    if (turn !== loading) return;
+    showError(error, `${label} cannot be shown.`);
   }
-  for (const input of element("scene").querySelectorAll("input"))
-    input.checked = examples[input.value] === shown?.source;
+  loading = undefined;
+  showChoices();
+  refresh();
 }
 
-function openFiles(list: FileList | null | undefined): void {
-  const files = Array.from(list ?? []);
-  try {
-    if (files.length > 0) void open(sourceOf(files, lastFloor));
-  } catch (error) {
-    showError(error, `${files[0].name} cannot be shown.`);
-  }
+const openSource = (source?: Source): unknown => source && open(source.label, source);
+
+function openFiles(list?: FileList | null, items?: DataTransferItemList): void {
+  const given = Array.from(list ?? []);
+  if (given.length === 0) return;
+  const label =
+    given.length > 2 ? `${given[0].name} with ${given.length - 1} more` : given.map(({ name }) => name).join(" with ");
+  void open(
+    label,
+    filesOf(given, items).then((files) => sourceOf(files, lastFloor)),
+  );
 }
 
 const onChange: Readonly<Record<string, (input: HTMLInputElement) => unknown>> = {
-  scene: ({ value }) => open(examples[value]),
+  part: ({ value }) => openSource(examples.get(value)),
+  // Another robot keeps the map.
+  example: ({ value }) => openSource({ ...(examples.get(value) as Source), map: shown?.source.map }),
   tool: showHint,
-  race: applyRace,
-  engine: applyEngine,
-  width: () => open(requested),
+  width: () => openSource(requested),
   file(input) {
     openFiles(input.files);
     input.value = "";
@@ -94,9 +98,8 @@ const onChange: Readonly<Record<string, (input: HTMLInputElement) => unknown>> =
 };
 
 function refresh(): void {
-  if (!shown) return;
-  showReadout(shown.scene.readout());
-  element("stage").ariaBusy = String(shown.scene.planning);
+  if (shown) showReadout({ ...shown.scene.readout(), ...(loading && { warning: `Opening ${loading.label}…` }) });
+  element("stage").ariaBusy = String(Boolean(loading ?? shown?.scene.planning));
 }
 
 function wireUp(): void {
@@ -107,17 +110,17 @@ function wireUp(): void {
     const input = event.target as HTMLInputElement;
     onChange[input.name]?.(input);
   });
-  element("reset").addEventListener("click", () => shown?.scene.reset());
+  element("reset").addEventListener("click", () => openSource(shown?.source));
   element("dismiss").addEventListener("click", clearError);
-  // Each of these may have begun a plan.
-  for (const type of ["change", "click", "pointerup", "keyup"]) addEventListener(type, refresh);
   for (const type of ["dragover", "dragleave", "drop"] as const) {
     addEventListener(type, (event) => {
       event.preventDefault();
       document.body.classList.toggle("dropping", type === "dragover");
-      if (type === "drop") openFiles(event.dataTransfer?.files);
+      if (type === "drop") openFiles(event.dataTransfer?.files, event.dataTransfer?.items);
     });
   }
+  // Each of these may have begun a plan.
+  for (const type of ["change", "click", "drop", "pointerup", "keyup"]) addEventListener(type, refresh);
 }
 
 function drawFrame(seconds: number): void {
@@ -129,13 +132,9 @@ function drawFrame(seconds: number): void {
   }
 }
 
-setChoices("scene", "scene", examples);
-// A group of radio buttons ignores a value that is none of its own.
-for (const [name, value] of new URLSearchParams(location.search)) {
-  if (["scene", "engine", "race"].includes(name)) field(name).value = value;
-}
 pause.checked = matchMedia("(prefers-reduced-motion: reduce)").matches;
+showChoices();
 wireUp();
 runFrames({ draw: drawFrame, planning: () => shown?.scene.planning ?? false });
 setInterval(refresh, READOUT_MS);
-void open(examples[field("scene").value]);
+openSource(examples.get(query.get("scene") ?? "") ?? examples.get("operator"));

@@ -1,13 +1,11 @@
-// What the page asks of a scene. There is a folder for each kind of bundle: floor/, arm/ and linear/.
-import type { AnyBundle, Runtime } from "thetaflow";
+// What the page asks of a scene. There is a folder for each part: operator/, floor/ and arm/.
+import type { Report } from "thetaflow";
 import type { Panel } from "./view/panel.js";
 
 export interface Scene {
-  readonly runtime: Runtime<AnyBundle>;
   /** By name. The first is chosen when the scene opens. */
   readonly tools: Readonly<Record<string, Tool>>;
-  /** One list, or two that stand side by side. They change only in `race`. */
-  readonly panels: readonly (readonly Panel[])[];
+  readonly panels: readonly Panel[];
   /** Sentences to follow the caption. */
   readonly remarks: readonly string[];
   readonly hasHeatMap: boolean;
@@ -15,11 +13,6 @@ export interface Scene {
   /** Advances by this much time on screen, which is 0 while paused, and draws. */
   frame(seconds: number): void;
   readout(): Readout;
-  reset(): void;
-  /** Races MPPI with this many samples, or stops for 0. A scene that cannot race has none. */
-  readonly race?: (samples: number) => void;
-  /** Goes on with the same bundle on another ONNX engine. A scene that uses no engine has none. */
-  switchTo?(runtime: Runtime): void;
   dispose(): Promise<void>;
 }
 
@@ -28,20 +21,13 @@ export interface Tool {
   readonly hint: string;
 }
 
-/** Values as text, by their labels. */
-export type Figures = Readonly<Record<string, string>>;
-
 export interface Readout {
-  readonly figures: Figures;
-  readonly note: string;
-  /** What is wrong with the plan, or "". */
-  readonly status: string;
-  readonly race?: { readonly ours: Score; readonly theirs: Score; readonly verdict: string };
-}
-
-/** One side of a race. */
-export interface Score {
-  readonly note: string;
-  readonly figures: Figures;
-  readonly cpuMs: number;
+  /** Of the last plan. */
+  readonly report?: Report;
+  /** The mean time of a recent call of `control`. */
+  readonly controlMs: number;
+  /** The scene's own figures, as text by their labels. */
+  readonly figures: Readonly<Record<string, string>>;
+  /** Something wrong, to show in place of the report's message. */
+  readonly warning?: string;
 }

@@ -16,6 +16,8 @@ export interface Visit extends BrowserContextOptions {
   readonly query?: string;
   /** A content security policy for the page. */
   readonly policy?: string;
+  /** Whether the page's time stands still, but for `advance`. */
+  readonly stopsClock?: boolean;
 }
 
 export async function openSite() {
@@ -25,11 +27,14 @@ export async function openSite() {
   await build(config);
   // Under a folder, as on a project's pages.
   const server = await preview({ ...config, base: "/demo/", preview: { host: "127.0.0.1", port: 0 } });
-  const url = server.resolvedUrls.local[0];
-  const browser = await chromium.launch({ executablePath, args: ["--disable-gpu", "--disable-quic"] });
+  const url = server.resolvedUrls?.local[0];
+  const browser = await chromium.launch({
+    executablePath,
+    args: ["--disable-gpu", "--enable-unsafe-swiftshader", "--disable-quic"],
+  });
 
-  async function visit({ query = "", policy, ...options }: Visit = {}) {
-    const context = await browser.newContext({ viewport: { width: 900, height: 640 }, ...options });
+  async function visit({ query = "", policy, stopsClock, ...options }: Visit = {}) {
+    const context = await browser.newContext({ viewport: { width: 860, height: 600 }, ...options });
     // Tests wait for what the page shows. This limit is only for a page that hangs.
     context.setDefaultTimeout(120_000);
     const [errors, requests]: string[][] = [[], []];
@@ -41,6 +46,10 @@ export async function openSite() {
         const headers = { "content-type": "text/html", "content-security-policy": policy };
         await route.fulfill({ path: join(outDir, "index.html"), headers });
       });
+    }
+    if (stopsClock) {
+      await context.clock.install({ time: 0 });
+      await context.clock.pauseAt(60_000);
     }
     const page = await context.newPage();
     await page.goto(`${url}?${query}`);

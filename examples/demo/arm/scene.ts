@@ -1,113 +1,90 @@
-import type { Runtime } from "thetaflow";
+import { Box3, type Object3D, Vector3 } from "three";
 import { TickClock } from "../frames.js";
-import type { Spot } from "../raster.js";
 import type { Readout, Scene, Tool } from "../scene.js";
-import { listen, type Stroke, type StrokeHandler } from "../view/gestures.js";
-import { duration, field } from "../view/page.js";
-import { Panel } from "../view/panel.js";
-import { ASPECT, Camera, plus } from "./camera.js";
-import { CellPainter } from "./drawing.js";
-import { ArmSimulation } from "./simulation.js";
+import { GoalMarker, PathLine } from "../view/models.js";
+import type { Panel } from "../view/panel.js";
+import { type Handle, Viewport } from "../view/viewport.js";
+import { centreOf } from "./cell.js";
+import { linkModels, shapeModel } from "./drawing.js";
+import { type ArmSimulation, reachOf } from "./simulation.js";
 
 const tools = {
-  target: {
-    label: "Move target",
-    hint: "Click or drag to move the target over the table, and the arm finds a way round.",
+  slide: { label: "Slide", hint: "Drag the white target, or an obstacle. Drag elsewhere to turn the view." },
+  lift: {
+    label: "Raise or lower",
+    hint: "Drag the target or an obstacle up or down. Drag elsewhere to turn the view.",
   },
-  height: { label: "Raise or lower", hint: "Drag up or down to change the target's height." },
-  view: { label: "Turn view", hint: "Drag to look from another side." },
 } satisfies Record<string, Tool>;
 
-/** The radians that the view turns in a drag across the whole panel. */
-const TURN = 4;
+/** What is shown to each side of the base, and above it, in reaches. */
+const [SIDE, HEIGHT] = [0.62, 0.6];
 
-const chosenTool = (): keyof typeof tools => field("tool").value as keyof typeof tools;
-
-/** An arm in its cell, which follows a target that the user drags. */
-export class ArmScene implements Scene, StrokeHandler {
+/** An arm in its cell. The user drags its target and its obstacles. */
+export class ArmScene implements Scene {
   readonly tools = tools;
   readonly hasHeatMap = false;
-  readonly remarks = ["The white line is the tool's predicted path."];
-  readonly #panel = new Panel(ASPECT, "The arm in its cell");
-  readonly panels = [[this.#panel]];
-  readonly #simulation: ArmSimulation;
+  readonly remarks = ["The green line is the tool's planned path."];
+  readonly panels: readonly Panel[];
+  readonly #viewport: Viewport;
+  readonly #links: Object3D[];
+  readonly #shapes: Object3D[];
+  readonly #target: GoalMarker;
+  readonly #path = new PathLine();
   readonly #clock: TickClock;
-  #camera: Camera;
 
-  constructor(runtime: Runtime) {
-    this.#simulation = new ArmSimulation(runtime);
-    this.#clock = new TickClock(this.#simulation.arm.period);
-    this.#camera = new Camera(this.#simulation.reach);
-    listen(this.#panel, this);
-  }
-
-  get runtime(): Runtime {
-    return this.#simulation.runtime;
+  constructor(readonly simulation: ArmSimulation) {
+    const { arm, cell } = simulation;
+    const reach = reachOf(arm);
+    const bounds = new Box3(new Vector3(-SIDE, -SIDE, 0), new Vector3(SIDE, SIDE, HEIGHT));
+    for (const corner of [bounds.min, bounds.max]) corner.multiplyScalar(reach);
+    this.#clock = new TickClock(arm.period);
+    this.#links = linkModels(arm);
+    this.#shapes = cell.map((shape) => shapeModel(shape, 2 * SIDE * reach));
+    this.#target = new GoalMarker(bounds);
+    const obstacles = this.#shapes.map((object, n): Handle => ({
+      object,
+      moveTo: (to) => simulation.moveShape(n, to),
+    }));
+    const handles: Handle[] = [
+      { object: this.#target, moveTo: (to) => simulation.command(to) },
+      ...obstacles.filter((_, n) => cell[n].kind !== "plane"),
+    ];
+    this.#viewport = new Viewport({ name: "The arm in its cell", bounds, handles });
+    this.#viewport.scene.add(...this.#links, ...this.#shapes, this.#path);
+    this.panels = [this.#viewport.panel];
   }
 
   get planning(): boolean {
-    return this.#simulation.planning;
+    return this.simulation.plans.busy;
   }
 
   frame(seconds: number): void {
-    for (let ticks = this.#clock.ticksIn(seconds); ticks > 0; ticks--) this.#simulation.tick();
-    const [{ arm, angles, target, path, report }, camera] = [this.#simulation, this.#camera];
-    this.#panel.background.draw([camera], (surface) => new CellPainter(surface, camera, arm).drawPlanes());
-    this.#panel.foreground.draw([camera, target, report, ...angles], (surface) => {
-      const picture = {
-        posture: this.runtime.posture(angles),
-        target,
-        path,
-        isReachable: report?.status !== "unreachable",
-      };
-      new CellPainter(surface, camera, arm).drawSolids(picture);
+    for (let ticks = this.#clock.ticksIn(seconds); ticks > 0; ticks--) this.simulation.tick();
+    const { runtime, angles, target, cell, path, report } = this.simulation;
+    this.#viewport.draw([target, cell, report, ...angles], () => {
+      runtime.posture(angles).links.forEach(({ position, orientation }, n) => {
+        this.#links[n].position.fromArray(position);
+        this.#links[n].quaternion.fromArray(orientation);
+      });
+      cell.forEach((shape, n) => this.#shapes[n].position.fromArray(centreOf(shape)));
+      this.#target.show(target, report?.status !== "unreachable");
+      this.#path.show(path);
     });
   }
 
   readout(): Readout {
-    const { report, controlMs, calls, progress, leastClearance } = this.#simulation;
+    const { runtime, angles, report, stopwatch, progress } = this.simulation;
+    const { clearance, nearest = [] } = runtime.posture(angles);
     return {
-      figures: {
-        "New plan": duration(report?.timings.totalMs ?? NaN),
-        "One control": duration(controlMs / calls),
-        Arm: progress,
-        "Least clearance": leastClearance < Infinity ? `${(1000 * leastClearance).toFixed(0)} mm` : "–",
-      },
-      note: `Measured in this tab, on ${this.runtime.engine}.`,
-      status: !report || report.status === "ok" ? "" : `${report.status}: ${report.message}`,
+      report,
+      controlMs: stopwatch.meanMs,
+      figures: { Arm: progress, Clearance: clearance < Infinity ? `${(1000 * clearance).toFixed(0)} mm` : "–" },
+      warning: clearance < 0 ? `${nearest.join(" and ")} touch: drag the obstacle away.` : "",
     };
   }
 
-  reset(): void {
-    this.#camera = new Camera(this.#simulation.reach);
-    this.#simulation.reset();
-  }
-
-  switchTo(runtime: Runtime): void {
-    this.#simulation.switchTo(runtime);
-  }
-
   dispose(): Promise<void> {
-    return this.#simulation.dispose();
-  }
-
-  press(stroke: Stroke): void {
-    this.drag(stroke);
-  }
-
-  drag({ from, to }: Stroke): void {
-    const [simulation, camera, tool] = [this.#simulation, this.#camera, chosenTool()];
-    const { target } = simulation;
-    if (tool === "view") this.#camera = camera.turned(TURN * (to.u - from.u), (TURN / ASPECT) * (to.v - from.v));
-    else if (tool === "height") simulation.command(plus(target, [0, 0, camera.field / camera.up[2]], to.v - from.v));
-    // To the millimetre, since a refusal quotes it.
-    else simulation.command(camera.unproject(to, target[2]).map((entry) => Number(entry.toFixed(3))));
-  }
-
-  /** Every drag has been planned for in full. */
-  release(): void {}
-
-  carried(): Spot {
-    return this.#camera.project(this.#simulation.target);
+    this.#viewport.dispose();
+    return this.simulation.dispose();
   }
 }

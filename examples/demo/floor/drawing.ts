@@ -1,16 +1,29 @@
-import type { Mover, Patch } from "thetaflow";
+import type { Patch, Scan, Track } from "thetaflow";
 import { type ContourPlot, drawPlot } from "../view/contour-plot.js";
 import { create } from "../view/page.js";
-import { tints, WARNING } from "../view/palette.js";
-import { contextOf, Panel, type Surface } from "../view/panel.js";
+import { palette } from "../view/palette.js";
+import { contextOf, Layer, Panel, type Surface } from "../view/panel.js";
 import { type EditableMap, FREE, type Point, UNKNOWN } from "./map.js";
+import type { Person } from "./person.js";
 import type { FloorSimulation } from "./simulation.js";
-import type { Vehicle } from "./vehicle.js";
 
 const cellColours = { solid: [172, 184, 218, 255], unknown: [44, 50, 76, 255] };
-const [OTHER_ROBOT, PERSON, OUTLINE] = ["#9fd4ff", "#ff8f7a", "#0b0e1a"];
-/** On a large map a robot is drawn with this radius in pixels, which is more than its own. */
+/** On a large map a body is drawn with this radius in pixels, which is more than its own. */
 const LEAST_RADIUS = 4;
+/** A track's line shows where it will be after this many seconds. */
+const TRACK_SECONDS = 1;
+
+function ellipse(along: number, across = along, [x, y]: Iterable<number> = [0, 0]): Path2D {
+  const path = new Path2D();
+  path.ellipse(x, y, along, across, 0, 0, 2 * Math.PI);
+  return path;
+}
+
+function polyline(points: readonly Point[]): Path2D {
+  const path = new Path2D();
+  for (const point of points) path.lineTo(point[0], point[1]);
+  return path;
+}
 
 /** Draws in metres, with y up. */
 class Pen {
@@ -29,73 +42,79 @@ class Pen {
     context.lineJoin = context.lineCap = "round";
   }
 
-  line(points: readonly Point[], colour: string, pixels: number, alpha = 1): void {
-    const { context } = this;
-    context.beginPath();
-    for (const point of points) context.lineTo(point[0], point[1]);
-    Object.assign(context, { strokeStyle: colour, lineWidth: pixels * this.pixel, globalAlpha: alpha });
-    context.stroke();
-    context.globalAlpha = 1;
+  stroke(path: Path2D, strokeStyle: string, pixels: number, globalAlpha = 1): void {
+    Object.assign(this.context, { strokeStyle, lineWidth: pixels * this.pixel, globalAlpha }).stroke(path);
+  }
+
+  fill(path: Path2D, fillStyle: string, globalAlpha = 1): void {
+    Object.assign(this.context, { fillStyle, globalAlpha }).fill(path);
   }
 
   ring(centre: Point, radius: number, colour: string, pixels: number): void {
-    const { context } = this;
-    context.beginPath();
-    context.arc(centre[0], centre[1], radius * this.pixel, 0, 2 * Math.PI);
-    Object.assign(context, { strokeStyle: colour, lineWidth: pixels * this.pixel });
-    context.stroke();
+    this.stroke(ellipse(radius, radius, Array.from(centre)), colour, pixels);
   }
 
-  robot(vehicle: Vehicle, colour: string): void {
-    this.line(vehicle.trail, colour, 2, 0.35);
-    this.#inFrameOf(vehicle, (context) => {
-      this.#ellipse(1, 1, colour);
-      context.fillStyle = OUTLINE;
-      context.fill(new Path2D("M0.72 0 L-0.45 0.52 L-0.2 0 L-0.45 -0.52 Z"));
+  /** The ground that the laser sees, and a dot where each ray ends on something. */
+  scan({ pose, ranges, angleMin, angleIncrement, rangeMax }: Scan): void {
+    const [seen, hits, side] = [new Path2D(), new Path2D(), 2 * this.pixel];
+    for (let ray = 0; ray < ranges.length; ray++) {
+      const [angle, range] = [pose[2] + angleMin + ray * angleIncrement, Math.min(Math.max(ranges[ray], 0), rangeMax)];
+      const [x, y] = [pose[0] + range * Math.cos(angle), pose[1] + range * Math.sin(angle)];
+      seen.lineTo(x, y);
+      if (range < rangeMax) hits.rect(x - side / 2, y - side / 2, side, side);
+    }
+    this.fill(seen, palette.goal, 0.1);
+    this.fill(hits, palette.laser);
+  }
+
+  track({ position, velocity, radius }: Track): void {
+    const ahead = [0, 1].map((k) => position[k] + TRACK_SECONDS * velocity[k]);
+    this.ring(position, radius + 5 * this.pixel, palette.track, 1.5);
+    this.stroke(polyline([position, ahead]), palette.track, 1.5);
+  }
+
+  /** Its footprint, with an arrow to the front. */
+  robot({ body: { robot, velocity }, pose }: FloorSimulation): void {
+    this.#inFrameOf({ position: pose, heading: pose[2], velocity, radius: robot.radius }, () => {
+      const corners = undefined as number[][] | undefined;
+      const outline = corners ? polyline([...corners, corners[0]]) : ellipse(robot.radius);
+      this.stroke(outline, palette.background, 2);
+      this.fill(outline, palette.robot);
+      if (robot.drive === "holonomic") return;
+      const size = corners ? Math.max(...corners.map(([, y]) => Math.abs(y))) : robot.radius;
+      const middle = corners ? corners.reduce((sum, [x]) => sum + x, 0) / corners.length : 0;
+      this.context.transform(size, 0, 0, size, middle, 0);
+      this.fill(new Path2D("M0.72 0 L-0.45 0.52 L-0.2 0 L-0.45 -0.52 Z"), palette.background);
     });
   }
 
   /** Shoulders and a head, from above. */
-  person(person: Mover & { heading: number }): void {
+  person(person: Person): void {
     this.#inFrameOf(person, () => {
-      this.#ellipse(0.6, 1.1, PERSON);
-      this.#ellipse(0.48, 0.48, "#ffe3d6");
+      const shoulders = ellipse(0.6 * person.radius, person.radius);
+      this.stroke(shoulders, palette.background, 2);
+      this.fill(shoulders, palette.person);
+      this.fill(ellipse(0.45 * person.radius), palette.highlight);
     });
   }
 
-  #ellipse(along: number, across: number, colour: string): void {
-    const { context } = this;
-    context.beginPath();
-    context.ellipse(0, 0, along, across, 0, 0, 2 * Math.PI);
-    Object.assign(context, { fillStyle: colour, strokeStyle: OUTLINE, lineWidth: 0.25 });
-    context.stroke();
-    context.fill();
-  }
-
-  /** In that frame x is ahead, and the body's radius is 1. */
-  #inFrameOf(body: Mover & { heading: number }, draw: (context: CanvasRenderingContext2D) => void): void {
+  /** In that frame x is ahead. */
+  #inFrameOf(body: { position: Point; velocity: Point; heading: number; radius: number }, draw: () => void): void {
     const [{ context, lead }, { position, velocity }] = [this, body];
-    const size = Math.max(body.radius, LEAST_RADIUS * this.pixel);
+    const scale = Math.max((LEAST_RADIUS * this.pixel) / body.radius, 1);
     context.save();
     context.translate(position[0] + lead * velocity[0], position[1] + lead * velocity[1]);
     context.rotate(body.heading);
-    context.scale(size, size);
-    draw(context);
+    context.scale(scale, scale);
+    draw();
     context.restore();
   }
 }
 
-export interface Picture {
-  readonly value?: ContourPlot;
-  /** The part of the route that is still ahead. */
-  readonly route: readonly Point[];
-  readonly lead: number;
-  /** Changes whenever anything has moved. */
-  readonly revision: number;
-}
-
 export class FloorView {
   readonly panel: Panel;
+  readonly #background: Layer;
+  readonly #foreground: Layer;
   /** One pixel a cell. */
   readonly #walls: CanvasRenderingContext2D;
   #patches = 0;
@@ -103,6 +122,8 @@ export class FloorView {
   constructor(readonly simulation: FloorSimulation) {
     const { width, height, data } = simulation.map;
     this.panel = new Panel(width / height, "The floor");
+    this.#background = new Layer(this.panel, "background");
+    this.#foreground = new Layer(this.panel, "foreground");
     this.#walls = contextOf(create("canvas", { width, height }));
     this.showPatch({ x: 0, y: 0, width, height, data });
   }
@@ -117,29 +138,25 @@ export class FloorView {
     this.#patches++;
   }
 
-  draw({ value, route, lead, revision }: Picture): void {
-    const { map, own, others, people, race, plans } = this.simulation;
-    this.panel.background.draw([value, this.#patches], (surface) => {
+  /** `lead` is the time since the last tick. */
+  draw(value: ContourPlot | undefined, lead: number): void {
+    const { runtime, map, body, people, goal, report, scan } = this.simulation;
+    this.#background.draw([value, this.#patches], (surface) => {
       if (value) drawPlot(surface, value);
       surface.context.imageSmoothingQuality = "high";
       surface.context.drawImage(this.#walls.canvas, 0, 0, surface.width, surface.height);
     });
-    this.panel.foreground.draw([revision, lead, plans, own.goal, people.length, others.length], (surface) => {
-      const pen = new Pen(surface, map, lead);
-      const goalColour = own.report?.status === "unreachable" ? WARNING : "#fff";
-      for (const { goal } of others) pen.ring(goal, 4, `${OTHER_ROBOT}90`, 1.5);
-      pen.line(route, tints.ours.trail, 9, 0.18);
-      pen.line(route, tints.ours.trail, 3);
-      pen.ring(own.goal, 13, goalColour, 2.5);
-      pen.ring(own.goal, 1.5, goalColour, 3);
-      for (const { vehicle } of others) pen.robot(vehicle, OTHER_ROBOT);
-      if (race) {
-        // The ring shows where MPPI's robot is when ours hides it.
-        pen.ring(race.theirs.vehicle.position, own.vehicle.radius / pen.pixel + 5, tints.theirs.trail, 1.5);
-        pen.robot(race.theirs.vehicle, tints.theirs.trail);
-      }
-      pen.robot(own.vehicle, tints.ours.trail);
+    this.#foreground.draw([body.ticks, lead, report, goal, people.length], (surface) => {
+      const [pen, route] = [new Pen(surface, map, lead), polyline(runtime.route(body.state))];
+      const goalColour = report?.status === "unreachable" ? palette.warning : palette.goal;
       for (const person of people) pen.person(person);
+      if (scan) pen.scan(scan);
+      pen.stroke(route, palette.robot, 8, 0.18);
+      pen.stroke(route, palette.robot, 2.5);
+      pen.ring(goal, 13 * pen.pixel, goalColour, 2.5);
+      pen.ring(goal, 1.5 * pen.pixel, goalColour, 3);
+      for (const track of runtime.tracks()) pen.track(track);
+      pen.robot(this.simulation);
     });
   }
 }

@@ -7,7 +7,7 @@ import { distanceBetween, type EditableMap, FREE, OCCUPIED, type Point } from ".
 import type { FloorSimulation } from "./simulation.js";
 
 export const tools = {
-  goal: { label: "Set goal", hint: "Click or drag anywhere to send the amber robot there." },
+  goal: { label: "Set goal", hint: "Click or drag anywhere to send the robot there." },
   wall: { label: "Draw wall", hint: "Drag across the route, or shut a door, and the route changes as you draw." },
   erase: { label: "Erase", hint: "Drag over walls, furniture or people to remove them." },
   person: { label: "Add person", hint: "Click on open floor to add someone who walks about." },
@@ -48,18 +48,14 @@ export class Editor implements StrokeHandler {
       simulation.people = simulation.people.filter(
         (person) => distanceBetween(person.position, to) > radius + person.radius,
       );
-    const paint = tool === "wall" ? { cell: OCCUPIED, spared: simulation.movers } : { cell: FREE, spared: [] };
+    const paint = tool === "wall" ? { cell: OCCUPIED, spared: simulation.discs } : { cell: FREE, spared: [] };
     const patch = map.paint({ from, to, radius, ...paint });
     simulation.changeMap(patch);
     this.onPatch(patch);
   }
 
-  release(): void {
-    this.simulation.commit();
-  }
-
   carried(): Spot | undefined {
-    const { own, map } = this.simulation;
-    return chosenTool() === "goal" ? { u: own.goal[0] / map.size[0], v: own.goal[1] / map.size[1] } : undefined;
+    const { goal, map } = this.simulation;
+    return chosenTool() === "goal" ? { u: goal[0] / map.size[0], v: goal[1] / map.size[1] } : undefined;
   }
 }

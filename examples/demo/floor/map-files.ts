@@ -1,4 +1,3 @@
-// Maps from files. They are read in the browser, and sent nowhere.
 import { type LoadedMap, type Pixels, readMap, readPicture } from "thetaflow/maps";
 
 /** The images that thetaflow/maps reads itself. The browser decodes any other. */
@@ -20,24 +19,12 @@ async function imageOf(file: File): Promise<ArrayBuffer | Pixels> {
   return context.getImageData(0, 0, bitmap.width, bitmap.height);
 }
 
-export const readRosMap = async (yaml: File, image: File): Promise<LoadedMap> =>
-  readMap({ yaml: await yaml.arrayBuffer(), image: await imageOf(image) });
+export const readRosMap = async (yaml: Uint8Array, image: File | Uint8Array): Promise<LoadedMap> =>
+  readMap({ yaml, image: image instanceof File ? await imageOf(image) : image });
 
 /** `width` is the whole picture's, in metres. */
 export async function readFloorPlan(image: File, width: number): Promise<LoadedMap> {
   if (!(width >= 1 && width <= 1000)) throw new Error(`The picture's width must be from 1 to 1,000 m, not ${width}.`);
   const map = await readPicture(await imageOf(image), { resolution: 1 });
   return { ...map, resolution: width / map.width };
-}
-
-async function fetchBytes(url: URL): Promise<ArrayBuffer> {
-  const response = await fetch(url);
-  if (!response.ok) throw new Error(`The server answered ${response.status} for ${url.href}.`);
-  return response.arrayBuffer();
-}
-
-export async function fetchOffice(): Promise<LoadedMap> {
-  const urls = [new URL("../../maps/office.yaml", import.meta.url), new URL("../../maps/office.png", import.meta.url)];
-  const [yaml, image] = await Promise.all(urls.map(fetchBytes));
-  return readMap({ yaml, image });
 }

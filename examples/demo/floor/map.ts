@@ -1,4 +1,5 @@
-import type { Grid, Mover, Patch } from "thetaflow";
+import type { Grid, Patch } from "thetaflow";
+import type { Disc } from "thetaflow/maps";
 
 /** [x, y], in metres from the map's bottom left corner. A state will do. */
 export type Point = ArrayLike<number>;
@@ -9,10 +10,7 @@ const LONGEST_SIDE = 4096;
 
 export const distanceBetween = (a: Point, b: Point): number => Math.hypot(a[0] - b[0], a[1] - b[1]);
 
-/** The gap between two discs' edges. */
-export const gapBetween = (a: Mover, b: Mover): number => distanceBetween(a.position, b.position) - a.radius - b.radius;
-
-function distanceToSegment([x, y]: readonly number[], from: Point, to: Point): number {
+export function distanceToSegment([x, y]: readonly number[], from: Point, to: Point): number {
   const [run, rise] = [to[0] - from[0], to[1] - from[1]];
   const along = ((x - from[0]) * run + (y - from[1]) * rise) / (run * run + rise * rise || 1);
   const share = Math.min(Math.max(along, 0), 1);
@@ -39,7 +37,7 @@ export interface Brush {
   readonly radius: number;
   readonly cell: number;
   /** No cell under one of these is changed. */
-  readonly spared: readonly Mover[];
+  readonly spared: readonly Disc[];
 }
 
 /** A map to draw on: the known part of a grid, in a frame of its own. */
@@ -51,7 +49,6 @@ export class EditableMap implements Grid {
   readonly data: Int8Array;
   /** Its width and height in metres. */
   readonly size: readonly [number, number];
-  readonly #original: Int8Array;
 
   constructor(grid: Grid) {
     const { x, y, width, height } = knownPart(grid);
@@ -65,7 +62,6 @@ export class EditableMap implements Grid {
     this.data = new Int8Array(width * height).map(
       (_, n) => grid.data[(y + Math.floor(n / width)) * grid.width + x + (n % width)],
     );
-    this.#original = this.data.slice();
   }
 
   /** Sets the cells along a line, and returns the rectangle round them. */
@@ -80,17 +76,11 @@ export class EditableMap implements Grid {
     const cells = new Int8Array(width * height).map((_, n) => {
       const [column, row] = [x + (n % width), y + Math.floor(n / width)];
       const centre = [(column + 0.5) * resolution, (row + 0.5) * resolution];
-      const isUnder = (mover: Mover): boolean =>
-        distanceBetween(centre, mover.position) < 1.5 * mover.radius + resolution;
+      const isUnder = ({ position, radius }: Disc): boolean =>
+        distanceBetween(centre, position) < 1.5 * radius + resolution;
       if (distanceToSegment(centre, from, to) <= reach && !spared.some(isUnder)) data[row * this.width + column] = cell;
       return data[row * this.width + column];
     });
     return { x, y, width, height, data: cells };
-  }
-
-  /** Undoes all painting. */
-  restore(): Patch {
-    this.data.set(this.#original);
-    return { x: 0, y: 0, width: this.width, height: this.height, data: this.data };
   }
 }

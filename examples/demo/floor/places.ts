@@ -1,11 +1,11 @@
-import { goal, type RobotBundle, type Runtime, seededRandom } from "thetaflow";
+import { goal, type FloorRuntime, seededRandom } from "thetaflow";
 import { distanceBetween, type EditableMap } from "./map.js";
 
 const [MOST_PLACES, MOST_DRAWS, MOST_REGIONS] = [120, 20_000, 6];
 /** In radii: the room to ask for round a place, most first, and the distance between two places. */
 const [GAPS, SPACING] = [[2, 1, 0.3], 5];
 
-function scatter(runtime: Runtime<RobotBundle>, { size }: EditableMap, gap: number): number[][] {
+function scatter(runtime: FloorRuntime, { size }: EditableMap, gap: number): number[][] {
   const [random, { radius }] = [seededRandom(0), runtime.bundle.robot];
   const places: number[][] = [];
   for (let draws = 0; draws < MOST_DRAWS && places.length < MOST_PLACES; draws++) {
@@ -17,7 +17,7 @@ function scatter(runtime: Runtime<RobotBundle>, { size }: EditableMap, gap: numb
 }
 
 /** Places to start from and to go to, all in the map's largest connected region, from left to right. */
-export async function findPlaces(runtime: Runtime<RobotBundle>, map: EditableMap): Promise<number[][]> {
+export async function findPlaces(runtime: FloorRuntime, map: EditableMap): Promise<number[][]> {
   let unsorted: number[][] = [];
   for (const gap of GAPS) if (unsorted.length < 2) unsorted = scatter(runtime, map, gap);
   let largest: number[][] = [];

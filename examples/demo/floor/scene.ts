@@ -1,89 +1,74 @@
-import type { RobotBundle, Runtime } from "thetaflow";
+import type { Report } from "thetaflow";
 import { TickClock } from "../frames.js";
 import type { Readout, Scene } from "../scene.js";
 import { listen } from "../view/gestures.js";
 import { HeatMap } from "../view/heat-map.js";
+import type { Panel } from "../view/panel.js";
 import { FloorView } from "./drawing.js";
 import { Editor, pointAt, tools } from "./editor.js";
-import { distanceBetween, type Point } from "./map.js";
-import { canRaceOn } from "./race.js";
-import { floorReadout } from "./readout.js";
 import type { FloorSimulation } from "./simulation.js";
 
 /** Simulated seconds in a second on screen. */
 const SPEED_UP = 2;
 
-/** Wheeled robots on a map that the user draws on. */
+/** A wheeled robot among people, on a map that the user draws on. */
 export class FloorScene implements Scene {
   readonly tools = tools;
   readonly hasHeatMap = true;
-  readonly runtime: Runtime<RobotBundle>;
-  readonly panels: Scene["panels"];
+  readonly panels: readonly Panel[];
   readonly remarks: string[];
-  readonly race?: (samples: number) => void;
   readonly #view: FloorView;
   readonly #editor: Editor;
   readonly #heatMap: HeatMap;
   readonly #clock: TickClock;
-  #revision = 0;
-  /** The count of plans when the heat map was last begun. */
-  #plans = 0;
+  /** Of the plan for which the heat map was last begun. */
+  #report?: Report;
 
   constructor(
     readonly simulation: FloorSimulation,
     warnings: readonly string[],
   ) {
-    const { runtime, map } = simulation;
-    const size = map.size.map((side) => side.toFixed(0)).join(" m by ");
-    this.runtime = runtime;
-    this.remarks = [`It is ${size} m, at twice real speed.`, ...warnings.map((warning) => `Warning: ${warning}.`)];
-    if (canRaceOn(map, runtime.bundle.robot.radius)) this.race = (samples) => simulation.setRace(samples);
-    else this.remarks.push("That is too large for a race with MPPI.");
+    const size = simulation.map.size.map((side) => side.toFixed(0)).join(" m by ");
+    this.remarks = [
+      "It sees people only by its laser: red dots are hits, and green rings are its tracks.",
+      `The floor is ${size} m, at twice real speed.`,
+      ...warnings.map((warning) => `Warning: ${warning}.`),
+    ];
     this.#view = new FloorView(simulation);
     this.#editor = new Editor(simulation, (patch) => this.#view.showPatch(patch));
     this.#heatMap = new HeatMap({ aspects: [this.#view.panel.aspect], details: [64, 190], power: 1 });
-    this.#clock = new TickClock(runtime.bundle.robot.period);
-    this.panels = [[this.#view.panel]];
+    this.#clock = new TickClock(simulation.body.robot.period);
+    this.panels = [this.#view.panel];
     listen(this.#view.panel, this.#editor);
   }
 
   get planning(): boolean {
-    return this.simulation.own.planning;
+    return this.simulation.plans.busy;
   }
 
   frame(seconds: number): void {
-    const { simulation, runtime } = this;
-    for (let ticks = this.#clock.ticksIn(SPEED_UP * seconds); ticks > 0; ticks--, this.#revision++) simulation.tick();
-    if (this.#plans !== simulation.plans)
-      this.#heatMap.follow((spot) => runtime.value(pointAt(simulation.map, spot), 0));
-    this.#plans = simulation.plans;
-    // After a reset there is no plan to ask until the new one is in force.
-    if (simulation.own.report) this.#heatMap.work();
-    const [value] = this.#heatMap.plots;
-    this.#view.draw({ value, route: this.#routeAhead(), lead: this.#clock.remainder, revision: this.#revision });
+    const { simulation } = this;
+    const { runtime, map, report } = simulation;
+    if (report !== this.#report) this.#heatMap.follow((spot) => runtime.value(pointAt(map, spot), 0));
+    this.#report = report;
+    this.#heatMap.work();
+    this.#view.draw(this.#heatMap.plots[0], this.#clock.remainder);
+    // The ticks come last, so that the route allows for their scans by the time that it is drawn.
+    for (let ticks = this.#clock.ticksIn(SPEED_UP * seconds); ticks > 0; ticks--) void simulation.tick();
   }
 
   readout(): Readout {
-    const readout = floorReadout(this.simulation);
-    return { ...readout, status: this.#editor.refusal || readout.status };
-  }
-
-  reset(): void {
-    this.#editor.refusal = "";
-    this.#view.showPatch(this.simulation.reset());
+    const { runtime, body, report, stopwatch, progress, contacts } = this.simulation;
+    const figures = {
+      Robot: progress,
+      Speed: `${body.speed.toFixed(1)} m/s`,
+      Tracks: String(runtime.tracks().length),
+      Contacts: String(contacts),
+    };
+    return { report, controlMs: stopwatch.meanMs, figures, warning: this.#editor.refusal };
   }
 
   dispose(): Promise<void> {
     return this.simulation.dispose();
-  }
-
-  /** From the point nearest the robot. If a mover has pushed the robot off its route, that is predicted again. */
-  #routeAhead(): readonly Point[] {
-    const { route, own } = this.simulation;
-    if (route.length === 0) return route;
-    const distances = route.map((point) => distanceBetween(point, own.vehicle.position));
-    const nearest = distances.reduce((best, distance, n) => (distance < distances[best] ? n : best), 0);
-    if (distances[nearest] > 2 * own.vehicle.radius) this.simulation.traceRoute();
-    return route.slice(nearest);
   }
 }

@@ -1,181 +1,129 @@
-import { type Grid, type Mover, type Patch, type RobotBundle, type Runtime, seededRandom } from "thetaflow";
-import { Driver } from "./driver.js";
+import { type FloorRuntime, goal, type Grid, type Patch, type Progress, type Report } from "thetaflow";
+import { type Scan, seededRandom } from "thetaflow";
+import { type Disc, SimulatedLaser, SimulatedRobot } from "thetaflow/maps";
+import { LatestJob } from "../latest-job.js";
+import { Stopwatch } from "../stopwatch.js";
 import { distanceBetween, EditableMap, type Point } from "./map.js";
 import { Person } from "./person.js";
 import { findPlaces } from "./places.js";
-import { Race } from "./race.js";
 
-/** The most other robots and people at first, and how many of the map's places each needs. */
-const [OTHERS, PEOPLE, PLACES_EACH] = [5, 4, 12];
-const MOST_PEOPLE = 40;
-/** The seconds for which a robot stands before it picks another goal. */
-const DWELL = 2;
+/** The people at first: one for each this many square metres, up to a limit. The user may add more, up to another. */
+const [AREA_EACH, FIRST_PEOPLE, MOST_PEOPLE] = [30, 12, 40];
+/** In seconds: how long the robot stands before it picks another goal, and the time between scans. */
+const [DWELL, SCAN_PERIOD] = [2, 0.1];
 
-/** The user's robot, other robots on forks of its runtime, and people, all on one map. */
+/** A robot that has the map, and people of whom it knows only by its laser. */
 export class FloorSimulation {
-  own!: Driver;
-  others: Driver[] = [];
+  readonly body: SimulatedRobot;
   people: Person[] = [];
-  /** The trip under way, and the last that was finished. */
-  race?: Race;
-  lastRace?: Race;
-  /** The states that the user's robot would pass through if nothing else moved. Each new plan makes a new list. */
-  route: readonly Point[] = [];
-  /** Counts the plans of the user's robot. */
-  plans = 0;
-  /** MPPI's samples, or 0 for no race. */
-  samples = 0;
-  readonly #random = seededRandom(1);
-  /** Until the user gives it a goal, the user's robot picks its own. */
+  goal: Point;
+  report?: Report;
+  scan?: Scan;
+  /** How many times the robot has begun to touch a wall or a person. */
+  contacts = 0;
+  readonly stopwatch = new Stopwatch();
+  readonly #laser = new SimulatedLaser();
+  readonly plans = new LatestJob();
+  readonly #random = seededRandom(2);
+  #isTouching = false;
+  #stoodFor = 0;
+  /** Until the user gives it a goal, the robot picks its own. */
   #isCommanded = false;
 
   private constructor(
-    readonly runtime: Runtime<RobotBundle>,
+    readonly runtime: FloorRuntime,
     readonly map: EditableMap,
     private readonly places: readonly Point[],
   ) {
-    this.#populate();
+    this.body = new SimulatedRobot(runtime.bundle.robot, places[0]);
+    const people = Math.min(Math.floor((map.size[0] * map.size[1]) / AREA_EACH), FIRST_PEOPLE);
+    for (let n = 0; n < people; n++) this.addPerson(this.#anyPlace());
+    this.goal = places[places.length - 1];
+    this.#plan();
   }
 
   /** Throws, with the reason, for a map that the demo cannot show. */
-  static async create(runtime: Runtime<RobotBundle>, grid: Grid): Promise<FloorSimulation> {
+  static async create(runtime: FloorRuntime, grid: Grid): Promise<FloorSimulation> {
     const map = new EditableMap(grid);
     await runtime.setMap(map);
     return new FloorSimulation(runtime, map, await findPlaces(runtime, map));
   }
 
-  /** What the robots see. MPPI's robot is not among them. */
-  get movers(): Mover[] {
-    return [this.own.vehicle, ...this.others.map(({ vehicle }) => vehicle), ...this.people];
+  get progress(): Progress {
+    return this.runtime.progress(this.body.state);
   }
 
-  tick(): void {
-    const { own, others, people, race, map, movers } = this;
-    const rivals = race ? [race.theirs.vehicle] : [];
-    const views = [
-      ...[own, ...others].map(({ vehicle }) => ({ vehicle, seen: movers })),
-      ...rivals.map((vehicle) => ({ vehicle, seen: people })),
-    ];
-    for (const { vehicle, seen } of views) vehicle.steer(seen);
-    for (const { vehicle } of views) vehicle.move();
-    for (const person of people) person.walk([...movers, ...rivals]);
-    for (const { vehicle, seen } of views) vehicle.countContacts(map, seen);
-    race?.record();
-    if (race?.isOver) this.lastRace = race;
-
-    for (const driver of [own, ...others]) driver.watch();
-    for (const other of others) if (other.stoodFor > DWELL) other.sendTo(this.#farPlace(other.goal));
-    if (!this.#isCommanded && own.stoodFor > DWELL && (race?.isOver ?? true))
-      this.#send(this.#farPlace(own.goal), true);
+  /** [x, y, heading]. A holonomic robot never turns. */
+  get pose(): number[] {
+    const { robot, state } = this.body;
+    return [state[0], state[1], robot.drive === "holonomic" ? 0 : state[2]];
   }
 
-  /** This and `changeMap` may come many times in a drag, and suspend the race until `commit`. */
+  /** The disc that holds the robot, and the people. */
+  get discs(): Disc[] {
+    return [{ position: this.pose, radius: this.body.robot.radius }, ...this.people];
+  }
+
+  /** The tick is over when this returns. The promise is for the routes to allow for its scan. */
+  tick(): Promise<void> | undefined {
+    const { runtime, body, map, people } = this;
+    const { period } = body.robot;
+    const isScanDue = body.ticks % Math.ceil(SCAN_PERIOD / period) === 0;
+    const scanned = isScanDue ? runtime.addScan((this.scan = this.#laser.scan(map, this.pose, people))) : undefined;
+    body.obey(this.stopwatch.time(() => runtime.control(body.state, body.time)));
+    for (const person of people) person.walk(period, this.discs);
+
+    const isTouching = body.gapOn(map, 0.01) < 0 || people.some((person) => this.#touches(person));
+    if (isTouching && !this.#isTouching) this.contacts++;
+    this.#isTouching = isTouching;
+
+    this.#stoodFor = this.plans.busy || this.progress === "moving" ? 0 : this.#stoodFor + period;
+    if (!this.#isCommanded && this.#stoodFor > DWELL) {
+      const drawn = [0, 1, 2].map(() => this.#anyPlace());
+      this.goal = drawn.reduce((a, b) => (distanceBetween(a, body.state) > distanceBetween(b, body.state) ? a : b));
+      this.#plan();
+    }
+    return scanned;
+  }
+
   command(point: Point): void {
     this.#isCommanded = true;
-    this.#send(point, false);
+    this.goal = point;
+    this.#plan();
   }
 
+  /** The robot would find a new route by itself. The new fit tells whether the goal can still be reached. */
   changeMap(patch: Patch): void {
     void this.runtime.updateMap(patch);
-    this.#send(this.own.goal, false);
+    this.#plan();
   }
 
   /** Whether there was room. */
   addPerson(point: Point): boolean {
-    if (this.people.length >= MOST_PEOPLE || !this.#isVacant(point)) return false;
-    this.people.push(new Person(this.runtime, this.#random, point));
+    const person = new Person(this.map, this.#random, point);
+    if (this.people.length >= MOST_PEOPLE || person.gapAt(point, this.discs) <= 0) return false;
+    this.people.push(person);
     return true;
   }
 
-  /** Plans for the goal and the map as they now stand, and starts the race from here. */
-  commit(): void {
-    this.#send(this.own.goal, true);
+  dispose(): Promise<void> {
+    this.plans.cancel();
+    return this.runtime.dispose();
   }
 
-  /** The other robots leave for a race, since they would make way for one side only. */
-  setRace(samples: number): void {
-    if (samples === this.samples) return;
-    [this.samples, this.lastRace] = [samples, undefined];
-    this.#replaceOthers();
-    this.commit();
-  }
-
-  /** Predicts the route afresh, from the robot's state. */
-  traceRoute(): void {
-    this.route = this.runtime.path(this.own.vehicle.body.state).states;
-  }
-
-  /** Returns the patch that undid the user's walls. */
-  reset(): Patch {
-    const patch = this.map.restore();
-    void this.runtime.updateMap(patch);
-    this.own.stop();
-    this.#populate();
-    return patch;
-  }
-
-  async dispose(): Promise<void> {
-    const drivers = [this.own, ...this.others];
-    for (const driver of drivers) driver.stop();
-    await Promise.all(drivers.map(({ runtime }) => runtime.dispose()));
-  }
-
-  #populate(): void {
-    const { places } = this;
-    this.own = new Driver(this.runtime, places[0]);
-    [this.people, this.route, this.#isCommanded] = [[], [], false];
-    this.#replaceOthers();
-    for (let n = 0; n < this.#share(PEOPLE); n++) this.addPerson(this.#vacantPlace() ?? places[0]);
-    this.#send(places[places.length - 1], true);
-  }
-
-  #replaceOthers(): void {
-    for (const other of this.others.splice(0)) {
-      other.stop();
-      void other.runtime.dispose();
-    }
-    for (let n = 0; this.samples === 0 && n < this.#share(OTHERS); n++) {
-      const start = this.#vacantPlace();
-      if (start) this.others.push(new Driver(this.runtime.fork(), start));
-    }
-    // They set off in turn, so that their plans do not hold up the user's.
-    this.others.forEach((other, n) => (other.stoodFor = (DWELL * n) / OTHERS));
-  }
-
-  #send(point: Point, isFinal: boolean): void {
-    const { runtime, map, own } = this;
-    this.race = undefined;
-    own.sendTo(point, () => {
-      this.race = undefined;
-      this.plans++;
-      this.traceRoute();
-      if (!isFinal || this.samples === 0 || own.report?.status !== "ok") return;
-      const goal = own.report.moved?.[0].to ?? point;
-      const options = { runtime, map, goal, samples: this.samples, amongMovers: this.people.length > 0 };
-      this.race = new Race(own.vehicle, options);
+  #plan(): void {
+    const cost = goal(this.goal);
+    this.plans.run(async () => {
+      const report = await this.runtime.fit(cost, { from: this.body.state });
+      if (report.status !== "aborted") this.report = report;
     });
   }
 
-  #share(most: number): number {
-    return Math.min(most, Math.floor(this.places.length / PLACES_EACH));
+  #anyPlace(): Point {
+    return this.places[this.#random.index(this.places.length)];
   }
 
-  #isVacant(point: Point): boolean {
-    const isApart = ({ position, radius }: Mover): boolean => distanceBetween(point, position) > 3 * radius;
-    return this.runtime.clearance(point) > 0 && this.movers.every(isApart);
-  }
-
-  #vacantPlace(): Point | undefined {
-    const vacant = this.places.filter((place) => this.#isVacant(place));
-    return vacant.length > 0 ? vacant[this.#random.index(vacant.length)] : undefined;
-  }
-
-  /** The farthest of three places that are no robot's goal. */
-  #farPlace(from: Point): Point {
-    const goals = [this.own, ...this.others].map(({ goal }) => goal);
-    const spare = this.places.filter((place) => !goals.includes(place));
-    if (spare.length === 0) return from;
-    const drawn = [0, 1, 2].map(() => spare[this.#random.index(spare.length)]);
-    return drawn.reduce((a, b) => (distanceBetween(a, from) > distanceBetween(b, from) ? a : b));
+  #touches({ position, radius }: Disc): boolean {
+    return distanceBetween(position, this.body.state) < radius + this.body.robot.radius;
   }
 }

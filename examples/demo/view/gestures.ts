@@ -12,7 +12,7 @@ export interface Stroke {
 export interface StrokeHandler {
   press(stroke: Stroke): void;
   drag(stroke: Stroke): void;
-  release(): void;
+  release?(): void;
   /** Where the arrow keys move from, if they carry a goal along. Otherwise they move the cursor. */
   carried(plane: number): Spot | undefined;
 }
@@ -47,7 +47,7 @@ function followPointer({ element }: Panel, handler: StrokeHandler, plane: number
   const letGo = (event: PointerEvent): void => {
     if (held?.pointer !== event.pointerId) return;
     held = undefined;
-    handler.release();
+    handler.release?.();
   };
   element.addEventListener("pointerup", letGo);
   element.addEventListener("pointercancel", letGo);
@@ -57,7 +57,7 @@ function followKeys(panel: Panel, handler: StrokeHandler, plane: number): void {
   const { element } = panel;
   let pressed = false;
   const letGo = (): void => {
-    if (pressed) handler.release();
+    if (pressed) handler.release?.();
     pressed = false;
   };
   element.addEventListener("keydown", (event) => {

@@ -24,13 +24,17 @@ export function write(id: string, text: string): void {
 export const field = (name: string): { value: string } =>
   element<HTMLFormElement>("controls").elements.namedItem(name) as RadioNodeList;
 
-/** Fills a group of radio buttons, and checks the first. `parent` is the id of the element that holds them. */
-export function setChoices(parent: string, name: string, choices: Readonly<Record<string, { label: string }>>): void {
-  const labels = Object.entries(choices).map(([value, { label }], n) => {
-    const input = create("input", { type: "radio", name, value, checked: n === 0 });
-    return create("label", {}, input, create("span", {}, label));
-  });
-  element(parent).replaceChildren(...labels);
+/** Fills the element of this id with a group of radio buttons of the same name, and checks the one that is chosen. */
+export function setChoices(name: string, choices: Readonly<Record<string, { label: string }>>, chosen?: string): void {
+  const values = Array.from(element(name).querySelectorAll("input"), ({ value }) => value);
+  // The same buttons stay, so that the keyboard keeps its place among them.
+  if (String(values) !== String(Object.keys(choices))) {
+    const labels = Object.entries(choices).map(([value, { label }]) =>
+      create("label", {}, create("input", { type: "radio", name, value }), create("span", {}, label)),
+    );
+    element(name).replaceChildren(...labels);
+  }
+  for (const input of element(name).querySelectorAll("input")) input.checked = input.value === chosen;
 }
 
 /** Shows what was thrown until it is dismissed, or another scene opens. */

@@ -14,36 +14,44 @@ export function contextOf(canvas: HTMLCanvasElement): CanvasRenderingContext2D {
   return context;
 }
 
-/** A canvas that is drawn again only when its size or its inputs change, so that a paused page draws nothing. */
-class Layer {
-  readonly #context: CanvasRenderingContext2D;
-  #inputs: readonly unknown[] = [];
+export const pixelDensity = (): number => Math.min(devicePixelRatio, 2);
 
-  constructor(parent: HTMLElement, className: string) {
-    this.#context = contextOf(parent.appendChild(create("canvas", { className })));
+/** Tells whether a picture's inputs differ from the last, so that a still page draws nothing. */
+export class Changes {
+  #last: readonly unknown[] = [];
+
+  in(inputs: readonly unknown[]): boolean {
+    const last = this.#last;
+    this.#last = inputs;
+    return inputs.some((input, n) => input !== last[n]);
+  }
+}
+
+/** A 2-D canvas over a panel. What seldom changes has a layer apart from what moves. */
+export class Layer {
+  readonly #context: CanvasRenderingContext2D;
+  readonly #changes = new Changes();
+
+  constructor({ element }: Panel, className: string) {
+    this.#context = contextOf(element.appendChild(create("canvas", { className })));
   }
 
   draw(inputs: readonly unknown[], paint: (surface: Surface) => void): void {
     const context = this.#context;
-    const { clientWidth: width, clientHeight: height } = context.canvas;
-    const density = Math.min(devicePixelRatio, 2);
-    const all = [width, height, density, ...inputs];
-    if (all.every((input, n) => input === this.#inputs[n])) return;
-    if (all.slice(0, 3).some((size, n) => size !== this.#inputs[n])) {
-      Object.assign(context.canvas, { width: Math.round(width * density), height: Math.round(height * density) });
-    }
-    this.#inputs = all;
+    const { canvas } = context;
+    const [width, height, density] = [canvas.clientWidth, canvas.clientHeight, pixelDensity()];
+    if (!this.#changes.in([width, height, density, ...inputs])) return;
+    const pixels = { width: Math.round(width * density), height: Math.round(height * density) };
+    if (canvas.width !== pixels.width || canvas.height !== pixels.height) Object.assign(canvas, pixels);
     context.reset();
     context.scale(density, density);
     paint({ context, width, height });
   }
 }
 
-/** A picture that takes the pointer and the keyboard. What seldom changes is kept apart from what moves. */
+/** A picture that takes the pointer and the keyboard. */
 export class Panel {
   readonly element = create("div", { className: "panel", tabIndex: 0, role: "application" });
-  readonly background = new Layer(this.element, "background");
-  readonly foreground = new Layer(this.element, "foreground");
   readonly #ring = this.element.appendChild(create("div", { className: "cursor", hidden: true }));
   #cursor?: Spot;
 

@@ -1,8 +1,8 @@
-import type { Plan, Report, Runtime } from "thetaflow";
-import { LatestJob } from "../latest-job.js";
+import type { OperatorRuntime, Plan, Report } from "thetaflow";
+import { LatestJob } from "../../latest-job.js";
 import { builtCost, plainCost } from "./cost.js";
 import type { Task } from "./task.js";
-import type { World } from "./world.js";
+import type { World } from "../world.js";
 
 /** A plan and what it is for. */
 export interface Planned {
@@ -28,7 +28,7 @@ export class Planner {
   #search?: AbortController;
 
   constructor(
-    readonly runtime: Runtime,
+    readonly runtime: OperatorRuntime,
     readonly world: World,
     readonly events: PlannerEvents,
   ) {}

@@ -1,7 +1,7 @@
 import { obstacleCost, type Random, seededRandom } from "thetaflow";
 import { missOf } from "./cost.js";
-import { firstTask, type Task } from "./task.js";
-import { along, type World } from "./world.js";
+import type { Task } from "./task.js";
+import { restingAt, type World } from "../world.js";
 
 /** Of this many places clear of obstacles, a robot starts at the farthest from its goal. */
 const CHOICES = 3;
@@ -9,12 +9,12 @@ const MOST_TRIES = 60;
 
 /** Draws states at rest, clear of the obstacles, and with some way to go. */
 export function startsOf(world: World, task: Task): (random: Random) => Float64Array {
-  const { obstacles, positions } = world.equation;
-  const [q, miss, rest] = [obstacleCost(obstacles), missOf(world, task), firstTask(world).docks[0]];
+  const { obstacles, positions, A } = world.equation;
+  const [q, miss] = [obstacleCost(obstacles), missOf(world, task)];
   const anywhere = (random: Random): Float64Array =>
-    Float64Array.from(rest, (entry, k) => (k < positions ? along(world, k, random.uniform(0.03, 0.97)) : entry));
+    Float64Array.from(restingAt(world, () => random.uniform(0.03, 0.97)));
   // From far away, a robot with inertia does best to go fast and straight, through the obstacles.
-  const choices = positions < rest.length ? 1 : CHOICES;
+  const choices = positions < A.length ? 1 : CHOICES;
   const sampler = seededRandom(0);
   const costs = Array.from({ length: 128 }, () => q(anywhere(sampler)));
   const clear = 0.97 * Math.min(...costs) + 0.03 * Math.max(...costs);

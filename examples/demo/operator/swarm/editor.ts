@@ -1,10 +1,10 @@
-import type { Spot } from "../raster.js";
-import type { Tool } from "../scene.js";
-import type { Stroke, StrokeHandler } from "../view/gestures.js";
-import { field } from "../view/page.js";
+import type { Spot } from "../../raster.js";
+import type { Tool } from "../../scene.js";
+import type { Stroke, StrokeHandler } from "../../view/gestures.js";
+import { field } from "../../view/page.js";
 import type { Quality } from "./planner.js";
 import { nearestDock, type Task, withDock, withPaint } from "./task.js";
-import { spotOf, type World } from "./world.js";
+import { spotOf, type World } from "../world.js";
 
 export const tools = {
   goal: { label: "Move goal", hint: "Click or drag to move the goal. One new plan steers every robot." },
@@ -56,11 +56,5 @@ export class Editor implements StrokeHandler {
   carried(plane: number): Spot | undefined {
     if (chosenTool() !== "goal") return undefined;
     return spotOf(this.world, this.world.planes[plane], this.task.docks[this.#dock]);
-  }
-
-  replace(task: Task): void {
-    this.#dock = 0;
-    this.task = task;
-    this.release();
   }
 }

@@ -1,7 +1,7 @@
 // What the user has asked for. A task never changes, since a fit goes on reading it while the pointer moves.
-import { blankRaster, mapRaster, type Raster } from "../raster.js";
-import type { Stroke } from "../view/gestures.js";
-import { along, spotOf, type World } from "./world.js";
+import { blankRaster, mapRaster, type Raster } from "../../raster.js";
+import type { Stroke } from "../../view/gestures.js";
+import { along, restingAt, spotOf, type World } from "../world.js";
 
 /** Paint makes a place cheap to end at, or costly. */
 export type PaintKind = "cheap" | "costly";
@@ -19,14 +19,9 @@ const PAINT_DETAIL = 96;
 /** As shares of the domain along the first axes. */
 const FIRST_DOCK = [0.87, 0.52, 0.3, 0.72, 0.7, 0.3, 0.28, 0.35];
 
-/** One dock, at rest if the domain allows it. */
 export function firstTask(world: World): Task {
-  const { positions, domain } = world.equation;
   const inset = Number.isFinite(world.ceiling) ? 0.7 : 1;
-  const dock = domain.low.map((low, k) => {
-    if (k < positions) return along(world, k, 0.5 + inset * ((FIRST_DOCK[k] ?? 0.5) - 0.5));
-    return low < 0 && domain.high[k] > 0 ? 0 : along(world, k, 0.5);
-  });
+  const dock = restingAt(world, (k) => 0.5 + inset * ((FIRST_DOCK[k] ?? 0.5) - 0.5));
   return { docks: [dock], paint: { cheap: [], costly: [] } };
 }
 

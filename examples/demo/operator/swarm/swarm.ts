@@ -1,10 +1,11 @@
 import { createStepper, type Plan, seededRandom, type Stepper } from "thetaflow";
+import { Stopwatch } from "../../stopwatch.js";
 import { missOf } from "./cost.js";
 import type { Planned } from "./planner.js";
 import { startsOf } from "./starts.js";
 import type { Task } from "./task.js";
 import { Trail } from "./trails.js";
-import { TICKS, type World } from "./world.js";
+import { TICKS, type World } from "../world.js";
 
 interface Robot {
   readonly x: Float64Array;
@@ -20,15 +21,14 @@ export interface Totals {
   finished: number;
   /** The sum, over the finished robots, of the distance from the goal. */
   missed: number;
-  calls: number;
-  controlMs: number;
 }
 
 const FADE_TICKS = 16;
 
 /** A stream of noisy robots that share one plan. Each has a horizon of its own, and is replaced after it. */
 export class Swarm {
-  totals: Totals = { finished: 0, missed: 0, calls: 0, controlMs: 0 };
+  totals: Totals = { finished: 0, missed: 0 };
+  readonly stopwatch = new Stopwatch();
   readonly #world: World;
   readonly #stepper: Stepper;
   readonly #random = seededRandom(1);
@@ -59,16 +59,13 @@ export class Swarm {
     this.#task = task;
     this.#miss = missOf(this.#world, task);
     this.#start = startsOf(this.#world, task);
-    this.totals = { ...this.totals, finished: 0, missed: 0 };
+    this.totals = { finished: 0, missed: 0 };
     this.#robots.forEach((robot, n) => (robot.tick = Math.min(robot.tick, n % (TICKS / 3))));
   }
 
   tick(): void {
-    const began = performance.now();
-    for (const robot of this.#robots) if (robot.tick < TICKS) this.#steer(robot);
-    // Older calls count for less, so that the mean follows the plan in force.
-    this.totals.controlMs = 0.995 * this.totals.controlMs + performance.now() - began;
-    this.totals.calls = 0.995 * this.totals.calls + this.#robots.filter(({ tick }) => tick < TICKS).length;
+    const steered = this.#robots.filter(({ tick }) => tick < TICKS);
+    this.stopwatch.time(() => steered.forEach((robot) => this.#steer(robot)), steered.length);
 
     this.#robots.forEach((robot, n) => {
       this.#move(robot);

@@ -1,14 +1,12 @@
 import test from "ava";
 import { readFile } from "node:fs/promises";
-import { builtCost, missOf, plainCost } from "../../examples/demo/linear/cost.js";
-import { Planner } from "../../examples/demo/linear/planner.js";
-import { startsOf } from "../../examples/demo/linear/starts.js";
-import { Swarm } from "../../examples/demo/linear/swarm.js";
-import { firstTask, withDock, withPaint } from "../../examples/demo/linear/task.js";
-import { rollOut } from "../../examples/demo/linear/rollout.js";
-import { spanOf, TICKS, worldOf } from "../../examples/demo/linear/world.js";
-import { examples } from "../../examples/demo/sources.js";
-import { loadRuntime, seededRandom, simulate } from "../../runtime/index.js";
+import { builtCost, missOf, plainCost } from "../../examples/demo/operator/swarm/cost.js";
+import { Planner } from "../../examples/demo/operator/swarm/planner.js";
+import { startsOf } from "../../examples/demo/operator/swarm/starts.js";
+import { Swarm } from "../../examples/demo/operator/swarm/swarm.js";
+import { firstTask, withDock, withPaint } from "../../examples/demo/operator/swarm/task.js";
+import { spanOf, TICKS, worldOf } from "../../examples/demo/operator/world.js";
+import { loadOperator, seededRandom } from "../../runtime/index.js";
 import { assertClose } from "../support/assertions.js";
 import { controlEquation, doubleIntegrator, exactBundle } from "../support/bundles.js";
 
@@ -25,15 +23,15 @@ const others = {
   "twelve axes": controlEquation({}, 12),
 };
 
-const shipped = Object.entries(examples).filter(([name]) => name !== "floor" && name !== "arm");
+const shipped = ["obstacles2", "obstacles4", "drone6", "free8", "paper-hjb8"];
 const cases = [
-  ...shipped.map(([name, { bundle }]) => ({ name, load: () => readFile(bundle as URL) })),
+  ...shipped.map((name) => ({ name, load: () => readFile(`examples/bundles/${name}.msgpack`) })),
   ...Object.entries(others).map(([name, equation]) => ({ name, load: () => exactBundle(equation) })),
 ];
 
 for (const { name, load } of cases) {
   test(`${name}: the first goal is planned for, and the swarm closes on it`, async (t) => {
-    const runtime = await loadRuntime(await load());
+    const runtime = await loadOperator(await load());
     const world = worldOf(runtime.bundle);
     const task = firstTask(world);
     t.like(await runtime.fit(builtCost(world, task) ?? plainCost(world, task)), { status: "ok" });
@@ -59,7 +57,7 @@ test("a dock's curvature follows the variance of the noise", (t) => {
   assertClose(t, [curvature[0] / (3 * 38), curvature[1] / (0.4 * 38)], [1, 1], 1e-3);
 });
 
-test("both sides of a race are given the same cost", (t) => {
+test("docks cost the same as a plain function and from the helpers", (t) => {
   const world = worldOf(exactBundle(controlEquation({}, 4)));
   const task = withDock(world, firstTask(world), 1, tap(0.2, 0.3));
   const random = seededRandom(0);
@@ -85,38 +83,8 @@ test("paint changes the cost where it lies, and leaves the earlier task as it wa
   assertClose(t, missOf(world, cheap)([-1.5, -0.5]), 1 - 0.02 * spanOf(world.equation, 1), 1e-9);
 });
 
-test("a side's score is what simulate gives on the same noise", async (t) => {
-  const obstacles = [{ kind: "bump", centre: [0, 0], width: 1, cost: 3 }] as const;
-  const runtime = await loadRuntime(
-    exactBundle(
-      controlEquation({
-        obstacles,
-        Q: [
-          [0.2, 0],
-          [0, 0.1],
-        ],
-      }),
-    ),
-  );
-  const world = worldOf(runtime.bundle);
-  const [task, start] = [firstTask(world), Float64Array.of(-2, 1)];
-  const cost = plainCost(world, task);
-  await runtime.fit(cost);
-  const last = [...rollOut({ world, task, starts: [start], seed: 3 }, [runtime])].at(-1);
-  const episode = simulate(runtime, {
-    equation: world.equation,
-    start,
-    cost,
-    steps: TICKS,
-    random: seededRandom(3, 1),
-  });
-  assertClose(t, last.states[0], episode.end, 1e-9);
-  // The race sums the running cost by rectangles, and simulate by trapezoids.
-  assertClose(t, last.cost / episode.cost, 1, 1e-3);
-});
-
 test("a fast drag gets its first plan and its last, and skips those between", async (t) => {
-  const runtime = await loadRuntime(exactBundle());
+  const runtime = await loadOperator(exactBundle());
   const world = worldOf(runtime.bundle);
   const tasks = [0.1, 0.2, 0.3, 0.4].map((u) => withDock(world, firstTask(world), 0, tap(u, 0.5)));
   const seen = [];

@@ -1,9 +1,9 @@
 // The look of each thing that lies under the robots.
 import { obstacleCost } from "thetaflow";
-import { blankRaster, mapRaster, type Raster } from "../raster.js";
-import { type ContourPlot, contourPlot, type Style } from "../view/contour-plot.js";
+import { blankRaster, mapRaster, type Raster } from "../../raster.js";
+import { type ContourPlot, contourPlot, type Style } from "../../view/contour-plot.js";
 import type { PaintKind } from "./task.js";
-import { along, type Plane, type World } from "./world.js";
+import { along, type Plane, type World } from "../world.js";
 
 const obstacleStyle: Style = {
   ramp: [

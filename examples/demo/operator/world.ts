@@ -1,4 +1,4 @@
-// What the demo needs to know of a bundle, in the bundle's own units. It is plain data, so a worker can be sent it.
+// What the demo needs to know of a bundle, in the bundle's own units.
 import { type Bundle, type ControlEquation, createStepper, seededRandom } from "thetaflow";
 import type { Spot } from "../raster.js";
 
@@ -34,6 +34,15 @@ export const along = ({ equation: { domain } }: World, axis: number, share: numb
   domain.low[axis] + share * (domain.high[axis] - domain.low[axis]);
 
 export const spanOf = ({ domain }: ControlEquation, axis: number): number => domain.high[axis] - domain.low[axis];
+
+/** The state at rest, if the domain allows it, with each position at a share of the way along its axis. */
+export function restingAt(world: World, share: (axis: number) => number): number[] {
+  const { positions, domain } = world.equation;
+  return domain.low.map((low, k) => {
+    if (k < positions) return along(world, k, share(k));
+    return low < 0 && domain.high[k] > 0 ? 0 : along(world, k, 0.5);
+  });
+}
 
 export const spotOf = ({ equation }: World, { across, up }: Plane, x: ArrayLike<number>): Spot => ({
   u: (x[across] - equation.domain.low[across]) / spanOf(equation, across),
