@@ -1,4 +1,5 @@
 // Limits, tracking and straight moves, in closed loop on a plant of the tests' own.
+import { setFlagsFromString } from "node:v8";
 import test from "ava";
 import fc from "fast-check";
 import { seededRandom } from "../../runtime/core/numerics/random.js";
@@ -155,6 +156,9 @@ test("a straight move that cannot be made says why", async (t) => {
   await assertRefuses(t, () => reach(LEFT, { straight: 1 as never }), "bad-cost", /straight must be true or false/);
 });
 
+// Some functions run once in a move, and V8 would otherwise take hundreds of moves to optimise them.
+setFlagsFromString("--interrupt-budget=2000");
+
 for (const simd of [true, false]) {
   test.serial(
     `a tick allocates nothing while it searches, turns and follows a line, ${simd ? "with" : "without"} SIMD`,
@@ -174,7 +178,7 @@ for (const simd of [true, false]) {
           }
         }
       };
-      const bytes = await bytesPerCall(loop, 1600, 600);
+      const bytes = await bytesPerCall(loop, 1600, 60);
       t.true(bytes < 4, `${bytes} bytes a call`);
       t.is(other.progress(x), "arrived");
     },
