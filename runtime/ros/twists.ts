@@ -41,7 +41,7 @@ const conversions: Record<Robot["drive"], (robot: Robot) => Conversion> = {
       return twist(x, y, 0);
     },
   }),
-  car: ({ wheelbase = NaN }: Robot & { wheelbase?: number }) => ({
+  car: ({ wheelbase = NaN }) => ({
     stateOf({ pose, linear: [speed], angular }, last) {
       const steering = Math.abs(speed) < tuning.measurable ? last[1] : Math.atan((wheelbase * angular[2]) / speed);
       return [...planarOf(pose), speed, steering];

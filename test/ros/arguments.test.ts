@@ -82,6 +82,14 @@ test("lists, blanks and false are read as launch_ros writes them", async (t) => 
   t.is(loadOptionsOf(values).radius, undefined);
 });
 
+test("a footprint may be a string, as Nav2 has it, or a list", async (t) => {
+  const corners = "[[0.4, 0.25], [0.4, -0.25], [-0.2, 0]]";
+  for (const written of [corners, `"${corners}"`]) {
+    const { values } = await withFile(t, `thetaflow: { ros__parameters: { footprint: ${written} } }`, "");
+    t.is(loadOptionsOf(values).footprint, corners);
+  }
+});
+
 test("the example's parameters are all known, with those that it leaves as comments", async (t) => {
   const text = readFileSync("examples/ros/thetaflow.yaml", "utf8").replace(/^( +)# (\w+:)/gm, "$1$2");
   const { values, warnings } = await withFile(t, text, "");

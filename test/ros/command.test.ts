@@ -22,6 +22,7 @@ const refusals = [
   ["--ros-args -p radius:=wide", 2, /radius must be a number, not "wide"/],
   ["--ros-args -p stamped:=2", 2, /the parameter stamped must be true or false/],
   ["--ros-args -p scan_topic:=&a\t[*a]", 2, /scan_topic: an alias in it stands inside its own anchor/],
+  ["--ros-args -p footprint:=[[0,0],[1,0]]", 2, /footprint.*3/],
   ["--ros-args --params-file", 2, /--params-file needs a file/],
   ["--ros-args --params-file nowhere.yaml", 1, /nowhere.yaml: it cannot be read/],
   ["--ros-args --params-file package.json", 2, /package.json: it has no ros__parameters/],

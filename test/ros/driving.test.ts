@@ -4,7 +4,7 @@ import { PhysicalBase } from "../../bench/floor/physics/base.js";
 import { builds } from "../../bench/floor/physics/scene.js";
 import { cart } from "../../bench/floor/physics/trips.js";
 import { seededRandom } from "../../runtime/index.js";
-import { distanceToSolid, SimulatedLaser, Walker } from "../../runtime/floor/maps/index.js";
+import { distanceToSolid, SimulatedLaser, SimulatedRobot, Walker } from "../../runtime/floor/maps/index.js";
 import { ODOM, poseOf, relative, rooms, turned, World } from "./world.js";
 
 async function arrives(t, world, [x, y, heading]) {
@@ -118,6 +118,55 @@ test.serial("a holonomic robot is told its velocity in its own frame", async (t)
   await arrives(t, world, [7, 3]);
   t.true(world.commands.some(({ linear }) => Math.abs(linear.y) > 0.3));
 });
+
+test.serial("a footprint takes a robot through a door that its disc does not fit", async (t) => {
+  const footprint = "[[0.6, 0.25], [0.6, -0.25], [-0.3, -0.25], [-0.3, 0.25]]";
+  const world = await World.start(t, { load: { footprint } });
+  world.sendGoal([6.5, 2, 1.5]);
+  const gap = () =>
+    new SimulatedRobot({ ...cart.robot, footprint: JSON.parse(footprint) }, world.base.pose()).gapOn(world.floor);
+  await world.until(() => t.true(gap() > 0) && world.node.progress === "arrived");
+  await arrives(t, world, [6.5, 2, 1.5]);
+});
+
+/** A car whose base works its steering out from each Twist, and straightens its wheels for a speed of 0. */
+function carBase(robot, start) {
+  const base = new SimulatedRobot(robot, start);
+  const obey = ({ linear: { x }, angular }) => {
+    const wanted = x === 0 ? 0 : Math.atan((robot.wheelbase * angular.z) / x);
+    const [steering, most] = [base.state[4], robot.steeringRate * robot.period];
+    base.obey([x, Math.min(Math.max(wanted, steering - most), steering + most)]);
+  };
+  const measure = ([x, y, heading, v, steering] = base.state) => [
+    x,
+    y,
+    heading,
+    v,
+    0,
+    (v * Math.tan(steering)) / robot.wheelbase,
+  ];
+  return { pose: () => measure().slice(0, 3), measure, obey, gapOn: (floor) => base.gapOn(floor) };
+}
+
+test.serial(
+  "a car is steered by Twists, forwards and backwards, and the topic is left after it has parked",
+  async (t) => {
+    const world = await World.start(t, { bundle: "car" });
+    world.base = carBase(world.runtime.bundle.robot, [1, 1, 0.5]);
+    for (const goal of [
+      [7, 3, 3],
+      [7, 2.3, 3],
+    ]) {
+      world.sendGoal(goal);
+      await world.until(() => t.true(world.base.gapOn(world.floor) > 0) && world.node.progress === "arrived");
+      await arrives(t, world, goal);
+    }
+    t.true(world.isToldToStop && world.commands.some(({ linear }) => linear.x < -0.1));
+    const count = world.commands.length;
+    await world.run(1);
+    t.is(world.commands.length, count);
+  },
+);
 
 test.serial("a map may be turned, and may hold probabilities", async (t) => {
   const world = await World.start(t, { map: false });

@@ -78,9 +78,10 @@ async function connect(call: Call, log: Log): Promise<{ values: Values; runtime:
 }
 
 function greeting(values: Values, { bundle: { name, robot } }: FloorRuntime, client: RosClient): string {
-  const { radius = robot.radius, limits } = loadOptionsOf(values);
+  const { radius, footprint, limits } = loadOptionsOf(values);
   const { goal } = settingsOf(nodeOptionsOf(values), client.version).topics;
-  const size = `of radius ${radius} m, at up to ${Math.min(robot.speed, limits?.speed ?? Infinity)} m/s`;
+  const hasFootprint = radius === undefined && (footprint ?? robot.footprint);
+  const size = `${hasFootprint ? "with a footprint" : `of radius ${radius ?? robot.radius} m`}, at up to ${Math.min(robot.speed, limits?.speed ?? Infinity)} m/s`;
   return `Driving ${name}, ${size}, on ROS ${client.version}. Send goals to ${client.resolve?.(goal) ?? goal}.`;
 }
 

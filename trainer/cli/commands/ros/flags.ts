@@ -49,6 +49,7 @@ export const ros1Flags: Record<string, Flag> = {
 export const flags: Record<string, Flag> = {
   ros: { value: "1|2", help: "By default as the arguments or ROS_VERSION show; or 1 if a master is named, or else 2." },
   radius: { value: "M", help: "The robot's radius, in place of the bundle's." },
+  footprint: { value: "CORNERS", help: "The robot's outline, as in Nav2: [[x, y], ...], in place of a radius." },
   speed: { value: "M/S", help: "A speed limit below the bundle's." },
   reverse: { value: "M/S", help: "A limit on the speed backwards." },
   "turn-rate": { value: "RAD/S", help: "A limit on the rate of turn." },
@@ -83,6 +84,7 @@ export function loadOptionsOf(values: Values): FloorLoadOptions {
   const number = (flag: string): number | undefined => numberFlag({ values }, flag);
   return {
     radius: number("radius"),
+    footprint: values.footprint,
     margin: number("margin"),
     delay: number("delay") ?? DELAY,
     headingError: number("heading-error"),
