@@ -40,7 +40,8 @@ def launch(executable, params_file):
     arguments = {"executable": executable, "params_file": params_file, "namespace": NAMESPACE}
     source = PythonLaunchDescriptionSource(str(ROOT / "examples/ros/thetaflow.launch.py"))
     service = LaunchService(noninteractive=True)
-    service.include_launch_description(LaunchDescription([IncludeLaunchDescription(source, launch_arguments=arguments.items())]))
+    inclusion = IncludeLaunchDescription(source, launch_arguments=arguments.items())
+    service.include_launch_description(LaunchDescription([inclusion]))
     service.run()
 
 
@@ -67,7 +68,7 @@ def stamped(x, y, yaw=0.0):
 
 
 def drive(navigator, shared):
-    """Returns whether every goal ended as it should."""
+    """Returns whether every goal ended as it should. Each faces east."""
 
     def wait(seconds):
         deadline = time.time() + seconds
@@ -78,20 +79,20 @@ def drive(navigator, shared):
         began = time.time()
         wait(LONGEST_GOAL)
         result, (x, y, yaw) = navigator.getResult().name, shared.pose
-        miss = goal and f", {math.dist((x, y), goal[:2]):.3f} m and {abs(math.remainder(yaw - goal[2], math.tau)):.3f} rad off"
-        print(f"{name}: {result} after {time.time() - began:.1f} s{miss or ''}", flush=True)
+        miss = f", {math.dist((x, y), goal):.3f} m and {abs(math.remainder(yaw, math.tau)):.3f} rad off" if goal else ""
+        print(f"{name}: {result} after {time.time() - began:.1f} s{miss}", flush=True)
         return result == expected
 
     navigator.goToPose(stamped(13, 0))
-    outcomes = [ends("navigate_to_pose", "SUCCEEDED", (13, 0, 0))]
+    outcomes = [ends("navigate_to_pose", "SUCCEEDED", (13, 0))]
     navigator.goThroughPoses([stamped(18, 0), stamped(20, 3), stamped(26, 4)])
-    outcomes.append(ends("navigate_through_poses", "SUCCEEDED", (26, 4, 0)))
+    outcomes.append(ends("navigate_through_poses", "SUCCEEDED", (26, 4)))
     # Nav2's behaviour tree sends a path anew each second, with poses as close as its planner's cells.
     path = PathMessage(header=Header(frame_id="map"), poses=[stamped(x, 4) for x in np.linspace(26, 36, 1001)])
     for _ in range(5):
         navigator.followPath(path)
         wait(1)
-    outcomes.append(ends("follow_path, after being sent 5 times", "SUCCEEDED", (36, 4, 0)))
+    outcomes.append(ends("follow_path, after being sent 5 times", "SUCCEEDED", (36, 4)))
     navigator.clearAllCostmaps()
     navigator.goToPose(stamped(-40, 40))
     wait(8)
@@ -113,8 +114,9 @@ def measure(launcher, shared):
     load, has_arrived = load_of(processes, lambda: drive(navigator, shared))
     megabytes = " + ".join(f"{process.memory_info().rss / 1e6:.0f}" for process in processes)
     median, high, worst = 1000 * np.percentile(shared.gaps[: shared.commands.value], [50, 99, 100])
-    print(f"Driving: {100 * load:.0f} % of a core, {megabytes} MB, {shared.maps.value} maps, {shared.walkers.value} people")
-    print(f"Between {shared.commands.value} commands: median {median:.0f} ms, 99th percentile {high:.0f}, worst {worst:.0f}")
+    print(f"Driving: {100 * load:.0f} % of a core, {megabytes} MB")
+    print(f"There were {shared.commands.value} commands, {shared.maps.value} maps and {shared.walkers.value} people")
+    print(f"Between commands: median {median:.0f} ms, 99th percentile {high:.0f}, worst {worst:.0f}")
     print(f"Least gaps: {shared.to_wall.value:.2f} m to a shelf or pallet, {shared.to_person.value:.2f} m to a person")
     return has_arrived and min(shared.to_wall.value, shared.to_person.value) > 0
 

@@ -1,4 +1,4 @@
-"""A robot on ROS 2 in real time: a lagging base, a noisy laser, a localiser that jumps, people, and a map that grows."""
+"""A robot on ROS 2 in real time: a lagging base, a noisy laser, a localiser that jumps, people and a growing map."""
 
 import array
 import math
@@ -52,7 +52,8 @@ class Robot(Node):
         self.odometry = self.create_publisher(Odometry, "odom", 10)
         self.scans = self.create_publisher(LaserScan, "scan", qos_profile_sensor_data)
         self.tf = self.create_publisher(TFMessage, "tf", 100)
-        self.create_publisher(TFMessage, "tf_static", LATCHED).publish(tf_of(self.header("base_link"), "laser", 0, 0, 0))
+        mount = tf_of(self.header("base_link"), "laser", 0, 0, 0)
+        self.create_publisher(TFMessage, "tf_static", LATCHED).publish(mount)
         self.create_subscription(TwistStamped, "cmd_vel", self.obey, 100)
         self.create_timer(0.02, self.move)
         self.create_timer(0.1, self.scan)
@@ -115,7 +116,7 @@ class Robot(Node):
 
 
 class Slam(Node):
-    """Sends a map that ends 14 m east of the farthest that the robot has been, and again every 2 s while it is mapping."""
+    """Sends a map that ends 14 m east of the farthest that the robot has been, every 2 s while it is mapping."""
 
     def __init__(self, size, _seed, shared):
         super().__init__("slam", namespace=NAMESPACE)
@@ -129,7 +130,8 @@ class Slam(Node):
         cells = self.cells[:, : round((self.east - self.corner[0]) / warehouse.RESOLUTION)]
         height, width = cells.shape
         info = MapMetaData(resolution=warehouse.RESOLUTION, width=width, height=height, origin=pose_of(*self.corner, 0))
-        self.maps.publish(OccupancyGrid(header=Header(frame_id="map"), info=info, data=array.array("b", cells.tobytes())))
+        data = array.array("b", cells.tobytes())
+        self.maps.publish(OccupancyGrid(header=Header(frame_id="map"), info=info, data=data))
         self.shared.maps.value += 1
 
 

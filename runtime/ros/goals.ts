@@ -9,7 +9,9 @@ import type { Settings } from "./options.js";
 /** A pose on the way counts as passed from this many metres, as in Nav2's own behaviour tree. */
 const PASSING = 0.7;
 
-/** The life of the one goal: it waits for its frames, is planned for, is in force leg by leg, and ends. The latest wins. */
+/**
+ * The life of the one goal: it waits for its frames, is planned for, is in force leg by leg, and ends. The latest wins.
+ */
 export class Goals {
   /** What to say in place of the runtime's progress, if anything. */
   phase?: Extract<NodeProgress, "planning" | "idle" | "arrived" | "rejected"> = "idle";

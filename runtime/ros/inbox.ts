@@ -1,5 +1,5 @@
-// The subscriptions of a ROS 2 node. rclnodejs's own thread would wake two threads for each message, which costs more than
-// reading it, so messages wait in their queues until they are fetched.
+// The subscriptions of a ROS 2 node. rclnodejs's own thread would wake two threads for each message, which costs more
+// than reading it, so messages wait in their queues until they are fetched.
 import { messageOf } from "../../formats/errors.js";
 import { decode } from "./cdr.js";
 import type { Topic } from "./client.js";

@@ -22,7 +22,9 @@ export interface Leg {
   readonly end: readonly number[];
 }
 
-/** Each pose as [x, y, heading] in the map's frame; or why that cannot be known yet; or undefined, if one is not finite. */
+/**
+ * Each pose as [x, y, heading] in the map's frame; or why that cannot be known yet; or undefined, if one is not finite.
+ */
 export function placesOf(
   poses: readonly StampedPose[],
   localiser: Localiser,

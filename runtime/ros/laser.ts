@@ -15,8 +15,8 @@ const LEVEL = 0.98;
 const MOST_WAITING = 32;
 
 /**
- * Passes one laser's scans to the runtime, and says when they have stopped. An idle robot only checks them, and adds the
- * newest once it has a goal.
+ * Passes one laser's scans to the runtime, and says when they have stopped. An idle robot only checks them, and adds
+ * the newest once it has a goal.
  */
 export class Laser {
   #waiting: LaserScan[] = [];
@@ -49,7 +49,8 @@ export class Laser {
     if (this.#offered !== undefined)
       [this.#taken, this.#offered, this.#trouble] = [this.#offered, undefined, undefined];
     const index = this.#waiting.findLastIndex(({ header }) => this.localiser.hasReached(secondsOf(header.stamp)));
-    if (index >= 0) this.#place(this.#waiting.splice(0, index + 1)[index], mapFrame, now);
+    const trouble = index < 0 ? undefined : this.#place(this.#waiting.splice(0, index + 1)[index], mapFrame, now);
+    if (trouble || (index >= 0 && this.#wasIdle)) this.#trouble = trouble;
     if (!isIdle) this.#add(now);
     // The runtime's answer to the first scan after a rest is not in until the next tick.
     const used = this.#wasIdle ? (this.#newest?.scan.time ?? -Infinity) : this.#taken;
@@ -60,13 +61,14 @@ export class Laser {
     return new Fault("no-scan", this.#trouble ?? silence);
   }
 
-  #place({ header, ...sweep }: LaserScan, mapFrame: string, now: number): void {
+  /** Makes a scan the newest, or returns why it cannot be used. */
+  #place({ header, ...sweep }: LaserScan, mapFrame: string, now: number): string | undefined {
     const time = secondsOf(header.stamp);
-    if (now - time > this.timeout) return this.#refuse(this.#lateness(time, now));
+    if (now - time > this.timeout) return this.#lateness(time, now);
     const laser = this.localiser.lookUp(mapFrame, header.frame_id, time);
-    if (laser instanceof Fault) return this.#refuse(laser.reason);
+    if (laser instanceof Fault) return laser.reason;
     const up = rotate(laser.orientation, [0, 0, 1])[2];
-    if (Math.abs(up) < LEVEL) return this.#refuse(`the laser's frame ${header.frame_id} is not level`);
+    if (Math.abs(up) < LEVEL) return `the laser's frame ${header.frame_id} is not level`;
     const scan = {
       pose: planarOf(laser),
       ranges: sweep.ranges,
@@ -79,7 +81,7 @@ export class Laser {
       sensor: `${this.topic} ${header.frame_id}`,
     };
     this.#newest = { scan, isAdded: false };
-    if (this.#wasIdle) this.#trouble = undefined;
+    return undefined;
   }
 
   #add(now: number): void {
@@ -87,16 +89,11 @@ export class Laser {
     if (!newest || newest.isAdded || now - newest.scan.time > this.timeout) return;
     [newest.isAdded, this.#offered] = [true, newest.scan.time];
     this.runtime.addScan(newest.scan).catch((error: unknown) => {
-      this.#offered = undefined;
-      this.#refuse(messageOf(error));
+      [this.#offered, this.#trouble] = [undefined, messageOf(error)];
     });
   }
 
   #lateness(time: number, now: number): string {
     return `the scan is ${ageOf(time, now)}, on ${this.topic}`;
-  }
-
-  #refuse(reason: string): void {
-    this.#trouble = reason;
   }
 }

@@ -29,8 +29,8 @@ const tuning = {
 } as const;
 
 /**
- * A fault's stop lasts for more than this many periods. The runtime takes such a gap for a restart, and so sets off from
- * the robot's own speed and not from its last command.
+ * A fault's stop lasts for more than this many periods. The runtime takes such a gap for a restart, and so sets off
+ * from the robot's own speed and not from its last command.
  */
 const LEAST_STOP = 10.5;
 

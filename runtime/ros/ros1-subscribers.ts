@@ -1,4 +1,5 @@
-// A ROS 1 master knows one type for a topic. Which type a subscriber wants is in the header that it sends as it connects.
+// A ROS 1 master knows one type for a topic. Which type a subscriber wants is in the header that it sends as it
+// connects.
 import type { Subscriber } from "./client.js";
 
 interface Socket {

@@ -19,8 +19,8 @@ export interface Ros1Options extends ClientOptions {
   /** By default ROS_MASTER_URI, or else http://localhost:11311. */
   readonly master?: string;
   /**
-   * This machine's address, for other nodes. By default ROS_HOSTNAME, ROS_IP or its name. As in ROS, the node listens on
-   * loopback alone if this is a loopback address, and otherwise on every interface.
+   * This machine's address, for other nodes. By default ROS_HOSTNAME, ROS_IP or its name. As in ROS, the node listens
+   * on loopback alone if this is a loopback address, and otherwise on every interface.
    */
   readonly host?: string;
   /** Where to listen for calls, and for subscribers. By default, on any free ports. */

@@ -1,6 +1,9 @@
 // When the node ticks, by the wall clock or by a simulator's.
 
-/** The seconds between the ticks of an idle node. On ROS 2 a goal from the topic may wait this long, but an action does not. */
+/**
+ * The seconds between the ticks of an idle node. On ROS 2 a goal from the topic may wait this long, but an action does
+ * not.
+ */
 const IDLE_PERIOD = 0.25;
 
 export class WallTicker {

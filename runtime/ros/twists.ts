@@ -13,7 +13,10 @@ export interface Conversion {
 
 /** In m/s. */
 const tuning = {
-  /** A Twist gives a car's steering as a ratio to its speed. So one that steers at rest gets a speed that no motor follows. */
+  /**
+   * A Twist gives a car's steering as a ratio to its speed. So one that steers at rest gets a speed that no motor
+   * follows.
+   */
   token: 1e-6,
   /** Below this, the same ratio in a car's odometry is mostly noise. */
   measurable: 0.2,

@@ -43,7 +43,9 @@ const errorCodes: { readonly [Word in NodeProgress]?: Readonly<Record<"navigate"
 };
 const UNKNOWN_ERROR = 100;
 
-/** `cause` is the progress that explains a failure. A goal that was only displaced has none, and no code, as in Nav2. */
+/**
+ * `cause` is the progress that explains a failure. A goal that was only displaced has none, and no code, as in Nav2.
+ */
 export function abort(goal: ActionGoal, reason: string, cause?: NodeProgress): void {
   const code = cause && (errorCodes[cause]?.[goal.action === "follow_path" ? "follow" : "navigate"] ?? UNKNOWN_ERROR);
   goal.finish({ status: "aborted", result: { error_code: code ?? 0, error_msg: reason } });

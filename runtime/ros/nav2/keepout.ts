@@ -33,7 +33,10 @@ function runsOf({ width, height, data }: Grid): Run[] {
 const isSound = ({ width, height, resolution, origin, data }: Grid): boolean =>
   width * height > 0 && data.length === width * height && resolution > 0 && Number.isFinite(resolution + origin[0]);
 
-/** Keeps the latest map and mask, since either may change. A map or patch that is not sound is left to the runtime to refuse. */
+/**
+ * Keeps the latest map and mask, since either may change. A map or patch that is not sound is left to the runtime to
+ * refuse.
+ */
 export class Keepout {
   /** With its updates, and without the mask. */
   #map?: FramedGrid & { readonly data: Int8Array };

@@ -1,5 +1,5 @@
-// Nav2's actions and services on rclnodejs. It takes 150 ms to convert a path of 1,000 poses, and offers no bytes for an
-// action, so this runs in a process of its own, where it cannot hold up a command. bridge.ts is the other end.
+// Nav2's actions and services on rclnodejs. It takes 150 ms to convert a path of 1,000 poses, and offers no bytes for
+// an action, so this runs in a process of its own, where it cannot hold up a command. bridge.ts is the other end.
 import { messageOf } from "../../../formats/errors.js";
 import type { Messages } from "../messages.js";
 import { createNode, type GoalHandle, type Node, type Rclnodejs } from "../rclnodejs.js";
