@@ -3,13 +3,14 @@ import { inCells, inMapFrame } from "../../core/maps/grid.js";
 import type { Body } from "../body.js";
 import { type Occupancy, UNKNOWN, WALL } from "./occupancy.js";
 
-/** How deep inside the body is the centre of each cell that is no more than `room` outside it. */
+/** How deep inside the body is the centre of each cell that is not free, and no more than `room` outside it. */
 function depthsAbout(map: Occupancy, body: Body, room: number): Map<number, number> {
   const [p, q] = inCells(map, body.x, body.y);
   const reach = (body.reach + room) / map.resolution;
   const depths = new Map<number, number>();
   for (let row = Math.max(0, Math.floor(q - reach)); row < Math.min(map.height, q + reach); row++) {
     for (let column = Math.max(0, Math.floor(p - reach)); column < Math.min(map.width, p + reach); column++) {
+      if (map.cells[row * map.width + column] === 0) continue;
       const [x, y] = inMapFrame(map, column + 0.5, row + 0.5);
       const depth = body.depth(x, y);
       if (depth >= -room) depths.set(row * map.width + column, depth);

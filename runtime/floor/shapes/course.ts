@@ -70,9 +70,8 @@ export class ShapedCourse implements Course {
     }
     const causes: Partial<Record<NoTrip, string>> = {
       "no-room": noRoomFor(this.aims.targets),
-      exhausted:
-        noRouteFrom(plan, this.scales, from) ??
-        "the robot is narrow enough for the way to the goal, but has no room to make its turns",
+      "cut-off": noRouteFrom(plan, this.scales, from) ?? "no route that is wide enough for the robot leads all the way",
+      exhausted: "the robot is narrow enough for the way to the goal, but has no room to make its turns",
       overflowed: `no route was found among ${MOST_NODES} poses: the shortest way is too tight to turn in, so give a goal on another`,
     };
     return { obstacle: causes[result], moved: [] };
@@ -94,7 +93,7 @@ export class ShapedCourse implements Course {
   }
 
   /** A function's exact minima are among the plan's stops. */
-  #destination({ graph, stops, stopCosts }: CostToGo): Destination {
+  #destination({ graph, stops, stopCosts, version, costs }: CostToGo): Destination {
     const { targets } = this.aims;
     const exact = targets.goals.map(({ point: [x, y, heading = NaN], offset }) => ({
       x,
@@ -103,6 +102,6 @@ export class ShapedCourse implements Course {
       cost: this.speed * offset,
     }));
     const minima = targets.other ? stops.filter(({ heading }) => Number.isNaN(heading)) : [];
-    return { graph, places: [...exact, ...minima], stopCosts };
+    return { graph, places: [...exact, ...minima], stopCosts, solved: { version, costs } };
   }
 }

@@ -23,12 +23,13 @@ export interface Destination {
   readonly graph: Graph;
   readonly places: readonly Place[];
   readonly stopCosts: Float64Array;
+  /** The cost to go to them, as of a version of the graph, if that is known. */
+  readonly solved?: { readonly version: number; readonly costs: Float64Array };
 }
 
 export class Router {
   /** The gap that routes keep beyond the margin. */
   readonly #spare: number;
-  #heuristics: Heuristic[] = [];
 
   constructor(
     readonly body: Collider,
@@ -46,10 +47,15 @@ export class Router {
   }
 
   *route(destination: Destination, departure: Departure): Sliced<Trip | NoTrip> {
+    const heuristics = [Heuristic.take(destination.graph), Heuristic.take(destination.graph)];
+    const result = yield* this.#route(destination, departure, heuristics);
+    for (const heuristic of heuristics) heuristic.giveBack();
+    return result;
+  }
+
+  *#route(destination: Destination, departure: Departure, [fromStart, fromGoals]: Heuristic[]): Sliced<Trip | NoTrip> {
     const { graph } = destination;
     const { pose: start, vehicle } = departure;
-    if (this.#heuristics[0]?.graph !== graph) this.#heuristics = [new Heuristic(graph), new Heuristic(graph)];
-    const [fromStart, fromGoals] = this.#heuristics;
     yield* fromStart.spreadFrom([{ x: start.x, y: start.y, cost: 0 }]);
     const goals = yield* this.goals(destination, fromStart);
     if (goals.length === 0) return "no-room";
@@ -57,8 +63,12 @@ export class Router {
     this.nearness.share = NEAR_ENOUGH;
     const here = goals.find((goal) => goal.cost <= least + graph.spacing && this.nearness.holds(start, goal));
     if (here) return { start, legs: [], goal: here, walls: graph.walls };
-    yield* fromGoals.spreadFrom(goals.map(({ x, y, cost }) => ({ x, y, cost: cost - least })));
-    if (!fromGoals.leadsFrom(start)) return "exhausted";
+    // The plan's own cost to go serves for one goal that has not moved. It is copied, since its memory will be used again.
+    const { solved, places } = destination;
+    const isSolved = solved?.version === graph.version && places.length === 1 && goals[0].x === places[0].x && goals[0].y === places[0].y;
+    if (isSolved && goals.length === 1 && least === 0) fromGoals.costs.set(solved.costs);
+    else yield* fromGoals.spreadFrom(goals.map(({ x, y, cost }) => ({ x, y, cost: cost - least })));
+    if (!fromGoals.leadsFrom(start)) return "cut-off";
 
     const ends = goals.flatMap((goal) => {
       const time = (goal.cost - least) / vehicle.robot.speed;

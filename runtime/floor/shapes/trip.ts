@@ -37,8 +37,8 @@ export interface Trip {
   readonly walls: Clearance;
 }
 
-/** The body may also fit at no goal, or standing movers may be in the way with none found round them. */
-export type NoTrip = NoRoute | "no-room" | "movers";
+/** The body may also fit at no goal, or be too wide for every way there, or standing movers may be in the way with none found round them. */
+export type NoTrip = NoRoute | "no-room" | "cut-off" | "movers";
 
 /** How near its goal a robot must stop, in metres and radians. */
 export class Nearness {

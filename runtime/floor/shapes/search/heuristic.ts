@@ -10,6 +10,8 @@ const MOST_RINGS = 3;
 /** Memory that has never been touched is slow to fill. */
 const NODES_PER_SLICE = 65_536;
 
+const spares = new WeakMap<Graph, Heuristic[]>();
+
 export class Heuristic {
   /** In metres, for each node of the graph. */
   readonly costs: Float64Array;
@@ -19,6 +21,15 @@ export class Heuristic {
 
   constructor(readonly graph: Graph) {
     this.costs = new Float64Array(graph.slowness.length);
+  }
+
+  /** One from those that earlier searches on the graph have given back, since their memory is costly to make. */
+  static take(graph: Graph): Heuristic {
+    return spares.get(graph)?.pop() ?? new Heuristic(graph);
+  }
+
+  giveBack(): void {
+    spares.set(this.graph, [this, ...(spares.get(this.graph) ?? [])].slice(0, 2));
   }
 
   /** Works out the cost of going to the best of these places, each with its own cost in metres. */

@@ -11,7 +11,7 @@ export const [X, Y, HEADING, TIME, LENGTH, TURN, GAP, ESTIMATE, PARENT, LEVEL, W
   0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10,
 ];
 
-const FIRST_SIZE = 2 ** 10;
+const FIRST_SIZE = 2 ** 8;
 /** With the queue, 48 bytes each. */
 export const MOST_NODES = 2 ** 18;
 

@@ -21,10 +21,10 @@ export const settings = {
   /** An arc that ends with no room to spare counts this share longer, since the robot will slow for it. */
   nearness: 0.3,
   /** Once there is a route, the search goes on for this share of its work so far, and this many nodes, for a better. */
-  extraShare: 0.2,
-  extraNodes: 20,
+  extraShare: 0.1,
+  extraNodes: 10,
   /** While a route that takes this share of the time still seems possible, it goes on for up to this many nodes. */
-  promise: 0.75,
+  promise: 0.55,
   patience: 3000,
   /** The nodes that a search round standing movers may take. The heuristic does not know them, and they may soon go. */
   amongMovers: 6000,
