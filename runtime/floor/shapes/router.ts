@@ -65,7 +65,11 @@ export class Router {
     if (here) return { start, legs: [], goal: here, walls: graph.walls };
     // The plan's own cost to go serves for one goal that has not moved. It is copied, since its memory will be used again.
     const { solved, places } = destination;
-    const isSolved = solved?.version === graph.version && places.length === 1 && goals[0].x === places[0].x && goals[0].y === places[0].y;
+    const isSolved =
+      solved?.version === graph.version &&
+      places.length === 1 &&
+      goals[0].x === places[0].x &&
+      goals[0].y === places[0].y;
     if (isSolved && goals.length === 1 && least === 0) fromGoals.costs.set(solved.costs);
     else yield* fromGoals.spreadFrom(goals.map(({ x, y, cost }) => ({ x, y, cost: cost - least })));
     if (!fromGoals.leadsFrom(start)) return "cut-off";
@@ -100,8 +104,8 @@ export class Router {
   checksOn(walls: Clearance, { pose, standing, failures, isStepwise }: Departure): ArcCheck[] {
     const { body, margin } = this;
     const gap = new ArcCheck(body, walls, 0, 0).gapAt(pose);
-    const least =
-      gap < margin + this.#spare / 4 ? Math.max(Math.min((1 - SWING / 2) * gap, gap), -body.halfWidth / 4) : margin;
+    // No more is asked of the braking check than it grants: the margin, or for a robot inside that, most of its gap.
+    const least = gap < margin ? Math.max(Math.min((1 - SWING / 2) * gap, gap), -body.halfWidth / 4) : margin;
     const checkWith = (spares: number, movers: readonly Disc[]): ArcCheck =>
       new ArcCheck(body, walls, margin + spares * this.#spare, least, movers, isStepwise);
     const more = isStepwise ? 0 : 2 * (failures % 3);

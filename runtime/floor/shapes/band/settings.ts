@@ -6,6 +6,9 @@ export const settings = {
   /** Edges to a manoeuvre time, and the fewest periods to an edge. */
   resolution: 8,
   fewestPeriods: 2.5,
+  /** For a small, fast robot they are up to this many times finer, so that none is longer than this many reaches. */
+  finest: 3,
+  longestEdge: 1.2,
   /** The nominal times that are optimised, the most knots that it may take, and the room for those and for splits. */
   horizon: 28,
   mostKnots: 56,

@@ -16,7 +16,9 @@ import { FIRST, HEADING, NEXT, TIME, X, Y } from "./system.js";
 
 /** The seconds that an edge should last. Under a low speed limit, edges are both shorter in metres and longer in time. */
 function nominalFor({ robot, forward }: Vehicle, scales: Scales): number {
-  const usual = Math.max(scales.time / settings.resolution, settings.fewestPeriods * robot.period);
+  const coarsest = scales.time / settings.resolution;
+  const fine = Math.min(coarsest, (settings.longestEdge * robot.radius) / robot.speed);
+  const usual = Math.max(fine, coarsest / settings.finest, settings.fewestPeriods * robot.period);
   return usual * Math.sqrt(robot.speed / forward);
 }
 
