@@ -7,7 +7,7 @@ import { writeFile } from "node:fs/promises";
 import { createRequire } from "node:module";
 import type { Page } from "playwright-core";
 import { PNG } from "pngjs";
-import { advance, boxOf, find, looks, panels, pointAt, type Spot } from "../test/demo/page.js";
+import { advance, boxOf, find, looks, planned, pointAt, type Spot } from "../test/demo/page.js";
 import { executablePath, openSite } from "../test/demo/site.js";
 
 /** gifenc has no types of its own. A palette is a list of [red, green, blue]. */
@@ -40,9 +40,12 @@ class Recording {
 
   constructor(readonly page: Page) {}
 
-  async open(label: string): Promise<void> {
-    await this.page.getByLabel(label, { exact: true }).check();
-    while ((await this.page.locator("#stage").getAttribute("aria-busy")) !== "false") await advance(this.page, 0);
+  /** Begins a clip, with the scene that these buttons lead to. */
+  async open(...labels: string[]): Promise<void> {
+    for (const label of labels) {
+      await this.page.getByLabel(label, { exact: true }).check();
+      await planned(this.page);
+    }
     await advance(this.page, FRAME_MS);
     this.clips.push([]);
   }
@@ -90,17 +93,18 @@ async function perform(recording: Recording): Promise<void> {
   await recording.drag(await find(page, looks.goal), [0.2, 0.55], 10);
   await recording.play(30);
 
-  await recording.open("Floor");
-  await recording.play(30);
+  await recording.open("Floor", "Car");
+  await recording.play(16);
   await page.getByLabel("Draw wall").check();
   await recording.drag([0.6, 0.74], [0.6, 0.6], 4);
-  await recording.play(16);
+  await recording.play(22);
   await recording.keepStill();
-  await recording.play(16);
+  await recording.play(20);
 
   await recording.open("Arm");
-  await recording.play(14);
+  await recording.play(9);
   await recording.keepStill();
+  await recording.play(5);
   await recording.drag(await find(page, looks.obstacle, 0.5), [0.68, 0.5], 10);
   await recording.play(46);
 }
@@ -143,7 +147,7 @@ const site = await openSite();
 try {
   const { page, errors } = await site.visit({ viewport: VIEWPORT, stopsClock: true });
   await page.addStyleTag({ content: STYLE });
-  await panels(page).waitFor();
+  await planned(page);
   const recording = new Recording(page);
   await perform(recording);
   if (errors.length > 0) throw new Error(`The page failed: ${errors[0]}`);

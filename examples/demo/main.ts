@@ -19,9 +19,10 @@ const examples = new Map(
 );
 
 let shown: (Opened & { readonly source: Source }) | undefined;
-/** The last floor that was shown, and the last source that was asked for, which may have been refused. */
-let [lastFloor, requested]: Source[] = [parts.floor.examples.round];
-/** Loads overlap, and only the latest may take effect. This is it, while it lasts. */
+let lastFloor: Source = parts.floor.examples.round;
+/** The last source that was asked for, which may have been refused. */
+let requested: Source | undefined;
+/** Loads overlap, and only this one, the latest, may take effect. */
 let loading: { readonly label: string } | undefined;
 
 const showHint = (): void => write("hint", shown?.scene.tools[field("tool").value].hint ?? "");
@@ -79,10 +80,8 @@ function openFiles(list?: FileList | null, items?: DataTransferItemList): void {
   if (given.length === 0) return;
   const label =
     given.length > 2 ? `${given[0].name} with ${given.length - 1} more` : given.map(({ name }) => name).join(" with ");
-  void open(
-    label,
-    filesOf(given, items).then((files) => sourceOf(files, lastFloor)),
-  );
+  const source = filesOf(given, items).then((files) => sourceOf(files, lastFloor));
+  void open(label, source);
 }
 
 const onChange: Readonly<Record<string, (input: HTMLInputElement) => unknown>> = {

@@ -61,6 +61,16 @@ export const parts = {
         caption: "A round robot with two driven wheels.",
         bundle: new URL("../bundles/cart.msgpack", import.meta.url),
       },
+      rectangle: {
+        label: "Rectangle",
+        caption: "A rectangular robot, which needs room to turn.",
+        bundle: new URL("../bundles/rover.msgpack", import.meta.url),
+      },
+      car: {
+        label: "Car",
+        caption: "A small car, which steers and cannot turn on the spot.",
+        bundle: new URL("../bundles/car.msgpack", import.meta.url),
+      },
     },
   },
   arm: {

@@ -244,6 +244,11 @@ test("a ROS map, a picture and a robot are shown, or refused with the reason, an
   await drop(page, { "omni.msgpack": await shipped("omni.msgpack") });
   await shows(page, "caption", /^From omni.msgpack.* 9 m by 3 m/);
   await playUntil(page, /arrived/);
+  await page.getByLabel("Rectangle").check();
+  await shows(page, "caption", /^A rectangular robot.* 9 m by 3 m/);
+  await page.getByLabel("Car", { exact: true }).check();
+  await shows(page, "caption", /^A small car.* 9 m by 3 m/);
+  await playUntil(page, /arrived/);
 
   const jpeg = await page.evaluate(() => {
     const canvas = Object.assign(document.createElement("canvas"), { width: 200, height: 80 });

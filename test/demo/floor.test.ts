@@ -27,7 +27,7 @@ async function run(simulation: FloorSimulation, seconds: number, watch = () => {
   for (let tick = 0; tick < 20 * seconds; tick++, watch()) await (await planned(simulation)).tick();
 }
 
-for (const name of ["cart", "omni"]) {
+for (const name of ["cart", "rover", "car"]) {
   test(`left alone in the office, ${name} gets about, tracks people by its laser, and touches nothing`, async (t) => {
     const simulation = await open(office, name);
     const { runtime, body, people, map } = simulation;
@@ -86,6 +86,21 @@ test("everyone starts in the largest of a map's separate rooms", async (t) => {
   t.true(simulation.discs.length > 3);
   for (const { position } of simulation.discs) t.true(position[0] > 4 && position[0] < 16);
   t.is(simulation.report.status, "ok");
+});
+
+test("a person beside a rectangle is no contact, though within the disc that holds it", async (t) => {
+  const simulation = await open(gridOf(60, 40), "rover");
+  const [x, y] = simulation.pose;
+  simulation.runtime.control = () => Float64Array.of(0, 0);
+  simulation.addPerson([x + 2, y]);
+  const contacts = [];
+  // Half of the rover's width and a person's radius make 0.51 m.
+  for (const aside of [0.52, 0.5]) {
+    Object.assign(simulation.people[0], { position: [x, y + aside], walk() {} });
+    await simulation.tick();
+    contacts.push(simulation.contacts);
+  }
+  t.deepEqual(contacts, [0, 1]);
 });
 
 test("a contact with a wall or a person is counted once, however long it lasts", async (t) => {

@@ -76,7 +76,7 @@ class Pen {
   /** Its footprint, with an arrow to the front. */
   robot({ body: { robot, velocity }, pose }: FloorSimulation): void {
     this.#inFrameOf({ position: pose, heading: pose[2], velocity, radius: robot.radius }, () => {
-      const corners = undefined as number[][] | undefined;
+      const corners = robot.footprint;
       const outline = corners ? polyline([...corners, corners[0]]) : ellipse(robot.radius);
       this.stroke(outline, palette.background, 2);
       this.fill(outline, palette.robot);

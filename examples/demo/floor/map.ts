@@ -10,7 +10,8 @@ const LONGEST_SIDE = 4096;
 
 export const distanceBetween = (a: Point, b: Point): number => Math.hypot(a[0] - b[0], a[1] - b[1]);
 
-export function distanceToSegment([x, y]: readonly number[], from: Point, to: Point): number {
+export function distanceToSegment(point: Point, from: Point, to: Point): number {
+  const [x, y] = [point[0], point[1]];
   const [run, rise] = [to[0] - from[0], to[1] - from[1]];
   const along = ((x - from[0]) * run + (y - from[1]) * rise) / (run * run + rise * rise || 1);
   const share = Math.min(Math.max(along, 0), 1);

@@ -3,7 +3,7 @@ import { type Scan, seededRandom } from "thetaflow";
 import { type Disc, SimulatedLaser, SimulatedRobot } from "thetaflow/maps";
 import { LatestJob } from "../latest-job.js";
 import { Stopwatch } from "../stopwatch.js";
-import { distanceBetween, EditableMap, type Point } from "./map.js";
+import { distanceBetween, distanceToSegment, EditableMap, type Point } from "./map.js";
 import { Person } from "./person.js";
 import { findPlaces } from "./places.js";
 
@@ -124,6 +124,11 @@ export class FloorSimulation {
   }
 
   #touches({ position, radius }: Disc): boolean {
-    return distanceBetween(position, this.body.state) < radius + this.body.robot.radius;
+    const { body } = this;
+    if (distanceBetween(position, body.state) >= radius + body.robot.radius) return false;
+    const corners = body.outline();
+    const crosses = (corner: Point, n: number): boolean =>
+      distanceToSegment(position, corner, corners[(n + 1) % corners.length]) < radius;
+    return corners.length === 0 || corners.some(crosses);
   }
 }

@@ -68,7 +68,13 @@ export class FlightScene implements Scene {
 
   readout(): Readout {
     const { report, stopwatch, progress, violations } = this.flight;
-    return { report, controlMs: stopwatch.meanMs, figures: { Robot: progress, "Limits broken": String(violations) } };
+    return {
+      report,
+      controlMs: stopwatch.meanMs,
+      figures: { Robot: progress, "Limits broken": String(violations) },
+      // The report says so too, but lists two whole states.
+      warning: report?.moved?.length ? "That goal breaks a constraint, so the robot stops as near as it may." : "",
+    };
   }
 
   dispose(): Promise<void> {
