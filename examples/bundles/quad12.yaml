@@ -48,3 +48,4 @@ constraints:
     low: [-2.3, -2.3, -1.3, -0.45, -0.45, -.inf, -.inf, -.inf, -.inf, -.inf, -.inf, -.inf]
     high: [2.3, 2.3, 1.3, 0.45, 0.45, .inf, .inf, .inf, .inf, .inf, .inf, .inf]
   margin: 0.05
+training: { steps: 24000 }

@@ -18,7 +18,7 @@ export function metricWarnings(metrics: Bundle["metrics"]): string[] {
   return [...(error && baseline ? littleLearned(metrics[error], metrics[baseline]) : []), ...safetyWarnings(metrics)];
 }
 
-export const subjectOf = ({ name, equation, arm }: Problem): Partial<Bundle> => ({ name, equation, arm });
+export const subjectOf = ({ name, equation }: Problem): Partial<Bundle> => ({ name, equation });
 
 /** The bundle, where the field is exact and there is nothing to learn. */
 export function exactBundle({ name, equation, ansatz }: Problem): Bundle | undefined {

@@ -6,6 +6,7 @@ import { obstacleCost } from "../../../../runtime/operator/linear/obstacles.js";
 import { type UnitProblem, unitProblem } from "../../../../runtime/operator/linear/unit-problem.js";
 import { rowLayout } from "../../../../runtime/operator/soft-min/row.js";
 import type { Named, Weight } from "../../../core/nn/layers.js";
+import type { Settings } from "../../../core/training/settings.js";
 import type { Task } from "../../../core/training/task.js";
 import { type ClosedLoop, measureClosedLoop } from "../../evaluation/closed-loop.js";
 import { correctedField, type CorrectedShape } from "../../fields/corrected.js";
@@ -81,12 +82,16 @@ export function modelOf({ problem, family, shape }: Correction, weights: Named<W
   };
 }
 
+/** On so few cases an early export can look about this much cheaper by luck, so it must beat a later one by more. */
+const LUCK = 0.01;
+
 /** Checkpoints are ranked by cost. The gap would flatter one that misses a route, since its optimum misses it too. */
-export function validator({ running, crossesSolid }: Problem, seed: number): Task["validate"] {
+export function validator({ running, crossesSolid }: Problem, { seed, steps }: Settings): Task["validate"] {
   let last: ClosedLoop | undefined;
   return async (bundle) => {
     const suite = { running, crossesSolid, seed, goals: 16, starts: 4, runs: 8 };
     last = await measureClosedLoop(bundle, { ...suite, baseline: last });
-    return { error: last.gap, score: last.cost, baseline: last.baselineGap, metrics: { ...last } };
+    const score = last.cost + LUCK * Math.abs(last.cost) * (1 - bundle.training.steps / steps);
+    return { error: last.gap, score, baseline: last.baselineGap, metrics: { ...last } };
   };
 }

@@ -5,8 +5,6 @@ import type { Problem } from "../../problem/problem.js";
 import { matchingTask } from "./matching/task.js";
 import { residualTask } from "./residual-task.js";
 
-export { correctionTask } from "./residual-task.js";
-
 interface Method {
   readonly defaults: Pick<Settings, "steps" | "batch" | "points" | "rate">;
   readonly gpuDefaults?: Method["defaults"];
@@ -23,8 +21,8 @@ const methods: Record<"residual" | "adjoint-matching", Method> = {
   "adjoint-matching": { defaults: { steps: 12_000, batch: 128, points: 512, rate: 4e-3 }, createTask: matchingTask },
 };
 
-const usualMethod = ({ equation, arm }: Problem): keyof typeof methods =>
-  equation.domain.low.length > 6 && !arm ? "adjoint-matching" : "residual";
+const usualMethod = ({ equation }: Problem): keyof typeof methods =>
+  equation.domain.low.length > 6 ? "adjoint-matching" : "residual";
 
 const suits = (method: string): method is keyof typeof methods => Object.hasOwn(methods, method);
 

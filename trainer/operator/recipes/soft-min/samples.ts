@@ -1,14 +1,13 @@
 // Terms, times and points to take the residual at. They are drawn once, so that a step only picks rows.
 import * as tf from "@tensorflow/tfjs";
-import type { ControlEquation } from "../../../../formats/bundle.js";
 import { ThetaflowError } from "../../../../formats/errors.js";
 import { describeTerm } from "../../../../runtime/operator/soft-min/row.js";
 import { multiply, transpose } from "../../../../runtime/core/numerics/matrix.js";
 import type { Random } from "../../../../runtime/core/numerics/random.js";
-import type { UnitProblem } from "../../../../runtime/operator/linear/unit-problem.js";
 import type { Settings } from "../../../core/training/settings.js";
 import { riccatiFlow } from "../../scenarios/riccati-flow.js";
-import { drawTerm, type TermFamily } from "./terms.js";
+import type { Correction } from "./correction.js";
+import { drawTerm } from "./terms.js";
 
 export interface Batch {
   /** [term][descriptor]. */
@@ -23,13 +22,6 @@ export interface Batch {
   readonly running: tf.Tensor;
 }
 
-export interface SampleSource {
-  readonly equation: ControlEquation;
-  readonly problem: UnitProblem;
-  readonly family: TermFamily;
-  running(states: Float64Array): Float64Array;
-}
-
 /** A table of `count` rows. */
 interface Pool {
   readonly count: number;
@@ -38,7 +30,7 @@ interface Pool {
 
 const [MOST_TERMS, MOST_POINTS, TERMS_PER_TIME] = [2 ** 17, 2 ** 18, 64];
 
-function termPool({ problem, family }: SampleSource, wanted: number, random: Random): Pool {
+function termPool({ problem, family }: Correction, wanted: number, random: Random): Pool {
   const times = Math.ceil(Math.min(wanted, MOST_TERMS) / TERMS_PER_TIME);
   const toControls = transpose(problem.noise);
   const rows: number[] = [];
@@ -54,7 +46,7 @@ function termPool({ problem, family }: SampleSource, wanted: number, random: Ran
   return { count: times * TERMS_PER_TIME, values: Float32Array.from(rows) };
 }
 
-function pointPool({ equation, problem, running }: SampleSource, wanted: number, random: Random): Pool {
+function pointPool({ equation, problem, running }: Correction, wanted: number, random: Random): Pool {
   const { dimension, centre, halfWidth, costUnit } = problem;
   const count = Math.min(wanted, MOST_POINTS);
   const y = new Float64Array(count * dimension);
@@ -89,7 +81,7 @@ function pick({ count, values }: Pool, rows: number, random: Random): tf.Tensor 
   return tf.tensor2d(picked, [rows, width]);
 }
 
-export function createSampler(source: SampleSource, settings: Settings, random: Random): (random: Random) => Batch {
+export function createSampler(source: Correction, settings: Settings, random: Random): (random: Random) => Batch {
   const { dimension, noise } = source.problem;
   const terms = termPool(source, settings.steps * settings.batch, random);
   const points = pointPool(source, settings.steps * settings.points, random);

@@ -1,7 +1,9 @@
 // The runs that steps draw their batches from. Every few steps a round of new runs replaces the oldest. A round follows
 // from its number and the weights that it began with, so a checkpoint holds those weights and not the runs.
 import * as tf from "@tensorflow/tfjs";
+import { ThetaflowError } from "../../../../../formats/errors.js";
 import { type Random, seededRandom } from "../../../../../runtime/core/numerics/random.js";
+import { rowLayout } from "../../../../../runtime/operator/soft-min/row.js";
 import type { Named } from "../../../../core/nn/layers.js";
 import { tensorOps } from "../../../../core/nn/ops.js";
 import { packingOf } from "../../../../core/nn/packing.js";
@@ -43,6 +45,15 @@ function uploadTerms(rows: readonly Omit<Row, "samples">[]): Pick<Batch, "descri
   return { descriptor: tf.tensor(descriptors, [rows.length, width]), s: tf.tensor(times, [rows.length, 1]) };
 }
 
+/** 256 MB. */
+const MOST_IN_A_ROUND = 2 ** 26;
+
+function checkRoundSize(numbers: number): void {
+  if (numbers <= MOST_IN_A_ROUND) return;
+  const rule = `A round of runs must hold at most ${MOST_IN_A_ROUND} numbers, not ${numbers}`;
+  throw new ThetaflowError("over-limit", `${rule}. Lower \`batch\` or \`points\``);
+}
+
 /** `current` gives the weights as a bundle would hold them, which have the shapes of `variables`. */
 export async function createPool(
   setup: Correction,
@@ -54,6 +65,9 @@ export async function createPool(
   const { stepsPerRound, keptRounds } = MATCHING;
   const runs = Math.ceil(settings.points / settings.batch);
   const terms = Math.ceil(stepsPerRound * settings.batch * MATCHING.termsPerRow);
+  checkRoundSize(
+    terms * MATCHING.steps * (runs * sampleWidth(problem.dimension) + rowLayout(problem.dimension, shape).width),
+  );
   const [motion, running] = [new FreeMotion(problem, MATCHING.steps), unitRunning(setup.equation, setup.running)];
   const policyOf = await loadPolicies();
   const { size, join, split } = packingOf(variables);

@@ -63,7 +63,10 @@ export async function matchingTask(source: Problem, settings: Settings): Promise
     [WAVES]: ops.mul(weights[WAVES], ops.constant(scales, [scales.length, 1])),
   });
   const metric = errorMetric(problem);
-  const { state, prepare, draw } = await createPool(setup, settings, weights, current);
+  const { state, prepare, draw } = await createPool(setup, settings, weights, current).catch((error: unknown) => {
+    tf.dispose(weights);
+    throw error;
+  });
 
   return {
     weights,
@@ -77,7 +80,7 @@ export async function matchingTask(source: Problem, settings: Settings): Promise
       const tensors = current();
       return modelOf(setup, await readWeights(tensors).finally(() => tensors[WAVES].dispose()));
     },
-    validate: validator(source, settings.seed),
+    validate: validator(source, settings),
     dispose: () => tf.dispose([weights, state]),
   };
 }
