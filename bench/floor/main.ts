@@ -51,10 +51,12 @@ for (const warning of map ? (await readMap(map)).warnings : []) console.error(`W
 
 /** Adds this folder and MPPI to a workbench's compiled tree. */
 async function compileInto(outdir: string): Promise<void> {
-  const filesIn = (folder: string): string[] =>
-    readdirSync(inRepository(folder)).map((name) => inRepository(join(folder, name)));
+  const filesIn = (folder: string, recursive = false): string[] =>
+    readdirSync(inRepository(folder), { recursive, encoding: "utf8" })
+      .filter((name) => name.endsWith(".ts"))
+      .map((name) => inRepository(join(folder, name)));
   const entryPoints = [
-    ...filesIn("bench/floor"),
+    ...filesIn("bench/floor", true),
     ...filesIn("examples").filter((path) => basename(path).startsWith("floor-mppi")),
   ];
   await build({ entryPoints, outbase: setting.root, outdir, format: "esm", target: "es2023" });

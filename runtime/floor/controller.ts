@@ -124,7 +124,7 @@ export class Controller extends TickController {
     if (!gate.isConsecutive) this.#sent.set(motion);
 
     step.copyLimits(this.limits);
-    if (this.#drive.hasHeading && !this.rearView.isClear(motion)) step.reverse = 0;
+    if (this.#drive.hasHeading) this.rearView.limit(motion, step);
     const age = Math.max(timeline.now - this.trackedAt, 0);
     movers.tracked.age = age <= sensing.tracks.coasting ? age : Infinity;
     movers.elapsed = clock.elapsed;

@@ -16,3 +16,7 @@ test("the guide's robot takes the other door, passes the person, and touches not
   const stdout = await outputOf("guide");
   t.true(Number(/^arrived in \S+ s, (\S+) m from/.exec(stdout)[1]) > 0, stdout);
 });
+
+test("the page on shapes has its car arrive", async (t) => {
+  t.regex(await outputOf("shapes"), /^arrived/);
+});

@@ -16,8 +16,8 @@ import type { Departure, NoTrip, Trip } from "./trip.js";
 import { Vehicle } from "./vehicle.js";
 
 const settings = {
-  /** The slices of a search in a tick, for each second of the period. Each takes about half a millisecond. */
-  slices: 80,
+  /** The slices of a search in a tick, for each second of the period. Each takes under a millisecond. */
+  slices: 60,
   /** A trip is planned again after the robot has braked for more ticks than this, as in a pause. */
   mostMissed: 2,
   /** And when a limit changes by more than this factor, or a new map changes the cost to go by this share and a body. */
@@ -131,7 +131,7 @@ export class Journey {
     return this.missed <= settings.mostMissed && this.#hasLimitsOf(departure);
   }
 
-  /** A search that found nothing is not tried again until something changes. Only a robot that waits for movers stalls. */
+  /** A search that found nothing is not tried again until something changes. Only a robot that is held up stalls. */
   #isWorthRetrying(departure: Departure): boolean {
     const isWhereItWas = this.situation.wouldRestNear(departure.pose);
     // That there is no way from one place says nothing of another.
@@ -167,7 +167,10 @@ export class Journey {
       const { done, value } = this.#search.next();
       if (!done) continue;
       this.#search = undefined;
-      this.isUnreachable = typeof value === "string" && value !== "movers";
+      // A robot that is held up by movers, or by not seeing behind it, is blocked.
+      const isBlind = departure.vehicle.backward < this.#limited.limitTo(situation.senses.limits).backward;
+      const isHeldUp = value === "movers" || (isBlind && (value === "exhausted" || value === "overflowed"));
+      this.isUnreachable = typeof value === "string" && !isHeldUp;
       this.headway.beginTrip();
       if (typeof value === "string") return;
       if (situation.wouldRestNear(departure.pose)) this.#adopt(value, departure);
@@ -181,7 +184,8 @@ export class Journey {
     // The stepper neither dodges nor keeps its place on a line.
     const mayStep = !situation.hasMovingMovers && course.lineLeft === 0;
     const isStepwise = mayStep && Math.floor(failures / settings.tries) % 2 === 1;
-    const plain = situation.departureFrom(situation.senses.motion, situation.senses.step);
+    const { motion, step, limits } = situation.senses;
+    const plain = situation.departureFrom(motion, step.reverse > 0 ? limits : step);
     this.#departure = { ...plain, standing: situation.standingMovers(), failures, isStepwise };
     this.#search = course.route(plan, this.#departure);
     this.#hasNewPlan = false;

@@ -1,6 +1,6 @@
 // The braking check's test for a body with a heading: does all of it stay clear over the next step and the braking after
 // that, turns on the spot included?
-import { MOVER_WIDTH, type Movers, RADIUS, SPEED, VX, VY, X, Y } from "../avoidance/movers.js";
+import { MOVER_WIDTH, type Movers, RADIUS, VX, VY, X, Y } from "../avoidance/movers.js";
 import { type ClearanceTest, LEAST_ESCAPE_SLOPE, LEAST_STRIDE, Prediction } from "../braking-check.js";
 import type { Kinematics } from "../drives/drive.js";
 import type { Motion, Step } from "../drives/motion.js";
@@ -118,10 +118,10 @@ export class SweptTest implements ClearanceTest {
     return room >= this.#probe.enough;
   }
 
-  /** Leaves in the probe's `enough` the least gap to a mover that holds its velocity or stops, while `timed` lasts. */
+  /** Leaves in the probe's `enough` the least gap to a mover that holds its velocity or stops dead, while `timed` lasts. */
   #findRoom({ next, path }: Prediction, timed: Prediction, near: Float64Array, at: number, stops: boolean): void {
     const { body } = this;
-    const { acceleration, period } = this.drive.robot;
+    const { period } = this.drive.robot;
     const probe = this.#probe;
     const disc = this.#disc;
     brakingArc(next, path, this.#arc);
@@ -130,7 +130,7 @@ export class SweptTest implements ClearanceTest {
     for (let moment = 1; moment <= MOMENTS; moment++) {
       const time = (timed.path.duration * moment) / MOMENTS;
       const mine = Math.min(1, time / path.duration);
-      const theirs = period + (stops ? Math.min(time, near[at + SPEED] / (4 * acceleration)) : time);
+      const theirs = stops ? 0 : period + time;
       disc.x = near[at + X] + near[at + VX] * theirs;
       disc.y = near[at + Y] + near[at + VY] * theirs;
       probe.share = mine * (2 - mine);

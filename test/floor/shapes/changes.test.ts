@@ -201,6 +201,17 @@ for (const bundle of [rover, car]) {
     t.true(least > 0);
   });
 
+  test(`${name}: with a laser, it backs out from between two walls`, async (t) => {
+    const [[front], [back]] = bundle.robot.footprint;
+    const grid = floorOf(5, 4, [
+      [0, 0, 1, 1.5],
+      [1.35 + front - back, 0, 5, 1.5],
+    ]);
+    const laser = new SimulatedLaser({ rays: 360, seed: 1 });
+    const eachTick = (runtime, robot) => runtime.addScan(laser.scan(grid, robot.state.slice(0, 3)));
+    t.is((await trip(bundle, grid, [1.25 - back, 1.2, 0], [3, 3, 0], { eachTick })).says, "arrived");
+  });
+
   test.serial(`${name}: control(x, t, out) allocates next to nothing while it has a route`, async (t) => {
     const grid = floorOf(400, 2, [], 0.1);
     const { runtime, robot } = await trip(bundle, grid, [1, 1, 0], [399, 1, 0], { seconds: 3, limits: { speed: 0.5 } });

@@ -10,6 +10,17 @@ const narrowDoor = () =>
     [4, 2.9, 4.1, 5],
   ]);
 
+/** A full-size car, 4.6 m long, with slow steering. */
+const saloon = withLimits(car, {
+  footprint: [
+    [3.7, 0.95],
+    [-0.9, 0.95],
+    [-0.9, -0.95],
+    [3.7, -0.95],
+  ],
+  ...{ radius: 3.82, wheelbase: 2.7, steering: 0.6, steeringRate: 0.4, reverse: 1.5, acceleration: 1 },
+});
+
 function assertAt(t, { says, robot }, [x, y, heading = robot.state[2]], distance = 0.08, angle = 0.05) {
   t.is(says, "arrived");
   t.true(apart(robot.state, [x, y]) <= distance && turnBetween(robot.state[2], heading) <= angle, `at ${robot.state}`);
@@ -56,21 +67,6 @@ test("a car turns in a corridor by reversing, and with reverse: 0 it goes round 
 });
 
 test("a full-size car with slow steering parks between two others, 5,000,000 km from the origin", async (t) => {
-  const footprint = [
-    [3.7, 0.95],
-    [-0.9, 0.95],
-    [-0.9, -0.95],
-    [3.7, -0.95],
-  ];
-  const limits = {
-    footprint,
-    radius: 3.82,
-    wheelbase: 2.7,
-    steering: 0.6,
-    steeringRate: 0.4,
-    reverse: 1.5,
-    acceleration: 1,
-  };
   const street = floorOf(
     24,
     7.5,
@@ -82,7 +78,7 @@ test("a full-size car with slow steering parks between two others, 5,000,000 km 
   );
   const [x, y] = (street.origin = [5e9, -5e9, 0]);
   const to = [x + 10.6, y + 1.25, 0];
-  assertAt(t, await trip(withLimits(car, limits), street, [x + 3, y + 4.5, 0], to, { margin: 0.05, seconds: 70 }), to);
+  assertAt(t, await trip(saloon, street, [x + 3, y + 4.5, 0], to, { margin: 0.05, seconds: 70 }), to);
 });
 
 for (const bundle of [rover, car]) {
@@ -165,4 +161,35 @@ test("a bend that is wide enough, but too tight to turn in, is unreachable", asy
 test("a car may be a disc", async (t) => {
   const to = [6, 1, 3];
   assertAt(t, await trip(withLimits(car, { footprint: undefined, radius: 0.25 }), narrowDoor(), [1, 1, 0], to), to);
+});
+
+test("a slot that is too tight for the elastic band is entered arc by arc", async (t) => {
+  const [street, to] = [
+    floorOf(24, 7.5, [
+      [0, 0, 9, 2.2],
+      [14.7, 0, 24, 2.2],
+    ]),
+    [10.45, 1.25, 0],
+  ];
+  assertAt(t, await trip(saloon, street, [19, 4.5, 0], to, { margin: 0.05, seconds: 150 }), to);
+});
+
+test("a line that is cut off part of the way is unreachable", async (t) => {
+  const grid = floorOf(8, 5, [[4, 0, 4.1, 5]]);
+  t.is(
+    (
+      await trip(
+        rover,
+        grid,
+        [1, 1, 0],
+        follow([
+          [1, 1],
+          [7, 1],
+          [7, 4],
+          [1, 4],
+        ]),
+      )
+    ).report.status,
+    "unreachable",
+  );
 });

@@ -13,7 +13,7 @@ export const settings = {
   /** A pose whose coarse cell is taken waits for this many strides' time for each finer level that it needs. */
   deferral: 20,
   /** Poses that each tree may keep at finer levels. It bounds the time to find that there is no way. */
-  mostFine: 20_000,
+  mostFine: 8000,
   /** A pose that has room for less than this share of a move's turn is given gentler moves too. */
   gentle: 0.06,
   /** The weight of the heuristic. Above 1 it trades a slower route for far fewer nodes. */
