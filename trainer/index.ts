@@ -11,7 +11,7 @@ export type { FloorFigures } from "./floor/evaluation/closed-loop.js";
 export type { FloorEvaluation } from "./floor/evaluation/evaluate.js";
 export { renderReport } from "./report.js";
 export type { ControlInput, EvolutionInput, ObstacleInput, ProblemInput } from "./operator/problem/input.js";
-export type { RobotInput } from "./floor/problem.js";
+export type { FootprintInput, RobotInput } from "./floor/problem.js";
 export type { ArmProblem } from "./arm/problem/describe.js";
 export type { ArmInput } from "./arm/problem/input.js";
 export { loadProblem } from "./load.js";

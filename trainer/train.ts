@@ -11,7 +11,7 @@ import { retryWhileBusy } from "./core/files/retry.js";
 import { writeAtomic } from "./core/files/write-atomic.js";
 import { localPath } from "./core/files/documents.js";
 import type { ProblemInput } from "./operator/problem/input.js";
-import type { RobotInput } from "./floor/problem.js";
+import type { FootprintInput, RobotInput } from "./floor/problem.js";
 import type { ArmInput } from "./arm/problem/input.js";
 import { loadProblem } from "./load.js";
 import { armBundle, type ArmProblem } from "./arm/problem/describe.js";
@@ -90,13 +90,13 @@ async function save(
 }
 
 /** Makes a bundle for a problem, given as a file or an object. Where the field is exact there is nothing to learn. */
-export function train(source: RobotInput, options?: TrainOptions): Promise<TrainResult<RobotBundle>>;
+export function train(source: RobotInput | FootprintInput, options?: TrainOptions): Promise<TrainResult<RobotBundle>>;
 export function train<Kind extends StoredBundle = Bundle>(
   source: string | URL | ProblemInput | ArmInput,
   options?: TrainOptions,
 ): Promise<Result<Kind>>;
 export async function train(
-  source: string | URL | ProblemInput | ArmInput | RobotInput,
+  source: string | URL | ProblemInput | ArmInput | RobotInput | FootprintInput,
   options: TrainOptions = {},
 ): Promise<Result<StoredBundle>> {
   const given = localPath(source);

@@ -16,7 +16,10 @@ function modelOf(bundle: AnyBundle): Uint8Array {
   if (model) return model.onnx;
   if (isArmBundle(bundle))
     throw new ThetaflowError("wrong-kind", "An arm plans by search, so its bundle holds no model");
-  throw new ThetaflowError("wrong-kind", "This robot drives by pursuit, so its bundle holds no model: train it first");
+  throw new ThetaflowError(
+    "wrong-kind",
+    "This robot has no policy, so its bundle holds no model: a round one can be trained",
+  );
 }
 
 async function extract(operands: readonly string[]): Promise<Result> {

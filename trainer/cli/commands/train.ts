@@ -47,7 +47,7 @@ const endings: Record<TrainResult["status"], string> = {
 
 const untrained: Record<BundleKind, string> = {
   operator: "Its field is exact",
-  floor: "It drives by pursuit",
+  floor: "It drives without a policy",
   arm: "It plans by search",
 };
 
