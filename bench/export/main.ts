@@ -1,10 +1,10 @@
 // What the exported `quad12` takes on a Cortex-M4F.
 //
-//     npm run bench:export -- [trips = 50] [seed = 1]
+//     npm run bench:export -- [trips = 30] [seed = 1]
 import { figure, section, size, table, whole } from "../operator/speed/markdown.js";
 import { BUDGET, type Figures, measureFlights } from "./flights.js";
 
-const [trips = 50, seed = 1] = process.argv.slice(2).map(Number);
+const [trips = 30, seed = 1] = process.argv.slice(2).map(Number);
 if (!(Number.isInteger(trips) && trips > 0 && Number.isInteger(seed))) throw new Error("Give a count and a seed");
 const { flash, ram, stack, one, three } = await measureFlights(trips, seed);
 

@@ -202,7 +202,7 @@ testWith(
         .split("\n")
         .map((name) => name.replace(/^_/, ""));
     t.deepEqual(
-      symbols("-u").filter((name) => !/^(mem(cpy|set)|(ceil|cos|exp|log|sin|sqrt|tanh)f)$/.test(name)),
+      symbols("-u").filter((name) => !/^(mem(cpy|set)|(ceil|exp|floor|log|sin|sqrt)f)$/.test(name)),
       [],
     );
     t.deepEqual(symbols("-g", "--defined-only"), ["puck_cancel", "puck_control", "puck_fit"]);

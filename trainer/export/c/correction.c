@@ -35,6 +35,21 @@ static void quadrature(float weights[SAMPLES], float s) {
   multiply(weights, basis, sample_weights, SAMPLES, SAMPLES);
 }
 
+/* Each activation also gives its derivative, for half of what libm's calls would cost. */
+static inline float sine(float angle, float *cosine) {
+  /* A quarter of the angle is small enough for sinf to take as it is, and is then doubled twice. */
+  const float turn = 6.2831853f, quarter = sinf((angle - turn * floorf(angle / turn + 0.5f)) / 4);
+  const float half = 2 * quarter * sqrtf(1 - quarter * quarter);
+  *cosine = 1 - 2 * half * half;
+  return 2 * half * (1 - 2 * quarter * quarter);
+}
+
+static inline float hyperbolic_tangent(float x, float *derivative) {
+  const float value = 1 - 2 / (expf(2 * x) + 1);
+  *derivative = 1 - value * value;
+  return value;
+}
+
 /* The input of the feature network and the outputs of its layers, end to end. The last FEATURES are the features. */
 struct activations {
   float values[NEURONS], derivatives[NEURONS];
@@ -49,8 +64,7 @@ static void forward(struct activations *net) {
     multiply(values, values - layer->inputs, layer->weights, layer->inputs, layer->outputs);
     for (int j = 0; j < layer->outputs; j++) {
       const float sum = values[j] + layer->bias[j];
-      values[j] = layer->sine ? sinf(sum) : 1 - 2 / (expf(2 * sum) + 1); /* tanh, for half of tanhf's work. */
-      derivatives[j] = layer->sine ? cosf(sum) : 1 - values[j] * values[j];
+      values[j] = layer->sine ? sine(sum, &derivatives[j]) : hyperbolic_tangent(sum, &derivatives[j]);
     }
   }
 }
