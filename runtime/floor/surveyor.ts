@@ -4,7 +4,7 @@ import { badMap } from "../core/maps/grid.js";
 import { flatMovers } from "./avoidance/movers.js";
 import type { Body } from "./body.js";
 import type { Controller } from "./controller.js";
-import type { LoadedRobot } from "./pilot.js";
+import { type LoadedRobot, Place } from "./pilot.js";
 import type { Floor } from "./planning/floor.js";
 import type { MapListener, SharedMap } from "./planning/shared-map.js";
 import { Perception } from "./sensing/perception.js";
@@ -52,8 +52,11 @@ export class Surveyor {
   /** Brings the floor up to date for a new goal. `from` is where the robot stands, if that is known. */
   beginGoal(floor: Floor, from?: readonly number[]): void {
     this.perception.beginGoal(floor.marks);
-    if (from) this.map.vacate(this.robot.bodyAt(from[0], from[1], from[2] ?? NaN));
     floor.update();
+    if (!from) return;
+    const place = Object.assign(new Place(), { x: from[0], y: from[1], heading: from[2] ?? NaN });
+    this.robot.measure(floor.walls, place);
+    if (place.gap < 0) this.map.vacate(this.robot.bodyAt(place.x, place.y, place.heading));
   }
 
   /** It is tried once for each place and map, so that a robot which does overlap a wall ticks without allocating. */

@@ -2,19 +2,17 @@
 // of the fixed axle, and the command [v, steering angle].
 import type { Robot } from "../../../formats/robot.js";
 import type { DriveKind, Kinematics } from "./drive.js";
-import { type BrakingPath, Command, type Motion, type Step } from "./motion.js";
+import { HeadedDrive } from "./headed.js";
+import { type BrakingPath, type Command, type Motion, type Step } from "./motion.js";
 
-class Car implements Kinematics {
-  readonly dimension = 5;
-  readonly hasHeading = true;
-  readonly topVelocity = new Command();
-  readonly topAcceleration = new Command();
+class Car extends HeadedDrive implements Kinematics {
   readonly deviation: number;
   readonly #wheelbase: number;
   readonly #reverse: number;
   readonly #lateral: number;
 
   constructor(readonly robot: Robot) {
+    super();
     const { speed, acceleration, period, wheelbase = NaN, steering = NaN, steeringRate = NaN } = robot;
     Object.assign(this.topVelocity, { first: speed, second: steering });
     Object.assign(this.topAcceleration, { first: acceleration, second: steeringRate });
@@ -26,23 +24,6 @@ class Car implements Kinematics {
       acceleration * curvature + (fastest * steeringRate) / (wheelbase * Math.cos(steering) ** 2);
     const sideways = Math.min(this.#lateral, fastest * fastest * curvature);
     this.deviation = ((acceleration + sideways + fastest * turnAcceleration * period) * period ** 2) / 8;
-  }
-
-  read(state: Float64Array, motion: Motion): void {
-    motion.x = state[0];
-    motion.y = state[1];
-    motion.heading = state[2];
-    motion.first = state[3];
-    motion.second = state[4];
-    this.#face(motion);
-  }
-
-  write(motion: Motion, state: Float64Array): void {
-    state[0] = motion.x;
-    state[1] = motion.y;
-    state[2] = motion.heading;
-    state[3] = motion.first;
-    state[4] = motion.second;
   }
 
   limit(motion: Motion, command: Command, step: Step): void {
@@ -87,7 +68,7 @@ class Car implements Kinematics {
     const { vx, vy } = motion;
     motion.heading += (before + 4 * midway + after) / 6;
     motion.set(command);
-    this.#face(motion);
+    this.face(motion);
     motion.x += ((vx + 4 * v * Math.cos(heading) + motion.vx) * step.duration) / 6;
     motion.y += ((vy + 4 * v * Math.sin(heading) + motion.vy) * step.duration) / 6;
   }
@@ -107,13 +88,6 @@ class Car implements Kinematics {
   slow(motion: Motion, command: Command, step: Step): void {
     const dv = this.topAcceleration.first * step.duration;
     command.first = Math.min(Math.max(0, motion.first - dv), motion.first + dv);
-  }
-
-  #face(motion: Motion): void {
-    motion.cos = Math.cos(motion.heading);
-    motion.sin = Math.sin(motion.heading);
-    motion.vx = motion.first * motion.cos;
-    motion.vy = motion.first * motion.sin;
   }
 }
 

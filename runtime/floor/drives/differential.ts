@@ -1,16 +1,13 @@
 // Two driven wheels. The state is [x, y, heading, v, ω], and the command [v, ω].
 import type { Robot } from "../../../formats/robot.js";
 import type { Drive, DriveKind } from "./drive.js";
-import { type Aim, type BrakingPath, Command, type Motion, type Step } from "./motion.js";
+import { HeadedDrive } from "./headed.js";
+import { type Aim, type BrakingPath, type Command, type Motion, type Step } from "./motion.js";
 
 /** The share of its turn acceleration that pursuit counts on to end a turn. */
 const TURN_BRAKING = 0.8;
 
-class Differential implements Drive {
-  readonly dimension = 5;
-  readonly hasHeading = true;
-  readonly topVelocity = new Command();
-  readonly topAcceleration = new Command();
+class Differential extends HeadedDrive implements Drive {
   readonly deviation: number;
   readonly #reverse: number;
   readonly #lateral: number;
@@ -18,6 +15,7 @@ class Differential implements Drive {
   readonly #wheelSpeed: number;
 
   constructor(readonly robot: Robot) {
+    super();
     const { speed, acceleration, period, turnRate = NaN, turnAcceleration = NaN } = robot;
     Object.assign(this.topVelocity, { first: speed, second: turnRate });
     Object.assign(this.topAcceleration, { first: acceleration, second: turnAcceleration });
@@ -27,26 +25,6 @@ class Differential implements Drive {
     this.#wheelSpeed = robot.wheels?.speed ?? Infinity;
     // The bulge of a curved step, and the error of taking its curvature as constant.
     this.deviation = ((acceleration + speed * turnRate + speed * turnAcceleration * period) * period ** 2) / 8;
-  }
-
-  read(state: Float64Array, motion: Motion): void {
-    motion.x = state[0];
-    motion.y = state[1];
-    motion.heading = state[2];
-    motion.first = state[3];
-    motion.second = state[4];
-    motion.cos = Math.cos(state[2]);
-    motion.sin = Math.sin(state[2]);
-    motion.vx = motion.first * motion.cos;
-    motion.vy = motion.first * motion.sin;
-  }
-
-  write(motion: Motion, state: Float64Array): void {
-    state[0] = motion.x;
-    state[1] = motion.y;
-    state[2] = motion.heading;
-    state[3] = motion.first;
-    state[4] = motion.second;
   }
 
   limit(motion: Motion, command: Command, step: Step): void {

@@ -16,7 +16,7 @@ const NODES_PER_SLICE = 8192;
 
 class Front {
   /** A bucket that is emptied hands its memory on to one that is about to fill, so only a few ever grow. */
-  readonly #buckets = Array.from({ length: BUCKETS }, (): number[] => []);
+  readonly #buckets: number[][] = [];
   readonly #sizes = new Int32Array(BUCKETS);
   /** For each node, one more than the slot of the bucket that it last joined; or 0 once it is settled. */
   readonly #slots: Uint8Array;
@@ -33,6 +33,7 @@ class Front {
     /** In order of cost. */
     private readonly sources: readonly number[],
   ) {
+    while (this.#buckets.length < BUCKETS) this.#buckets.push([]);
     this.#slots = new Uint8Array(cost.length);
     this.#perMetre = 1 / (BUCKET_WIDTH * graph.spacing);
   }

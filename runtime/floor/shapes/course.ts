@@ -7,6 +7,7 @@ import { type Finding, noRoomFor, noRouteFrom } from "../verdict.js";
 import type { Collider } from "./collider.js";
 import { LineRouter } from "./line-router.js";
 import { type Destination, Router } from "./router.js";
+import { ArcCheck } from "./search/arc-check.js";
 import type { Goal } from "./search/goals.js";
 import { MOST_NODES } from "./search/nodes.js";
 import { type Departure, Nearness, type NoTrip, type Trip } from "./trip.js";
@@ -68,10 +69,13 @@ export class ShapedCourse implements Course {
       this.first = { plan, departure, trip: result };
       return { moved: movedOf(result.goal ? [result.goal] : []) };
     }
+    const isCramped = new ArcCheck(this.body, plan.graph.walls, 0, 0).gapAt(departure.pose) < this.scales.margin / 2;
     const causes: Partial<Record<NoTrip, string>> = {
       "no-room": noRoomFor(this.aims.targets),
       "cut-off": noRouteFrom(plan, this.scales, from) ?? "no route that is wide enough for the robot leads all the way",
-      exhausted: "the robot is narrow enough for the way to the goal, but has no room to make its turns",
+      exhausted: isCramped
+        ? "the robot stands too near a wall to turn away from it: move it by hand"
+        : "the robot is narrow enough for the way to the goal, but has no room to make its turns",
       overflowed: `no route was found among ${MOST_NODES} poses: the shortest way is too tight to turn in, so give a goal on another`,
     };
     return { obstacle: causes[result], moved: [] };
@@ -81,7 +85,8 @@ export class ShapedCourse implements Course {
     const destination = this.#destination(plan);
     if (!this.#line) return this.#router.route(destination, departure);
     // Under way, the line is taken up where the robot has had room to get back to it.
-    const lead = this.along > 0 ? Math.abs(departure.arc.length) + departure.vehicle.turningRadius : 0;
+    const { isCar, turningRadius } = departure.vehicle;
+    const lead = this.along > 0 ? Math.abs(departure.arc.length) + (isCar ? turningRadius : this.body.halfWidth) : 0;
     return this.#line.route(destination, departure, this.along + lead);
   }
 

@@ -25,6 +25,8 @@ const settings = {
   costChange: 0.1,
   /** The elastic band and the stepper take turns, each for this many failures at one place. */
   tries: 3,
+  /** A robot with less than this share of its margin leaves the wall arc by arc, since the band needs some room. */
+  cramped: 0.6,
   /** A robot begins its last braking when that would end within this share of what counts as arrived. */
   finalAim: 0.3,
 } as const;
@@ -102,7 +104,7 @@ export class Journey {
     const departure = this.#departure;
     if (plan.graph !== last.graph) this.#giveUp();
     else if (trip && departure) {
-      if ((plan !== last && this.#isOutdated(trip)) || !this.#goesOn(trip, departure)) this.#giveUp();
+      if ((plan !== last && this.#isOutdated(trip)) || !this.#goesOn(trip, departure, plan)) this.#giveUp();
     } else if (departure) {
       this.#hasNewPlan ||= plan !== last;
       if (!this.#search && this.#isWorthRetrying(departure)) this.#giveUp();
@@ -118,7 +120,7 @@ export class Journey {
     return !this.tracker && goal !== undefined && (goal.x !== goal.asked.x || goal.y !== goal.asked.y);
   }
 
-  #goesOn({ goal }: Trip, departure: Departure): boolean {
+  #goesOn({ goal }: Trip, departure: Departure, { graph }: CostToGo): boolean {
     const { tracker, headway, situation } = this;
     this.course.nearness.share = 1;
     if (!tracker) return goal !== undefined && this.course.nearness.holds(situation.rest, goal);
@@ -126,7 +128,8 @@ export class Journey {
       headway.noteFailure(situation.senses.motion);
       return false;
     }
-    if (departure.isStepwise && (headway.failures === 0 || situation.hasMovingMovers)) return false;
+    const isFree = departure.isStepwise && !situation.wouldRestWithin(graph.walls, 1);
+    if (isFree && (headway.failures === 0 || situation.hasMovingMovers)) return false;
     this.#limited.limitTo(situation.senses.limits);
     return this.missed <= settings.mostMissed && this.#hasLimitsOf(departure);
   }
@@ -156,6 +159,7 @@ export class Journey {
     const { first } = this.course;
     this.course.first = undefined;
     if (first?.plan !== plan || !this.situation.wouldRestNear(first.trip.start)) return false;
+    if (first.trip.legs.length > 0 && this.situation.wouldRestWithin(plan.graph.walls, settings.cramped)) return false;
     this.#adopt(first.trip, first.departure);
     return true;
   }
@@ -183,7 +187,8 @@ export class Journey {
     const { failures } = this.headway;
     // The stepper neither dodges nor keeps its place on a line.
     const mayStep = !situation.hasMovingMovers && course.lineLeft === 0;
-    const isStepwise = mayStep && Math.floor(failures / settings.tries) % 2 === 1;
+    const isCramped = situation.wouldRestWithin(plan.graph.walls, settings.cramped);
+    const isStepwise = isCramped || (mayStep && Math.floor(failures / settings.tries) % 2 === 1);
     const { motion, step, limits } = situation.senses;
     const plain = situation.departureFrom(motion, step.reverse > 0 ? limits : step);
     this.#departure = { ...plain, standing: situation.standingMovers(), failures, isStepwise };

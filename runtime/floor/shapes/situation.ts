@@ -2,10 +2,11 @@
 import { MOVER_WIDTH, RADIUS, SPEED, X, Y } from "../avoidance/movers.js";
 import type { Kinematics } from "../drives/drive.js";
 import { BrakingPath, type Motion, type Step } from "../drives/motion.js";
+import type { Clearance } from "../maps/clearance.js";
 import type { Senses } from "../pilot.js";
 import type { Scales } from "../scales.js";
 import { arcOf, brakingArc, Pose } from "./arc.js";
-import type { Collider } from "./collider.js";
+import { type Collider, Probe } from "./collider.js";
 import type { Disc } from "./cover.js";
 import { AT_REST } from "./swept-test.js";
 import type { Departure } from "./trip.js";
@@ -21,6 +22,7 @@ export class Situation {
   readonly rest = new Pose();
   readonly arc = arcOf();
   readonly #path = new BrakingPath();
+  readonly #probe = new Probe();
 
   constructor(
     readonly drive: Kinematics,
@@ -43,6 +45,12 @@ export class Situation {
     this.drive.brakingPath(motion, this.#path, this.senses.step);
     this.rest.share = 1;
     this.rest.place(motion, brakingArc(motion, this.#path, this.arc));
+  }
+
+  /** Whether braking would leave the robot with less than this share of its margin. */
+  wouldRestWithin(walls: Clearance, share: number): boolean {
+    this.body.measure(walls, this.#probe.set(this.rest));
+    return this.#probe.gap < share * this.scales.margin;
   }
 
   wouldRestNear(pose: Pose): boolean {

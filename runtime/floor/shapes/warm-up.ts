@@ -17,7 +17,8 @@ const GOALS = [
   [0.8, 3, -1],
   [3, 0.7, 2],
 ];
-const TICKS = 60;
+/** For each goal: the ticks that are driven, and the searches from places round the pillar. */
+const [TICKS, SEARCHES] = [60, 24];
 
 const FOOTPRINT = [
   [0.35, 0.15],
@@ -51,7 +52,12 @@ function* rehearse(robot: LoadedRobot, floor: Floor): Sliced<void> {
   clock.now = 0;
   for (const point of GOALS) {
     const targets = { goals: [{ point, offset: 0 }], landmarks: [] };
-    Object.assign(surroundings, { plan: yield* new CostSolver(targets, 1).solve(floor.graph, floor.takeMemory()) });
+    const plan = yield* new CostSolver(targets, 1).solve(floor.graph, floor.takeMemory());
+    for (let k = 0; k < SEARCHES; k++) {
+      const from = [2 + 1.2 * Math.cos(k), 2 + 1.2 * Math.sin(k), 2 * k];
+      yield* pilot.courseFor({ targets, within: {} }).assess(plan, from);
+    }
+    Object.assign(surroundings, { plan });
     pilot.begin(pilot.courseFor({ targets, within: {} }));
     movers.replace(movers.given, flatMovers([{ position: [0.3, 2], velocity: [0.3, 0.1], radius: 0.1 }]));
     for (let tick = 0; tick < TICKS; tick++, clock.now += limits.duration) {

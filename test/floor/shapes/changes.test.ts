@@ -59,6 +59,12 @@ for (const bundle of [rover, car]) {
     t.is(says, "arrived");
   });
 
+  test(`${name}: fit says why it cannot set off from against a wall`, async (t) => {
+    const { report } = await trip(bundle, floorOf(6, 3), [1, bundle.robot.footprint[0][1] - 0.06, 0], [5, 2, 0]);
+    t.like(report, { status: "unreachable" });
+    t.regex(report.message, /too near a wall/);
+  });
+
   test(`${name}: it keeps to limits that are lowered on the way`, async (t) => {
     const grid = twoRooms();
     const { runtime, robot } = await trip(bundle, grid, start, [7, 3, 2], { seconds: 1.5 });

@@ -9,6 +9,7 @@ import type { Heuristic } from "./heuristic.js";
 import { Branch, Move } from "./move.js";
 import { GAP, PARENT, TIME, WIDTH } from "./nodes.js";
 import { settings } from "./settings.js";
+import { withShortcuts } from "./shortcuts.js";
 import type { ArcCheck } from "./arc-check.js";
 import { type Root, type Space, Tree } from "./tree.js";
 
@@ -20,8 +21,7 @@ export interface End {
 
 export interface Found {
   readonly arcs: Arc[];
-  /** Which root of each end they join. */
-  readonly start: number;
+  /** Which root of the second tree they end at. */
   readonly goal: number;
 }
 
@@ -113,7 +113,7 @@ class Meeting {
       return { arcs, root: node };
     });
     const between = this.#between.filter(({ length, turn }) => length !== 0 || turn !== 0);
-    return { arcs: [...near.arcs.reverse(), ...between, ...far.arcs], start: near.root, goal: far.root };
+    return { arcs: [...near.arcs.reverse(), ...between, ...far.arcs], goal: far.root };
   }
 
   #cellOf(x: number, y: number, angle: number): number {
@@ -146,5 +146,6 @@ export function* search(vehicle: Vehicle, check: ArcCheck, start: End, goal: End
     else if (check.standing.length > 0 && count > settings.amongMovers) return "overflowed";
     if (count % settings.slice === settings.slice - 1) yield;
   }
-  return meeting.route();
+  const found = meeting.route();
+  return { ...found, arcs: yield* withShortcuts(vehicle, check, start.roots[0], found.arcs) };
 }

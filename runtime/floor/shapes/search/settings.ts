@@ -28,6 +28,8 @@ export const settings = {
   patience: 3000,
   /** The nodes that a search round standing movers may take. The heuristic does not know them, and they may soon go. */
   amongMovers: 6000,
+  /** The stretches of a route, in arcs, that a shortcut is tried for. */
+  shortcuts: [24, 12, 6],
   /** Nodes between pauses, which is about half a millisecond. */
   slice: 50,
 } as const;
