@@ -59,7 +59,12 @@ async function tripRow(setting: Setting, bundle: RobotBundle): Promise<Row> {
   const both = pairs.filter((pair) => pair.every(({ arrived }) => arrived));
   const arrivals = [0, 1].map((k) => `${pairs.filter((pair) => pair[k].arrived).length} of ${pairs.length}`);
   const [ours, disc] = [0, 1].map((k) => mean(both.map((pair) => pair[k].seconds)));
-  return [bundle.name, ...arrivals, String(pairs.filter(([{ touched }]) => touched).length), (ours / disc).toFixed(2)];
+  return [
+    bundle.name,
+    ...arrivals,
+    String(pairs.filter(([{ touched }]) => touched).length),
+    both.length > 0 ? (ours / disc).toFixed(2) : "none",
+  ];
 }
 
 /** The status and processor time of a `fit`, and the most memory that it held in typed arrays. */
