@@ -193,3 +193,8 @@ test("a line that is cut off part of the way is unreachable", async (t) => {
     "unreachable",
   );
 });
+
+test("of two goals, the one round a corner wins over one in plain view that costs a little more", async (t) => {
+  const choice = bestOf(goal([6, 1, 0]), goal([3, 1, 0], { offset: 9 }));
+  assertAt(t, await trip(rover, narrowDoor(), [1.5, 1, 0], choice), [6, 1, 0]);
+});

@@ -44,6 +44,8 @@ class Meeting {
   /** The quickest route so far: its time, a node of each tree, and the arcs between them. */
   time = Infinity;
   #nodes = [0, 0];
+  /** The root of the second tree that it ends at. */
+  goal = 0;
   #between: Arc[] = [];
   /** For each tree, the quickest node in each cell of one stride. */
   readonly #quickest = [new Map<number, number>(), new Map<number, number>()];
@@ -99,6 +101,7 @@ class Meeting {
       if (time === Infinity || !check.allows(start, gap, this.#connection.arcs, this.#poses[2])) continue;
       this.time = spent + time;
       this.#nodes = [from, to];
+      for (this.goal = to; far.data[this.goal * WIDTH + PARENT] >= 0;) this.goal = far.data[this.goal * WIDTH + PARENT];
       this.#between = this.#connection.arcs.map(({ length, turn }) => arcOf(length, turn));
     }
   }
@@ -110,10 +113,10 @@ class Meeting {
       for (; nodes.data[node * WIDTH + PARENT] >= 0; node = nodes.data[node * WIDTH + PARENT]) {
         arcs.push(nodes.readMove(node, new Move(this.space.vehicle)));
       }
-      return { arcs, root: node };
+      return arcs;
     });
     const between = this.#between.filter(({ length, turn }) => length !== 0 || turn !== 0);
-    return { arcs: [...near.arcs.reverse(), ...between, ...far.arcs], goal: far.root };
+    return { arcs: [...near.reverse(), ...between, ...far], goal: this.goal };
   }
 
   #cellOf(x: number, y: number, angle: number): number {
@@ -129,7 +132,14 @@ export function* search(vehicle: Vehicle, check: ArcCheck, start: End, goal: End
   const space = { vehicle, check, origin: start.roots[0].pose, stride: strideOf(vehicle) };
   const trees = [new Tree(space, goal.heuristic, 1, start.roots), new Tree(space, start.heuristic, -1, goal.roots)];
   const meeting = new Meeting(space, trees);
-  const isPromising = (): boolean => trees.every(({ nodes }) => nodes.leastKey < settings.promise * meeting.time);
+  // A goal that is easy to reach must not be taken for the best, while one that the cost to go prefers may yet be reached.
+  const bounds = goal.roots.map(({ pose, time }) => time + start.heuristic.read(pose) / vehicle.forward);
+  const worthwhile = settings.rival * Math.min(...bounds) + space.stride / vehicle.forward;
+  const isPromising = (): boolean =>
+    trees.every(
+      ({ nodes }) =>
+        nodes.leastKey < (bounds[meeting.goal] > worthwhile ? settings.greed : settings.promise) * meeting.time,
+    );
   // A tree's first nodes are its roots.
   for (let root = 0; root < goal.roots.length; root++) {
     meeting.join(0, root);

@@ -15,17 +15,19 @@ export const settings = {
   /** Poses that each tree may keep at finer levels. It bounds the time to find that there is no way. */
   mostFine: 8000,
   /** A pose that has room for less than this share of a move's turn is given gentler moves too. */
-  gentle: 0.06,
+  gentle: 0.03,
   /** The weight of the heuristic. Above 1 it trades a slower route for far fewer nodes. */
-  greed: 1.5,
+  greed: 1.8,
   /** An arc that ends with no room to spare counts this share longer, since the robot will slow for it. */
-  nearness: 0.3,
+  nearness: 0.15,
   /** Once there is a route, the search goes on for this share of its work so far, and this many nodes, for a better. */
   extraShare: 0.1,
-  extraNodes: 10,
+  extraNodes: 2,
   /** While a route that takes this share of the time still seems possible, it goes on for up to this many nodes. */
-  promise: 0.55,
+  promise: 0.45,
   patience: 3000,
+  /** It also goes on if the route ends at a goal whose cost to go is over this many times the best. */
+  rival: 1.1,
   /** The nodes that a search round standing movers may take. The heuristic does not know them, and they may soon go. */
   amongMovers: 6000,
   /** The stretches of a route, in arcs, that a shortcut is tried for. */
