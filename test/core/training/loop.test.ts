@@ -32,8 +32,8 @@ function scripted({ loss = () => 1, verdict = () => ({}), settings = {}, ...hook
     model: async () => exactModel(equation),
     validate: async () => ({ error: 1, baseline: 2, metrics: { round: ++validations }, ...verdict(validations) }),
   };
-  const problem = { name: "scripted", equation };
-  return { weight, run: new Run({ problem, task, backend: "wasm", settings: { ...plain, ...settings }, ...hooks }) };
+  const subject = { name: "scripted", equation };
+  return { weight, run: new Run({ subject, task, backend: "wasm", settings: { ...plain, ...settings }, ...hooks }) };
 }
 
 test("the checkpoint with the best score is exported, with the whole curve", async (t) => {
@@ -45,6 +45,21 @@ test("the checkpoint with the best score is exported, with the whole curve", asy
     bundle.training.curve.map((point) => point.step),
     [20, 40, 60, 80, 100],
   );
+});
+
+test("a resumed run measures its best export again, since its old score may be of other cases", async (t) => {
+  const [saves, stop] = [[], new AbortController()];
+  const hooks = { save: async (contents) => void saves.push(contents) };
+  const first = scripted({
+    ...hooks,
+    verdict: () => ({ score: -9 }),
+    signal: stop.signal,
+    onProgress: () => stop.abort(),
+  });
+  await assertRefuses(t, () => first.run.finish(), "interrupted", /step 20/);
+  const { run } = scripted({ ...hooks, verdict: (round) => ({ score: 1 / round }) });
+  run.resume(saves.at(-1));
+  t.is((await run.finish()).bundle.metrics.round, 5);
 });
 
 test("a non-finite loss undoes its block and halves the rate", async (t) => {

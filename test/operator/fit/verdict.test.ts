@@ -1,3 +1,4 @@
+import { readFileSync } from "node:fs";
 import test from "ava";
 import { tryPlan } from "../../../bench/operator/fit/trial.js";
 import { goal, loadRuntime, seededRandom } from "../../../runtime/index.js";
@@ -35,9 +36,9 @@ test("a running cost draws a transition to its least point, as Mehler's kernel d
   }
 });
 
-/** Every origin is at 0, with a unit variance. */
-function around(cost: (y: number) => number): Context {
-  const [random, region] = [seededRandom(1), { low: [0], high: [0] }];
+/** Every origin is within `reach` of 0, with a unit variance. */
+function around(cost: (y: number) => number, reach = 0): Context {
+  const [random, region] = [seededRandom(1), { low: [-reach], high: [reach] }];
   const transitions = new Array(4).fill({ drift: [[1, 0]], covariance: [[1 / 1.001]] });
   return {
     samples: new Samples(1, (points, at) => cost(points[at])),
@@ -101,6 +102,28 @@ test("the verdict overrules an estimate that finds no error in a false promise",
     const verification = finish(verify([bowl(3, 2, level)], context));
     t.regex(verdictOf({ estimate, verification, terms: 1, cause: "poor-fit" }, context.effort).message, message);
   }
+});
+
+test("the worst start is sought for a plan whose error is over the tolerance", (t) => {
+  // The cost is capped and the plan is not, so from far off it pays more to get there than it saves.
+  const capped = (y: number) => Math.min(1.5 * y * y, 6);
+  const verification = (reach: number, error: number) => finish(verify([bowl(3, 0)], around(capped, reach), error));
+  t.like(verification(1, 0.3), { worseThanIdle: false, worseSomewhere: false });
+  t.like(verification(4.5, 0.3), { worseThanIdle: false, worseSomewhere: true });
+  t.like(verification(4.5, 0.1), { worseSomewhere: false });
+});
+
+test('a rough fit of a small target, which loses to no control from a corner, is not "ok"', async (t) => {
+  const { cost } = drawCompositeCost(seededRandom(1471), false);
+  const { status, message, adopted } = await plane.fork().fit(cost, { seed: 1471 });
+  t.deepEqual([status, adopted], ["poor-fit", true]);
+  t.regex(message, /from some starts/);
+});
+
+test('two wells in eight dimensions are "ok", though the far corners gain nothing from them', async (t) => {
+  const runtime = await loadRuntime(readFileSync("examples/bundles/free8.msgpack"));
+  const well = (x, at) => -8 * Math.exp(-x.reduce((sum, entry) => sum + (entry - at) ** 2, 0) / 5);
+  t.like(await runtime.fit((x) => well(x, 1) + well(x, -1)), { status: "ok" });
 });
 
 test("the closed-loop trial catches a plan for another cost", async (t) => {

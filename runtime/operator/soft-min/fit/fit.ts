@@ -157,7 +157,7 @@ function* approximate(task: Prepared, setting: Setting, { outOfTime }: FitReques
   const verification =
     cutShort && !verdicts.isAcceptable(estimate, effort)
       ? undefined
-      : yield* runUntil(verify(raised(0), task), () => outOfTime() && grace-- <= 0);
+      : yield* runUntil(verify(raised(0), task, estimate.error), () => outOfTime() && grace-- <= 0);
   // On a wide floor, a ripple of the fit may dip below it. No value should.
   const terms = raised(Math.max(0, verification?.belowLeast || 0));
   const [mixture, bottom] = [task.restore(terms), samples.point(samples.lowest())];

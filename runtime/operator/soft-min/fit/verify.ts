@@ -15,7 +15,7 @@ export interface Verification {
   readonly effort: number;
   /** Whether the plan costs more than no control, by more than the sampling can explain: on average over starts. */
   readonly worseThanIdle: boolean;
-  /** The same from the worst start that was found. */
+  /** The same from the worst start that was found, if one was sought. */
   readonly worseSomewhere: boolean;
   /** How far the plan's lowest value is below the least cost that was seen. */
   readonly belowLeast: number;
@@ -101,8 +101,12 @@ function* losesSomewhere(trials: Trials, starts: readonly Origin[]): Sliced<bool
   return false;
 }
 
-export function* verify(terms: readonly Term[], context: Context): Sliced<Verification> {
-  const { samples, origins } = context;
+/**
+ * `error` is the plan's estimated one. Over the tolerance, a plan can pass only because it wastes little on average,
+ * which says nothing of the starts where control gains little. So then the worst start is sought.
+ */
+export function* verify(terms: readonly Term[], context: Context, error = 0): Sliced<Verification> {
+  const { samples, origins, effort } = context;
   const trials = trialsOf(terms, context);
   const found = yield* trials(origins.draw(TUNING.verdictOrigins), TUNING.verdictDraws);
   const loss = meanAndError(found.map(({ losses }) => mean(losses)));
@@ -112,7 +116,7 @@ export function* verify(terms: readonly Term[], context: Context): Sliced<Verifi
     overcharge: mean(found.map(({ overcharge }) => overcharge)),
     effort: mean(found.map(({ effort }) => effort)),
     worseThanIdle,
-    worseSomewhere: worseThanIdle || (yield* losesSomewhere(trials, origins.drawOutlying(TUNING.suspects))),
+    worseSomewhere: error > effort.tolerance && (yield* losesSomewhere(trials, origins.drawOutlying(TUNING.suspects))),
     belowLeast,
   };
 }
