@@ -9,6 +9,7 @@ import { Tracker } from "./motion/tracker.js";
 import { Arrival } from "./search/arrival.js";
 import type { Destination } from "./search/destination.js";
 import type { Polyline } from "./search/polyline.js";
+import { settings } from "./search/settings.js";
 
 /** The arm goes on through this many readings in a row that are not believed, and then brakes. */
 const MOST_DOUBTS = 2;
@@ -81,6 +82,7 @@ export class ArmController extends TickController {
   aim(destination?: Destination, route?: Polyline): void {
     this.guide.aim(destination, route);
     this.#stall.reset();
+    this.arrival.settled = 0;
   }
 
   protected observe(): void {
@@ -98,17 +100,17 @@ export class ArmController extends TickController {
     this.#placeReference();
     this.#tracker.extendTrail(this.#here);
     if (observer.doubts === 0) this.#measureError();
-    // A search is not begun again for every tremor.
-    const isSettled = guide.state !== "searching" && guide.state !== "failed";
-    if (guide.follower.motion.isResting && (this.#isOffTrack || (this.#deviates && isSettled)))
+    // Noise in the readings must not restart a search.
+    const mayRestart = guide.state !== "searching" && guide.state !== "failed";
+    if (guide.follower.motion.isResting && (this.#isOffTrack || (this.#deviates && mayRestart)))
       this.#restart(this.#isFar);
     this.#tracker.correct(this.hasGoal() && !this.#isOffTrack && observer.doubts <= MOST_DOUBTS);
   }
 
   protected propose(): void {
     const { doubts } = this.observer;
-    const isBlind = doubts > (this.guide.follower.motion.isResting ? 0 : MOST_DOUBTS);
-    if (isBlind || this.#isOffTrack || this.isWaiting) return this.brake();
+    const distrusts = doubts > (this.guide.follower.motion.isResting ? 0 : MOST_DOUBTS);
+    if (distrusts || this.#isOffTrack || this.isWaiting) return this.brake();
     this.guide.proceed();
     this.#compose();
   }
@@ -159,6 +161,7 @@ export class ArmController extends TickController {
       squares += command[j] * command[j];
     }
     this.#lastElapsed = this.clock.elapsed;
+    this.arrival.record(this.observer.pose, guide.route, this.clock);
     if (!this.hasGoal() || this.isPaused()) return this.#stall.reset();
     // An arm is held too by readings that cannot be believed, or by a limit of 0 on a joint that must move.
     const isHeld =
@@ -193,6 +196,7 @@ export class ArmController extends TickController {
   }
 
   protected isBlocked(): boolean {
+    if (this.guide.state === "searching" && this.guide.search.spent > settings.patience) return true;
     return this.#stall.isHeld(this.observer.doubts > 0 ? this.observer.pose : this.#unwrapped());
   }
 

@@ -8,21 +8,22 @@ export interface ArmPath extends Path {
   readonly accelerations: Float64Array[];
 }
 
-/** A move is cut off after this many ticks. */
+/** A longer move than this brakes on its route, so that it still ends at rest. */
 const MOST_TICKS = 100_000;
 
 /** The reference at each tick until it is at rest, as [tick][joint]. */
 function run(guide: Guide, isPaused: boolean): number[] {
   const { period, joints } = guide.world.arm;
   const [poses, pose] = [[] as number[], new Float64Array(joints.length)];
-  for (let tick = 0; tick <= MOST_TICKS; tick++) {
-    if (isPaused) guide.stop();
+  for (let tick = 0; ; tick++) {
+    const stops = isPaused || tick >= MOST_TICKS;
+    if (stops) guide.stop();
     else guide.proceed();
     const { motion } = guide.follower;
     motion.parameter = 0;
     guide.follower.place(pose);
     for (const angle of pose) poses.push(angle);
-    if (motion.isResting && (isPaused || guide.state !== "unplanned")) break;
+    if (motion.isResting && (stops || guide.state !== "unplanned")) break;
     motion.seconds = period;
     motion.advance();
   }

@@ -24,7 +24,6 @@ import { type Posture, postureOf } from "./posture.js";
 import { isStraight } from "./reach.js";
 import type { Destination } from "./search/destination.js";
 import { Search } from "./search/search.js";
-import { settings } from "./search/settings.js";
 
 /** How often a fit begins again because the world changed under it. After that the ticks take over. */
 const MOST_RESTARTS = 2;
@@ -123,7 +122,7 @@ export class ArmPlanner implements ArmRuntime {
     const isHere = observer.hasPose && pose.every((angle, j) => Math.abs(angle - observer.pose[j]) <= NEARBY);
     const tracer = (this.#tracer ??= new Guide(guide.world, limits));
     tracer.copy(guide);
-    tracer.searchWork = 2 * settings.budget;
+    tracer.searchEffort = Infinity;
     const { motion } = tracer.follower;
     motion.seconds = this.#shared.arm.period;
     motion.advance();

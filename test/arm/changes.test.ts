@@ -1,5 +1,6 @@
 // A cell and a payload that change at run time.
 import test from "ava";
+import { SimdChecker } from "../../runtime/arm/collision/simd.js";
 import { goal, reach } from "../../runtime/index.js";
 import { assertRefuses } from "../support/assertions.js";
 import { framesOf, gapOf } from "./plant.js";
@@ -42,6 +43,33 @@ test("a cell that changes at every tick, out of the way, changes no command", as
   }
   t.deepEqual(busy.plant.state, quiet.plant.state);
 });
+
+test.serial(
+  "a tick's collision checks are bounded, however near the route passes and as the cell changes",
+  async (t) => {
+    const { runtime, tick, says } = await rigOf({ period: 0.001, margin: 1e-3 });
+    // The tool sweeps along a ceiling, and so its edges take a thousand poses each to prove.
+    const top = Math.max(...runtime.posture(HOME).spheres.map(({ centre, radius }) => centre[2] + radius));
+    const cell = [{ kind: "plane", point: [0, 0, top + 0.002], normal: [0, 0, -1] }] as const;
+    await runtime.setCell(cell);
+    await runtime.fit(goal(HOME.with(0, -2)));
+    const { check } = SimdChecker.prototype;
+    let [poses, most] = [0, 0];
+    SimdChecker.prototype.check = function (probe) {
+      poses += probe.poses.length;
+      return check.call(this, probe);
+    };
+    t.teardown(() => void (SimdChecker.prototype.check = check));
+    for (let n = 0; n < 10_000 && says() === "moving"; n++) {
+      if (n % 7 === 6 && n < 500) await runtime.setCell(cell);
+      poses = 0;
+      tick();
+      most = Math.max(most, poses);
+    }
+    t.is(says(), "arrived");
+    t.true(most <= 1200, `${most}`);
+  },
+);
 
 test("a goal that a new cell covers is unreachable until it is clear again", async (t) => {
   const rig = await atLeft([table]);

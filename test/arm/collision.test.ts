@@ -1,11 +1,11 @@
 // Both kernels, and the proof of an edge, against the plant's own geometry.
 import test from "ava";
 import fc from "fast-check";
-import { worldOf } from "../../runtime/arm/collision/changes.js";
+import { withCell, worldOf } from "../../runtime/arm/collision/changes.js";
 import { SimdChecker } from "../../runtime/arm/collision/simd.js";
 import { seededRandom } from "../../runtime/core/numerics/random.js";
-import { gapOf } from "./plant.js";
-import { randomArm } from "./support.js";
+import { framesOf, gapOf } from "./plant.js";
+import { HOME, randomArm, shipped } from "./support.js";
 
 const simd = await SimdChecker.load();
 
@@ -57,4 +57,23 @@ test("an edge that passes keeps three quarters of the margin all along, and one 
     }
   });
   t.true(Math.min(...counts) > 20, `${counts}`);
+});
+
+test("an arm that overlaps one shape may leave it, but not through another", (t) => {
+  const { arm } = shipped("arm6");
+  const [start, end] = [HOME, HOME.with(0, 1)].map((pose) => Float64Array.from(pose));
+  const ballAt = (pose, radius) => ({ kind: "sphere", centre: framesOf(arm, pose).at(-1).position, radius }) as const;
+  const [held, passed] = [ballAt(start, 0.1), ballAt(HOME.with(0, 1.3), 0.001)];
+  for (const kernel of [simd, undefined]) {
+    const verdicts = [[held], [held, passed]].map((cell) => {
+      const world = withCell(worldOf(arm, kernel), cell);
+      const before = world.clearanceAt(start);
+      world.keepGapsOf(start);
+      const mayLeave = world.isEdgeClear(start, end);
+      world.keepMargins();
+      t.deepEqual([world.clearanceAt(start), world.isClear(start)], [before, false]);
+      return mayLeave;
+    });
+    t.deepEqual(verdicts, [true, false]);
+  }
 });

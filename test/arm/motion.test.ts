@@ -94,6 +94,25 @@ for (const [what, change] of Object.entries({ "a delay of 40 ms": { delay: 5 }, 
   });
 }
 
+test("an arm whose encoders have 12 bits arrives", async (t) => {
+  const [rig, count] = [await rigOf(), (2 * Math.PI) / 4096];
+  rig.read = () => rig.plant.state.map((angle) => count * Math.round(angle / count));
+  // No reading is within 0.001 rad of a pose that lies between two counts on every joint.
+  const end = AWAY.map((angle) => count * (Math.round(angle / count) + 0.5));
+  await rig.send(goal(end));
+  const due = rig.runtime.path(rig.plant.state).times.at(-1);
+  rig.run(20, () => rig.runtime.progress(rig.read()) !== "moving");
+  t.deepEqual([rig.runtime.progress(rig.read()), rig.plant.faults], ["arrived", []]);
+  t.true(rig.time < due + 1.5 && apart(rig.plant.state, end) < 2e-3);
+});
+
+test("a path that is too long to give whole brakes to rest", async (t) => {
+  const rig = await rigOf({ period: 0.001, acceleration: 0.1 }, HOME, { limits: { speed: 0.02 } });
+  await rig.send(goal(AWAY));
+  const { states, controls } = rig.runtime.path(HOME, 0, { steps: 5000 });
+  t.true(apart(states.at(-1), AWAY) > 1 && Math.hypot(...controls.at(-1)) < 0.003);
+});
+
 test("an arm that is pushed brakes, and goes on from where it is", async (t) => {
   const rig = await rigOf();
   await rig.send(goal(BEHIND));

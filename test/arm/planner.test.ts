@@ -109,8 +109,12 @@ test("a goal that is walled off is unreachable once the budget is spent, with `f
   t.like(await fenced.fit(right, { from: left, timeBudgetMs: 5 }), { status: "out-of-time", adopted: true });
   const report = await fenced.fit(right, { from: left });
   t.regex(`${report.status} ${report.adopted}: ${report.message}`, /^unreachable false: no route .* budget/);
-  for (let time = 0; time < 30; time++) t.is(Math.hypot(...fenced.control(left, time)), 0);
-  t.is(fenced.progress(left), "unreachable");
+  const words = new Set();
+  for (let time = 0; time < 30; time++) {
+    t.is(Math.hypot(...fenced.control(left, time)), 0);
+    words.add(fenced.progress(left));
+  }
+  t.deepEqual([...words], ["moving", "blocked", "unreachable"]);
   await fenced.setCell([]);
   fenced.control(left, 30);
   t.is(fenced.progress(left), "moving");

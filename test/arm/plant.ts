@@ -81,8 +81,6 @@ export class ArmPlant {
   leastGap = Infinity;
   /** In place of the arm's own. */
   cell?: readonly object[];
-  /** By how much a command may change more than its limits allow. */
-  allowance = 1 + 1e-6;
   /** Commands wait this many ticks, and the joints then approach them with this time constant. */
   delay = 0;
   lag = 0;
@@ -101,8 +99,9 @@ export class ArmPlant {
     [this.rates, this.#changes, this.#actual] = [0, 1, 2].map(() => this.state.map(() => 0));
   }
 
-  obey(command: number[], seconds: number) {
-    const held = this.#held ?? seconds;
+  /** `claimed` is the time since the last command by the caller's clock. It counts if it is longer, and no restart. */
+  obey(command: number[], seconds: number, claimed = 0) {
+    const held = Math.max(this.#held ?? seconds, claimed <= 10 * this.arm.period ? claimed : 0);
     this.#held = seconds;
     const changes = command.map((rate, j) => (rate - this.rates[j]) / held);
     this.#queue.push(command);
@@ -115,8 +114,8 @@ export class ArmPlant {
         const broken = {
           range: !continuous && Math.max(low - this.state[j], this.state[j] - high) > 1e-3,
           rate: !(Math.abs(command[j]) <= rate),
-          acceleration: Math.abs(changes[j]) > this.allowance * acceleration,
-          jerk: Math.abs(changes[j] - this.#changes[j]) > this.allowance * jerk * seconds,
+          acceleration: Math.abs(changes[j]) > (1 + 1e-6) * acceleration,
+          jerk: Math.abs(changes[j] - this.#changes[j]) > (1 + 1e-6) * jerk * seconds,
         };
         for (const [limit, isBroken] of Object.entries(broken))
           if (isBroken) this.faults.push(`${name} passed its ${limit}`);

@@ -11,14 +11,29 @@ const ends = [
   [-2.6, -1, 0.8, 0.5, 1, 2],
 ];
 
+/** The seconds that the caller's clock put between the last two ticks. An arm has no other measure of time. */
+let claimed = NaN;
+
 tickContract({
   name: "arm",
   period,
-  load: () => loadArm(bundle),
+  async load() {
+    const runtime = await loadArm(bundle);
+    const control = runtime.control.bind(runtime);
+    let last = NaN;
+    runtime.control = (x, t) => {
+      const command = control(x, t);
+      [claimed, last] = [t - last, t];
+      return command;
+    };
+    return runtime;
+  },
   plant() {
     const plant = new ArmPlant(bundle.arm, HOME);
-    // The suite's clock may say that 1.3 periods have passed when one has. motion.test.ts allows nothing.
-    return Object.assign(plant, { allowance: 1.3001, isAt: (n) => apart(plant.state, ends[n]) <= 1e-3 });
+    return Object.assign(plant, {
+      obey: (command, seconds) => ArmPlant.prototype.obey.call(plant, command, seconds, claimed),
+      isAt: (n) => apart(plant.state, ends[n]) <= 1e-3,
+    });
   },
   goals: ends.map((end) => goal(end)),
   seconds: { trip: 12, stop: 2 },

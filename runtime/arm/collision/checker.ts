@@ -31,4 +31,6 @@ export interface Checker {
   prepare(scene: Scene, probe: Probe): void;
   /** False if any pose lacks its gap. Otherwise no gap closes further than allowed within the spans that it leaves. */
   check(probe: Probe): boolean;
+  /** How many gaps the last check measured in each lane, on average. */
+  readonly tests: number;
 }

@@ -25,6 +25,7 @@ export class Contacts implements Checker {
   readonly #gaps = new Float64Array(4);
   #measuring = false;
   #blocked = false;
+  #tests = 0;
   /** Of the pair in hand: the gap that it must have, the gap to prove, how fast it can close, and its gap. */
   #needed = NaN;
   #floor = NaN;
@@ -48,7 +49,12 @@ export class Contacts implements Checker {
     }
   }
 
+  get tests(): number {
+    return (this.#tests / LANES) | 0;
+  }
+
   check({ poses, spans }: Probe): boolean {
+    this.#tests = 0;
     for (let lane = 0; lane < LANES; lane++) {
       this.least = spans[lane];
       this.place(poses[lane]);
@@ -63,6 +69,7 @@ export class Contacts implements Checker {
   measure(scene: Scene, pose: Float64Array): void {
     this.#scene = scene;
     this.#measuring = true;
+    this.#tests = 0;
     this.least = this.cap;
     this.sphere = -1;
     for (let k = 0; k < 4; k++) this.#gaps[k] = k % 2 ? this.allowances[k >> 1] : -Infinity;
@@ -156,6 +163,7 @@ export class Contacts implements Checker {
   }
 
   #isNear(): boolean {
+    this.#tests++;
     return this.#gap < Math.max(this.#needed, this.#floor + this.#speed * this.least);
   }
 

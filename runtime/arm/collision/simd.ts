@@ -13,6 +13,7 @@ interface Exports {
   setCell(solids: number, checks: number, end: number): void;
   prepare(): void;
   check(): number;
+  countTests(): number;
 }
 
 /** Where the probe and the frames lie, in words of four bytes. The gaps are at 0. */
@@ -59,6 +60,11 @@ export class SimdChecker implements Checker {
     [this.#floats, this.#integers] = [new Float32Array(buffer), new Int32Array(buffer)];
   }
 
+  /** For a scene whose solids have changed. */
+  reload(): void {
+    this.#scene = undefined;
+  }
+
   prepare(scene: Scene, { rates, gaps }: Probe): void {
     if (scene !== this.#scene) this.#hold(scene);
     const floats = this.#floats;
@@ -81,6 +87,10 @@ export class SimdChecker implements Checker {
     if (!this.kernel.exports.check()) return false;
     for (let lane = 0; lane < LANES; lane++) spans[lane] = floats[SPANS + lane];
     return true;
+  }
+
+  get tests(): number {
+    return this.kernel.exports.countTests();
   }
 
   #hold(scene: Scene): void {

@@ -7,14 +7,18 @@ import { type Checker, LANES, type Probe, type Scene } from "./checker.js";
 import type { Contacts } from "./contacts.js";
 import { PAYLOAD } from "./pairs.js";
 import type { SimdChecker } from "./simd.js";
-import { packSolids } from "./solids.js";
+import { packSolids, ROUNDING, SOLID } from "./solids.js";
 
 /** Sampled poses keep the margin, and those between them keep all but this share of it. */
 export const RESOLUTION = 0.25;
-/** A curve that takes more poses than this to prove counts as blocked. It bounds the work of a tick. */
+/** A curve that takes more poses than this to prove counts as blocked. */
 const MOST_POSES = 2048;
+/** Measuring this many gaps takes about as long as placing a pose. */
+const TESTS_PER_POSE = 32;
+/** Finding a least gap takes the plain kernel, and as long as checking this many poses. */
+const MEASURE_WORK = 50;
 /** Forgives the kernel's single precision, in metres. */
-const ROUNDING = 2e-6;
+const KERNEL_ERROR = 2e-6;
 
 /** A curve in joint space. Its parameter is a field, since V8 would box it as an argument. */
 export interface Curve {
@@ -57,14 +61,18 @@ export class World implements Scene {
   readonly margins: Float64Array;
   /** A command is held for a period, so the arm cuts across a turn. This is by how many metres at most. */
   readonly chordError: number;
-  /** Counts the poses that are checked, and other work in their terms. Whoever keeps a budget resets it. */
+  /** Counts the poses that are checked, and other work in their terms. */
   work = 0;
-  /** Once the work has come to this, every curve counts as blocked. */
-  mostWork = Infinity;
+  /** Once the effort has come to this, every curve counts as blocked. */
+  mostEffort = Infinity;
 
   readonly #checker: Checker;
   readonly #probe: Probe;
   readonly #edge: Edge;
+  #tests = 0;
+  /** The solids as they are, while `keepGapsOf` has shrunk some. */
+  readonly #wholeSolids: Float64Array;
+  #isShrunk = false;
 
   constructor(
     readonly contacts: Contacts,
@@ -75,6 +83,7 @@ export class World implements Scene {
     const { joints, period, acceleration, margin, selfMargin = margin } = (this.arm = contacts.body.arm);
     this.body = contacts.body;
     this.solids = packSolids(cell);
+    this.#wholeSolids = this.solids.slice();
     this.cellChecks = this.body.cellChecks(cellPairs, cell.length);
     this.margins = Float64Array.of(margin, selfMargin);
     const sweeps = joints.map((joint, j) => this.body.longestLevers[j] * (joint.acceleration ?? acceleration));
@@ -91,13 +100,26 @@ export class World implements Scene {
     this.keepMargins();
   }
 
+  /** The work, weighted to follow time: a pose beside an obstacle takes several times as long as one in the open. */
+  get effort(): number {
+    return this.work + ((this.#tests / TESTS_PER_POSE) | 0);
+  }
+
+  resetWork(): void {
+    this.work = this.#tests = 0;
+  }
+
   /** From now on, checks ask for the whole margins. Whoever asks otherwise calls this afterwards. */
   keepMargins(): void {
     const { gaps } = this.#probe;
     for (let k = 0; k < 2; k++) {
-      gaps[2 * k] = this.margins[k] - ROUNDING;
-      gaps[2 * k + 1] = (1 - RESOLUTION) * this.margins[k] - ROUNDING;
+      gaps[2 * k] = this.margins[k] - KERNEL_ERROR;
+      gaps[2 * k + 1] = (1 - RESOLUTION) * this.margins[k] - KERNEL_ERROR;
     }
+    if (!this.#isShrunk) return;
+    this.#isShrunk = false;
+    this.solids.set(this.#wholeSolids);
+    this.simd?.reload();
   }
 
   /** From now on, checks also ask for as much of `chordError` as a quarter of the margins does not cover. */
@@ -112,29 +134,38 @@ export class World implements Scene {
     for (let k = 0; k < 4; k++) gaps[k] = (0.5 - (k % 2) * RESOLUTION) * this.margins[k >> 1];
   }
 
-  /** From now on, checks ask only for the gaps that this pose has, where those are less than the margins. */
+  /**
+   * From now on, checks ask only for the gaps that this pose has, where those are less than the margins. Each shape that
+   * is too near is shrunk until it is not, so that the others keep their whole margin.
+   */
   keepGapsOf(pose: Float64Array): void {
-    const { contacts } = this;
+    const { contacts, margins } = this;
     const { gaps } = this.#probe;
     for (let k = 0; k < 2; k++) {
-      contacts.cap = this.margins[k];
+      let slack = RESOLUTION * margins[k];
+      contacts.cap = margins[k];
       contacts.allowances[k] = 0;
       contacts.allowances[1 - k] = -Infinity;
-      contacts.measure(this, pose);
-      const gap = contacts.least;
-      const share = RESOLUTION * this.margins[k];
-      gaps[2 * k] = gap - ROUNDING;
-      gaps[2 * k + 1] = gap - 2 * ROUNDING - (gap > 0 ? Math.min(share, gap / 2) : share);
+      for (let isShrinking = true; isShrinking;) {
+        contacts.measure(this, pose);
+        this.work += MEASURE_WORK;
+        if (contacts.least > 0) slack = Math.min(slack, contacts.least / 2);
+        isShrinking = k === 0 && contacts.least < margins[0] - KERNEL_ERROR;
+        if (isShrinking) this.solids[SOLID * contacts.other + ROUNDING] -= margins[0] - contacts.least;
+        this.#isShrunk ||= isShrinking;
+      }
+      gaps[2 * k] = contacts.least - KERNEL_ERROR;
+      gaps[2 * k + 1] = contacts.least - 2 * KERNEL_ERROR - slack;
     }
+    this.simd?.reload();
   }
 
   isClear(pose: Float64Array): boolean {
     const probe = this.#probe;
     for (let lane = 0; lane < LANES; lane++) probe.poses[lane].set(pose);
     probe.spans.fill(0);
-    this.work += LANES;
     this.#checker.prepare(this, probe);
-    return this.#checker.check(probe);
+    return this.#check();
   }
 
   isEdgeClear(from: Float64Array, to: Float64Array): boolean {
@@ -156,7 +187,7 @@ export class World implements Scene {
     pending[0] = curve.from;
     pending[1] = curve.to;
     for (let head = 0, tail = 2, taken = 0; head < tail; taken += LANES) {
-      if (taken >= MOST_POSES || this.work >= this.mostWork) return false;
+      if (taken >= MOST_POSES || this.effort >= this.mostEffort) return false;
       for (; tail - head < 2 * LANES; head += 2, tail += 4) {
         pending[tail & WRAP] = pending[head & WRAP];
         pending[(tail + 1) & WRAP] = (pending[head & WRAP] + pending[(head + 1) & WRAP]) / 2;
@@ -169,8 +200,7 @@ export class World implements Scene {
         curve.parameter = pending[at] + spans[lane];
         curve.place(poses[lane]);
       }
-      this.work += LANES;
-      if (!this.#checker.check(probe)) return false;
+      if (!this.#check()) return false;
       for (let lane = 0; lane < LANES; lane++, head += 2) {
         const low = pending[head & WRAP];
         const high = pending[(head + 1) & WRAP];
@@ -215,5 +245,12 @@ export class World implements Scene {
         ? `would touch, and overlap by ${millimetres(-gap)}`
         : `would be ${millimetres(gap)} apart, where the margin is ${millimetres(margin)}`;
     return `${parts.join(" and ")} ${fault}`;
+  }
+
+  #check(): boolean {
+    const isClear = this.#checker.check(this.#probe);
+    this.work += LANES;
+    this.#tests += this.#checker.tests;
+    return isClear;
   }
 }

@@ -9,8 +9,8 @@ import type { MotionLimits } from "./limits.js";
 import { LineFollower } from "./line-follower.js";
 import { ON_POINT, RouteFollower } from "./route-follower.js";
 
-/** A tick may check this many poses for each second of its period, which is about a sixth of a core, or the least. */
-const [WORK_PER_SECOND, LEAST_WORK] = [200_000, 400];
+/** A tick's effort for each second of its period, which is about a quarter of a core, and its least. */
+const [EFFORT_PER_SECOND, LEAST_EFFORT] = [600_000, 600];
 /** A route is tried from any pose that is within this many radians of its start, joint by joint. */
 export const NEARBY = 0.1;
 
@@ -23,18 +23,19 @@ export class Guide {
   /** The last route to the destination. It has no points if there is none. */
   readonly route: Polyline;
   follower: Follower;
-  /** The work that a tick's search may do. */
-  searchWork: number;
+  /** The effort after which a tick takes no more steps of a search. */
+  searchEffort: number;
 
   #world: World;
   #search?: Search;
-  /** Whether the world has changed since the search began, or since the route was proved. */
-  #isStale = false;
+  /** How many of the route's edges are proved in the present world. Infinity if it has not changed since the search began. */
+  #proved = Infinity;
   readonly #inJoints: RouteFollower;
   readonly #onLine: LineFollower;
   readonly #pose: Float64Array;
   readonly #next: Float64Array;
-  readonly #work: number;
+  /** The most effort for one step of a search, or for the follower. */
+  readonly #effort: number;
 
   constructor(world: World, limits: MotionLimits) {
     const { joints, period } = world.arm;
@@ -43,7 +44,7 @@ export class Guide {
     this.follower = this.#inJoints = new RouteFollower(limits, period);
     this.#onLine = new LineFollower(limits, (RESOLUTION * Math.min(...world.margins)) / world.chordError);
     [this.#pose, this.#next] = [new Float64Array(joints.length), new Float64Array(joints.length)];
-    this.searchWork = this.#work = Math.ceil(Math.max(WORK_PER_SECOND * period, LEAST_WORK));
+    this.searchEffort = this.#effort = Math.ceil(Math.max(EFFORT_PER_SECOND * period, LEAST_EFFORT));
     this.#inJoints.restAt(this.#pose);
   }
 
@@ -61,7 +62,7 @@ export class Guide {
     this.#world = other.#world;
     this.destination = other.destination;
     this.state = other.state === "searching" ? "unplanned" : other.state;
-    this.#isStale = other.#isStale;
+    this.#proved = other.#proved;
     this.route.copy(other.route);
     this.#inJoints.copy(other.#inJoints);
     if (other.follower === other.#onLine) this.#onLine.copy(other.#onLine);
@@ -72,7 +73,7 @@ export class Guide {
   aim(destination: Destination | undefined, route?: Polyline): void {
     this.destination = destination;
     this.state = route ? "ready" : "unplanned";
-    this.#isStale = false;
+    this.#proved = Infinity;
     if (route) this.route.copy(route);
     else this.route.count = 0;
     if (destination) void this.search;
@@ -81,9 +82,10 @@ export class Guide {
   /** The motion in progress is checked at once, so that the next tick brakes if it must. */
   setWorld(world: World): void {
     this.#world = world;
-    this.#isStale = true;
+    this.#proved = 0;
     const isClear = this.follower.recheck(world);
     if (this.state === "failed" || (this.state === "following" && !isClear)) this.state = "unplanned";
+    if (this.state === "ready") this.#proveRoute(Infinity);
   }
 
   /** Puts the reference at rest at a pose. After a jump, only a route that begins nearby is kept. */
@@ -96,9 +98,9 @@ export class Guide {
   }
 
   stop(): void {
-    this.#limitWork();
+    this.#limitEffort();
     this.follower.stop(this.#world);
-    this.#world.mostWork = Infinity;
+    this.#world.mostEffort = Infinity;
   }
 
   proceed(): void {
@@ -106,9 +108,9 @@ export class Guide {
     if (this.state === "searching") this.#advanceSearch();
     if (this.state === "ready") this.#handOver();
     if (this.state !== "following") return this.stop();
-    this.#limitWork();
+    this.#limitEffort();
     if (!this.follower.proceed(this.#world)) this.state = "unplanned";
-    this.#world.mostWork = Infinity;
+    this.#world.mostEffort = Infinity;
   }
 
   /** Whether a route in joint space is clear in the present world. */
@@ -119,9 +121,9 @@ export class Guide {
     return true;
   }
 
-  #limitWork(): void {
-    this.#world.work = 0;
-    this.#world.mostWork = this.#work;
+  #limitEffort(): void {
+    this.#world.resetWork();
+    this.#world.mostEffort = this.#effort;
   }
 
   /** Where the reference will come to rest. */
@@ -136,25 +138,44 @@ export class Guide {
     this.stop();
     this.search.begin(this.#world, this.destination as Destination, this.#placeEnd());
     this.route.count = 0;
-    this.#isStale = false;
+    this.#proved = Infinity;
     this.state = "searching";
   }
 
   /** A search goes on through a change of world, or a cell that keeps changing would never let it end. */
   #advanceSearch(): void {
     const { search } = this;
-    if (!search.advance(this.#world, this.searchWork)) return;
+    // A search can go round an edge that takes too long to prove, but a line cannot.
+    if (!(this.destination as Destination).straight) this.#limitEffort();
+    const isOver = search.advance(this.#world, this.searchEffort);
+    this.#world.mostEffort = Infinity;
+    if (!isOver) return;
     if (search.hasRoute) this.route.copy(search.route);
-    this.state = search.hasRoute ? "ready" : this.#isStale ? "unplanned" : "failed";
+    this.state = search.hasRoute ? "ready" : this.#proved < Infinity ? "unplanned" : "failed";
+  }
+
+  /** Goes on proving a route from an earlier world, and says whether it is all clear. One that is not is dropped. */
+  #proveRoute(effort: number): boolean {
+    const { route } = this;
+    const world = this.#world;
+    for (world.resetWork(); this.#proved + 1 < route.count; this.#proved++) {
+      if (world.effort >= effort) return false;
+      const from = route.read(this.#proved, this.#pose);
+      const to = route.read(this.#proved + 1, this.#next);
+      if (!(this.destination as Destination).straight && world.isEdgeClear(from, to)) continue;
+      this.state = "unplanned";
+      return false;
+    }
+    return true;
   }
 
   /** A line is begun and left only at rest. */
   #handOver(): void {
     const { straight } = this.destination as Destination;
     if ((straight || this.follower === this.#onLine) && !this.follower.motion.isResting) return;
-    const isClear = !this.#isStale || (!straight && this.isClear(this.route));
+    if (!this.#proveRoute(this.searchEffort)) return;
     const pose = this.#placeEnd();
-    if (!isClear || (straight && !this.route.isNear(0, pose, ON_POINT))) {
+    if (straight && !this.route.isNear(0, pose, ON_POINT)) {
       this.state = "unplanned";
       return;
     }

@@ -1,5 +1,6 @@
 // From a start to the best end of a destination. It is a machine of small steps that allocates nothing, so that `fit`
-// can run it in slices and a tick can run a bounded part of it, with the same result.
+// can run it in slices and a tick can run a bounded part of it. The result is the same, unless an edge takes longer to
+// prove than a tick allows.
 import type { World } from "../collision/world.js";
 import { InverseKinematics } from "../kinematics/inverse.js";
 import { TURN } from "../kinematics/joints.js";
@@ -79,10 +80,11 @@ export class Search {
     this.#enter(destination.straight ? "line" : isClear ? "gather" : "escape");
   }
 
-  /** Does about so much work, and says whether the search is over. */
-  advance(world: World, work: number): boolean {
-    for (const limit = this.spent + work; this.#stage !== "over" && this.spent < limit; this.spent += world.work) {
-      world.work = 1;
+  /** Takes steps until they have come to this much effort, and says whether the search is over. */
+  advance(world: World, effort: number): boolean {
+    for (let left = effort; this.#stage !== "over" && left > 0; left -= world.effort, this.spent += world.work) {
+      world.resetWork();
+      world.work++;
       if (this.#stage === "grow") this.#grow(world);
       else if (this.#stage === "shorten") this.#shorten(world);
       else if (this.#stage === "gather") this.#gather(world);

@@ -2,6 +2,8 @@
 export const settings = {
   /** After this much, a search says that it found no route. It is a few seconds. */
   budget: 4_000_000,
+  /** An arm that has waited for so much of a search says that it is blocked. In ticks, that is a few seconds. */
+  patience: 1_000_000,
   /** The work of the first round of growth. Each round doubles it and starts afresh, which cuts short an unlucky one. */
   firstRound: 16_000,
   /** In the first round, ends may be this many radians worse than the best. Each round takes four times as many. */

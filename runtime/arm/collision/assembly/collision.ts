@@ -7,6 +7,9 @@ let coefficients = 0, slides = 0, nodes = 0, children = 0, links = 0, levers = 0
 let solids = 0, cellChecks = 0, cellEnd = 0;
 const SPANS = 16, POSES = 32, FRAME = 12 * 16, SOLID = 17 * 4;
 
+/** How many gaps this check has measured. */
+let tests = 0;
+
 /** Of the pair in hand. */
 let span = f32x4(0, 0, 0, 0), needed = f32x4(0, 0, 0, 0), floor = f32x4(0, 0, 0, 0), speed = f32x4(0, 0, 0, 0);
 
@@ -100,6 +103,7 @@ function placeChain(): void {
 
 @inline function toSolid(node: i32, solid: i32, x: v128, y: v128, z: v128): v128 {
   const zero = f32x4.splat(0);
+  tests++;
   let a = pastFaces(solid, solid + 36, x, y, z), b = pastFaces(solid + 12, solid + 40, x, y, z);
   const c = pastFaces(solid + 24, solid + 44, x, y, z);
   if (load<f32>(solid, 60) > 0) {
@@ -149,6 +153,7 @@ function isCellBlocked(): bool {
 }
 
 @inline function areNear(a: i32, b: i32): bool {
+  tests++;
   const reach = add(add(radiusOf(a), radiusOf(b)), nearness());
   return v128.any_true(f32x4.lt(squaredApart(a, b), mul(reach, reach)));
 }
@@ -190,7 +195,10 @@ function isSelfBlocked(): bool {
   return false;
 }
 
+export function countTests(): i32 { return tests; }
+
 export function check(): bool {
+  tests = 0;
   placeChain();
   for (let top = 0; top < tops; top++) placeNode(top, frameOf(top));
   span = v128.load(SPANS);
