@@ -1,6 +1,6 @@
 // Drives the shipped cart across an office, from the map's ROS files, in simulation.
 //
-//     npm start
+//     npx tsx examples/drive.ts
 import { readFile } from "node:fs/promises";
 import { goal, loadFloor } from "thetaflow";
 import { readMap, SimulatedRobot } from "thetaflow/maps";

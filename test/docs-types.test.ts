@@ -1,17 +1,16 @@
 // Every program in the manual is strict TypeScript, and what does not apply to a kind of runtime does not compile.
-import { readdirSync, readFileSync } from "node:fs";
+import { readdirSync } from "node:fs";
 import { resolve } from "node:path";
 import test from "ava";
 import ts from "typescript";
+import { programsOn } from "./support/programs.js";
 
 const pages = ["README.md", ...readdirSync("docs", { recursive: true }).map((name) => `docs/${name}`)];
 
 /** Each is checked as a .ts file, as if a user had pasted it into one. */
 const programs = pages
   .filter((page) => page.endsWith(".md"))
-  .flatMap((page) =>
-    Array.from(readFileSync(page, "utf8").matchAll(/```js\n(.*?)```/gs), ([, text], n) => [`${page}-${n + 1}`, text]),
-  );
+  .flatMap((page) => programsOn(page).map((text, n) => [`${page}-${n + 1}`, text]));
 
 const misuses = [
   "cart.posture([0])",

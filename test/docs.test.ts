@@ -5,9 +5,10 @@ import { dirname, join } from "node:path";
 import { promisify } from "node:util";
 import test from "ava";
 import { assertClose } from "./support/assertions.js";
+import { programsOn } from "./support/programs.js";
 
 const read = (path) => readFileSync(path, "utf8");
-const [floor, arm, paper] = Array.from(read("README.md").matchAll(/```js\n(.*?)```/gs), ([, program]) => program);
+const [drone, floor, arm] = programsOn("README.md");
 
 /** Each program prints a word, and then numbers. */
 async function run(program) {
@@ -18,6 +19,12 @@ async function run(program) {
   const [word, ...numbers] = stdout.trim().split(" ");
   return { word, numbers: numbers.map(Number) };
 }
+
+test("the README's quadrotor arrives at its goal", async (t) => {
+  const { word, numbers } = await run(drone);
+  t.is(word, "arrived");
+  assertClose(t, numbers, [1.5, 0, 0], 0.01);
+});
 
 test("the README's cart arrives at its goal", async (t) => {
   const { word, numbers } = await run(floor);
@@ -30,13 +37,6 @@ test("the README's arm puts its tool at the point", async (t) => {
   t.is(word, "arrived");
   // An arm arrives within a milliradian, and is about a metre long.
   assertClose(t, numbers, [0.4, -0.3, 0.3], 2e-3);
-});
-
-test("the README's 8-D controller costs much less than staying", async (t) => {
-  const { word, numbers } = await run(paper);
-  const [steering, staying] = numbers;
-  t.is(word, "ok");
-  t.true(steering < staying - 1, String(numbers));
 });
 
 const files = readdirSync("docs", { recursive: true })

@@ -6,6 +6,7 @@ import test from "ava";
 import * as vite from "vite";
 import { weighKinds } from "../../bench/operator/speed/shipped.js";
 import { assertClose } from "../support/assertions.js";
+import { programsOn } from "../support/programs.js";
 import { install, pack, projectWith, run, snapshot, tool, scratch } from "./scratch.js";
 
 const PEERS = ["@tensorflow/tfjs", "@tensorflow/tfjs-backend-wasm", "onnxruntime-node", "onnxruntime-web"];
@@ -37,6 +38,12 @@ for (const [name, source] of Object.entries(sources)) {
     const required = Object.keys(packages).filter((path) => path && !packages[path].optional);
     t.deepEqual(required, ["node_modules/msgpackr", "node_modules/thetaflow", "node_modules/yaml"]);
     assertSolved(t, await job(project, "thetaflow"));
+  });
+
+  test.serial(`${name}: with no optional peer, each of the README's programs arrives`, async (t) => {
+    for (const program of programsOn("README.md")) {
+      t.regex(await run(projects[name], ["node", "--input-type=module", "--eval", program]), /^arrived /);
+    }
   });
 
   test.serial(`${name}: with no optional peer, it drives across a ROS map and draws the trip`, async (t) => {
