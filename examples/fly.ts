@@ -14,7 +14,9 @@ const PLACES = [
 
 const atRest = (position: number[]): number[] => [...position, ...Array<number>(9).fill(0)];
 
-const drone = await loadOperator(await readFile(new URL("bundles/quad12.msgpack", import.meta.url)), { period: PERIOD });
+const drone = await loadOperator(await readFile(new URL("bundles/quad12.msgpack", import.meta.url)), {
+  period: PERIOD,
+});
 
 // On a real drone the state comes from an estimator, and the throttles go to the motors.
 const hardware = createStepper(drone.bundle.equation, PERIOD);

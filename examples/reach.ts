@@ -26,6 +26,8 @@ for (const point of POINTS) {
     clearance = Math.min(clearance, arm.posture(angles).clearance);
   }
   const plan = `Planned for [${point.join(", ")}] in ${report.timings.totalMs.toFixed(0)} ms`;
-  console.log(`${plan}: ${arm.progress(angles)} after ${t.toFixed(1)} s, with a least clearance of ${clearance.toFixed(3)} m`);
+  console.log(
+    `${plan}: ${arm.progress(angles)} after ${t.toFixed(1)} s, with a least clearance of ${clearance.toFixed(3)} m`,
+  );
 }
 await arm.dispose();

@@ -44,7 +44,8 @@ const { joints, problems }: { joints: string[]; problems: Record<string, Problem
   await readFile(problemsFile, "utf8"),
 );
 const names = bundle.arm.joints.map(({ name }) => name);
-if (String(names) !== String(joints)) throw new Error(`The bundle's joints are ${names}, but the problems' are ${joints}`);
+if (String(names) !== String(joints))
+  throw new Error(`The bundle's joints are ${names}, but the problems' are ${joints}`);
 
 const empty = worldOf(bundle.arm);
 const scenarios = Object.values(problems)

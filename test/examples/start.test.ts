@@ -10,7 +10,11 @@ test("the quadrotor arrives three times, within its constraints", (t) => {
 
 test("the arm arrives twice, and touches nothing", (t) => {
   const gaps = Array.from(stdout.matchAll(/: arrived after \S+ s, with a least clearance of (\S+) m$/gm));
-  t.deepEqual(gaps.map(([, gap]) => Number(gap) > 0), [true, true], stdout);
+  t.deepEqual(
+    gaps.map(([, gap]) => Number(gap) > 0),
+    [true, true],
+    stdout,
+  );
 });
 
 test("the cart crosses the office, and touches nothing", (t) => {

@@ -64,4 +64,3 @@ test("a version 1 bundle runs, and gives the closed form's answer", async (t) =>
   assertClose(t, runtime.value([-3, -3], 0), 900 / 101 + 0.16 * Math.log(101), 1e-8);
   assertClose(t, runtime.control([-3, -3], 0), [300 / 101, 300 / 101], 1e-8);
 });
-
