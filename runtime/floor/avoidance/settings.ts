@@ -61,8 +61,8 @@ export const settings = {
     /** The gap to keep from a mover that stands. */
     standingGap: 0.3,
     /** That from one that moves, and what is added for each unit of length that it will have travelled. */
-    gap: 0.9,
-    spread: 0.12,
+    gap: 0.6,
+    spread: 0.06,
     /** The cost of a unit of time at a mover's edge. Unless the mover stands, it halves with each `contactHalfLife`. */
     contact: 22,
     contactHalfLife: 0.85,
@@ -71,10 +71,10 @@ export const settings = {
      * get to in `reaction` from where it was `lag` ago. Both are in the time that the robot takes to step aside by the two
      * radii, since a small mover is soon dodged.
      */
-    reaction: 0.62,
-    lag: 0.6,
+    reaction: 0.85,
+    lag: 1.05,
     /** That cost for a unit of time at the centre, at a wariness of 0 and of 1. It halves with each `turningHalfLife`. */
-    turning: { sure: 3, wary: 10 },
+    turning: { sure: 2, wary: 6.4 },
     turningHalfLife: 0.8,
   },
   giveWay: {
