@@ -55,7 +55,7 @@ export class ArmController extends TickController {
   readonly #last: Float64Array;
   readonly #acceleration: Float64Array;
   #lastElapsed = NaN;
-  /** Whether the error is more than the reference's proof allows for, and whether it is a jump. */
+  /** Whether the error is more than the reference's proof allows for, and whether it is more than `NEARBY`. */
   #deviates = false;
   #isFar = false;
   /** An arm that is too far from its reference brakes, and the reference then begins again where the arm is. */

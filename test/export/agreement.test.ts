@@ -153,6 +153,22 @@ for (const [name, equation, start, end, push] of [
   });
 }
 
+testWith(["cc"], "with no constraints, a late puck goes round a soft obstacle, as by the runtime", async (t) => {
+  const equation = puck({ obstacles: [disc([0, 0], 1)], constraints: undefined });
+  const { runtime, chip } = await pairFor(t, blindBundle(equation), 0.02);
+  await runtime.fit(goal([2, 0, 0, 0], { curvature: 200 }));
+  chip.fit([{ point: [2, 0, 0, 0], curvature: 200 }]);
+  const compiled = { requiredPeriod: 0.02, control: (x, time) => chip.control(x, time).u };
+  const [ours, theirs] = [compiled, runtime].map((controller) => {
+    const plant = new LinearPlant({ ...equation, constraints: { margin: 0 } }, [-2, 0.1, 0, 0]);
+    plant.time = equation.horizon;
+    const commands = plant.run(controller, 15).flat();
+    t.deepEqual([plant.faults.slice(0, 3), plant.distanceTo([2]) < 0.01], [[], true]);
+    return commands;
+  });
+  t.true(distance(ours, theirs) < 0.02 * Math.hypot(...theirs));
+});
+
 testWith(["cc"], "the sharpest goal that is taken loses little to single precision", async (t) => {
   const pair = await pairFor(t, exactBundle(puck({ constraints: undefined })), 0.02);
   const trip = { goals: [{ point: [2, 1, 0, 0], curvature: 2e6 }], start: [-2, 0, 1, 0], seconds: 2 };

@@ -18,12 +18,12 @@ const rowsOf = (flat: Float64Array, columns: number): Matrix =>
 
 const nullSpace = (rows: Matrix): Matrix => solutionsOf(rows.map((row) => [...row, 0])).directions;
 
-/** C has no empty arrays. So no obstacles become one that nothing can touch, with one node that leads nowhere. */
+/** C has no empty arrays. So no roadmap becomes one node that leads nowhere, beside an obstacle that nothing can touch. */
 function withAnObstacle(tables: Tables): Tables {
-  if (tables.obstacles.length > 0) return tables;
+  if (tables.roadmap.nodes.length > 0) return tables;
   const obstacles = [{ low: Float64Array.of(0), high: Float64Array.of(0), radius: -Infinity }];
   const roadmap = { nodes: [tables.rest.centre], lengths: Float64Array.of(Infinity) };
-  return { ...tables, positions: 1, obstacles, roadmap };
+  return { ...tables, positions: 1, obstacles, softObstacles: [], roadmap };
 }
 
 /** The nearest float that lies on the side `inward` of a bound, so that keeping it keeps the bound itself. */
@@ -69,7 +69,7 @@ function roundingOf({ rest, dimension }: Tables): number {
 }
 
 function settingsOf(tables: Tables, horizon: number): string {
-  const { backup, obstacles, roadmap, rest } = tables;
+  const { backup, obstacles, softObstacles, roadmap, rest } = tables;
   const reals = {
     POSITION_RANGE: tables.positionRange,
     PRICE: tables.price,
@@ -85,7 +85,8 @@ function settingsOf(tables: Tables, horizon: number): string {
   };
   return defines({
     POSITIONS: tables.positions,
-    OBSTACLES: obstacles.length,
+    OBSTACLES: obstacles.length + softObstacles.length,
+    ARE_SOFT: Number(softObstacles.length > 0),
     NODES: roadmap.nodes.length,
     RESPONSES: backup.responses.length,
     BACKUP_TICKS: backup.ticks,
@@ -103,7 +104,7 @@ function settingsOf(tables: Tables, horizon: number): string {
 export function filterTables(equation: ControlEquation, given: Tables): string[] {
   const tables = withAnObstacle(given);
   const { dimension: d, controls: m, rest, backup, observer, roadmap } = tables;
-  const obstacles = tables.obstacles.map(({ low, high, radius }) => [low, high, radius]);
+  const obstacles = [...tables.obstacles, ...tables.softObstacles].map(({ low, high, radius }) => [low, high, radius]);
   const floats = {
     "range[E]": rest.range,
     "rest_centre[E]": rest.centre,

@@ -4,7 +4,7 @@ import type { Curve } from "../collision/world.js";
 import type { Ranges } from "../kinematics/joints.js";
 import type { Bounds } from "./limits.js";
 
-/** Knots within the window are kept, so there is room for several changes of mind within it. */
+/** Knots within the window are kept, so there is room for several changes of aim within it. */
 const KNOTS = 48;
 /** A new aim needs this many, and leaves room for the stops that may follow. */
 const ROOM = 14;

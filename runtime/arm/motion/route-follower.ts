@@ -7,7 +7,7 @@ import type { MotionLimits } from "./limits.js";
 import { Manoeuvre } from "./manoeuvre.js";
 import { Motion } from "./motion.js";
 
-/** The seconds between tries to turn early. From this many of those before it would brake, every tick tries. */
+/** An early turn is tried at this interval in seconds, and at every tick once braking is within this many intervals. */
 const [INTERVAL, LEAD] = [0.016, 1.5];
 /** A pose is on a point within this many radians. */
 export const ON_POINT = 1e-7;

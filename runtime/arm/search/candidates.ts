@@ -1,4 +1,4 @@
-// The ends that one search may aim at, with their copies a whole turn away, in order of promise. It allocates nothing.
+// The ends that one search may aim at, with their copies a whole turn away, the least bound first. It allocates nothing.
 import { type Ranges, TURN } from "../kinematics/joints.js";
 import { settings } from "./settings.js";
 
@@ -9,7 +9,7 @@ const SAME = 1e-3;
 
 export class Candidates {
   count = 0;
-  /** The terms on which `add` takes a pose, as an `End` has them. */
+  /** The `cost` and `turnCost` of the next pose to add. They are fields, since V8 would box them as arguments. */
   cost = NaN;
   turnCost = NaN;
   /** The slots in use, by rising bound. */

@@ -63,7 +63,7 @@ export class Connect {
   readonly #from: Float64Array;
   readonly #to: Float64Array;
   /** While one tree is growing straight at the other's newest node: that tree, and its tip. */
-  #chaser?: Tree;
+  #connecting?: Tree;
   #tip = 0;
   #arrived = false;
 
@@ -82,7 +82,7 @@ export class Connect {
   begin(start: Float64Array): void {
     this.#fromStart.count = this.#fromEnds.count = 0;
     this.#fromStart.add(start, -1);
-    this.#chaser = undefined;
+    this.#connecting = undefined;
     this.low.set(start);
     this.high.set(start);
   }
@@ -98,14 +98,14 @@ export class Connect {
 
   /** Checks one edge. If the trees then meet, it writes the route and says so. */
   step(world: World, route: Polyline): boolean {
-    const chaser = this.#chaser;
-    if (!chaser) {
+    const connecting = this.#connecting;
+    if (!connecting) {
       this.#explore(world);
       return false;
     }
-    this.#tip = this.#grow(world, chaser, this.#tip);
+    this.#tip = this.#grow(world, connecting, this.#tip);
     if (this.#tip >= 0 && !this.#arrived) return false;
-    this.#chaser = undefined;
+    this.#connecting = undefined;
     return this.#tip >= 0 && this.#trace(route);
   }
 
@@ -120,7 +120,7 @@ export class Connect {
     aim.set(this.#to);
     world.work += (other.count / settings.nodesPerWork) | 0;
     this.#tip = other.nearest(aim);
-    this.#chaser = other;
+    this.#connecting = other;
   }
 
   /** Grows a node toward the aim. It gives the new node, or -1 if the way is blocked. */

@@ -20,10 +20,10 @@ const settings = {
   separation: 0.3,
   /** A descent stops at gains of this share of a tie. */
   precision: 1e-3,
-  /** Poses are eased this far beyond the margin to the cell where they can be, in metres, since they are then easier to get to. */
-  comfort: 0.03,
+  /** Where it can, an end keeps this many metres more than the margin, since it is then easier to get to. */
+  extraClearance: 0.03,
   /** The penalty on a lack of clearance equals the function's spread at this lack, in metres. */
-  yielding: 0.2,
+  penaltyScale: 0.2,
   /** Angles at which a joint is tried, to tell whether the function depends on it. */
   probes: 5,
 } as const;
@@ -124,21 +124,21 @@ class MinimaFinder {
     return yield* this.#ends();
   }
 
-  /** Minima of f; then those that lack room are eased away from what is near, and taken back down to a minimum. */
+  /** Finds minima of f. Those that lack clearance are moved by a penalty on that, and then by f alone again. */
   *#descendFrom(starts: readonly ArrayLike<number>[]): Sliced<void> {
     const { f } = this.objective;
     const { world } = this.setting;
-    const roomy = [world.margins[0] + settings.comfort, 1.5 * world.margins[1]];
+    const wanted = [world.margins[0] + settings.extraClearance, 1.5 * world.margins[1]];
     const tight: Point[] = [];
     const accept = (x: Float64Array, value: number): boolean => {
       if (!(this.lowest && this.lowest.value <= value)) this.lowest = { x: x.slice(), value };
-      if (world.clearanceAt(x, roomy, 0) >= 0) return true;
+      if (world.clearanceAt(x, wanted, 0) >= 0) return true;
       tight.push({ x: x.slice(), value });
       return false;
     };
     const direct = yield* this.#minima(starts, { accept });
     const penalised = (x: Float64Array): number =>
-      f(x) + (this.spread || 1) * (world.clearanceAt(x, roomy, 0) / settings.yielding) ** 2;
+      f(x) + (this.spread || 1) * (world.clearanceAt(x, wanted, 0) / settings.penaltyScale) ** 2;
     const easing = { f: penalised, tolerance: 1e-6 * (this.spread || 1), most: this.most };
     const eased = yield* this.#minima(
       tight.map(({ x }) => x),

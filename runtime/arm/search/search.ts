@@ -160,18 +160,18 @@ export class Search {
     const { order, bounds, count } = this.#candidates;
     const slot = order[this.#steps];
     if (this.#steps++ === Math.min(count, settings.directEdges) || bounds[slot] >= this.#best) {
-      return this.#plant(world);
+      return this.#beginRound(world);
     }
     if (!world.isEdgeClear(this.#origin, this.#candidates.read(slot, this.#pose))) return;
     this.#draft.count = 0;
     this.#draft.push(this.#origin);
     this.#draft.push(this.#pose);
     this.#keep(slot);
-    this.#plant(world);
+    this.#beginRound(world);
   }
 
   /** Begins a round of growth toward the ends that are worth it, if any are. */
-  #plant(world: World): void {
+  #beginRound(world: World): void {
     const { order, bounds, count } = this.#candidates;
     const connect = this.#connect;
     const least = bounds[order[0]];
@@ -196,7 +196,7 @@ export class Search {
     if (this.spent >= this.#deadline || this.#connect.isFull) {
       this.#round++;
       if (this.#destination.targets.length > 0 && !this.hasRoute) this.#enter("gather");
-      else this.#plant(world);
+      else this.#beginRound(world);
     } else if (this.#connect.step(world, this.#draft)) {
       this.#shortener.begin();
       this.#enter("shorten");
@@ -206,7 +206,7 @@ export class Search {
   #shorten(world: World): void {
     if (this.#shortener.step(world)) return;
     this.#keep(this.#connect.label);
-    this.#plant(world);
+    this.#beginRound(world);
   }
 
   /** Takes the draft, which leads to the end in this slot, if it is the best so far. */

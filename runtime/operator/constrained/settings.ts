@@ -38,9 +38,11 @@ export const settings = {
 
   /** The roadmap keeps the first few of its samples, and later ones only where they join its parts. */
   roadmap: { samples: 1500, kept: 40, mostNodes: 80 },
+  /** Routes keep this many widths from the centre of a bump, where its cost has fallen to a seventh. */
+  bumpWidths: 2,
   /** A route may be this much longer for each unit by which it ends nearer its goal. */
   missWeight: 100,
-  /** The plan is given up once overruled for this share of its horizon. It would grow violent in making up the time. */
+  /** The plan is given up once overruled for this share of its horizon. Its gain would grow large in making up the time. */
   patience: 0.05,
 
   /** A reading is doubted if it misses the prediction by this share of a range more than any command explains. */

@@ -65,6 +65,29 @@ for (const [name, { equation, start, cost, options, end, moved = false }] of Obj
   });
 }
 
+// prettier-ignore
+for (const [name, obstacles, end, mayEnter, told = obstacles] of [
+  ["goes round one", [disc([0, 0], 1)], [2, 0], false],
+  ["goes round a bump", [disc([0, 0], 0.9)], [2, 0], false, [{ kind: "bump", centre: [0, 0], width: 0.5, cost: 1 }]],
+  ["goes round one to a goal on its rim", [disc([0, 0], 1)], [1.06, 0], false],
+  ["goes out of a pocket", pocket, [2, 0], false],
+  ["enters one that holds its goal", [disc([1, 0], 1)], [1, 0], true],
+  ["crosses one that bars the way", [box([0, -9], [0.1, 9])], [2, 1], true],
+  ["ignores one that covers everything", [disc([0, 0], 9)], [2, 1], true],
+] as const) {
+  test(`among obstacles that are only costs, a late robot ${name}`, async (t) => {
+    const equation = puck({ obstacles, ...control([-1, -1], [1, 1]) });
+    const runtime = await loadBlind({ ...equation, obstacles: told });
+    const plant = new LinearPlant({ ...equation, constraints: { ...equation.constraints, margin: 0 } }, [-1.3, 0, 0, 0]);
+    await runtime.fit(sharp(end));
+    plant.time = equation.horizon;
+    plant.run(runtime, 40);
+    t.deepEqual([runtime.progress(plant.state), runtime.violations(plant.state)], ["arrived", []]);
+    t.true(plant.distanceTo(end) < 0.01, `${plant.state}`);
+    t.is(plant.leastSlack < 0, mayEnter);
+  });
+}
+
 test("a goal behind a wall is unreachable, and the robot rests at the wall", async (t) => {
   const equation = puck({ obstacles: wall });
   const [runtime, plant] = [await loadBlind(equation), new LinearPlant(equation, [-2, -2, 0, 0])];

@@ -120,8 +120,8 @@ export async function describeArm(
   const { selfPairs, warnings } = await selfPairsOf(contacts, disabled);
   const arm = { ...bare, cellPairs: cellPairsOf(contacts, cell), selfPairs };
   checkRoom(worldOf(arm));
-  const strangers = disabled.length > 0 && !disabled.some((pair) => pair.every((name) => known.includes(name)));
-  const unused = strangers ? ["None of the SRDF's disabled pairs names two links of this URDF."] : [];
+  const isForeign = disabled.length > 0 && !disabled.some((pair) => pair.every((name) => known.includes(name)));
+  const unused = isForeign ? ["None of the SRDF's disabled pairs names two links of this URDF."] : [];
   return {
     arm,
     equation: armEquation(arm),

@@ -16,7 +16,7 @@ type Expression = (scope: Scope) => unknown;
 const LONGEST_TEXT = 100_000;
 const TOKEN = /\s*((?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?|[a-z_]\w*|'[^']*'|"[^"]*"|\*\*|\/\/|[<>=!]=|\S)/giy;
 
-export const isTrue = (value: unknown): boolean =>
+const isTrue = (value: unknown): boolean =>
   typeof value === "object" && value !== null ? Object.keys(value).length > 0 : Boolean(value);
 
 export const asText = (value: unknown): string =>

@@ -52,12 +52,12 @@ function worstPair(world: World): string {
 /** Throws unless the arm has clear poses, and some in each box of its workspace. */
 export function checkRoom(world: World): void {
   const random = seededRandom(0);
-  const isCramped = (box?: Box): boolean => Array.from({ length: 8 }).some(() => !findPose(world, random, box));
-  if (isCramped()) {
+  const lacksPoses = (box?: Box): boolean => Array.from({ length: 8 }).some(() => !findPose(world, random, box));
+  if (lacksPoses()) {
     const remedy = "Correct the shapes, lower arm.margin, or list the two under arm.mayTouch";
     throw badArm(`next to none of the arm's poses is clear: ${worstPair(world)}. ${remedy}`);
   }
-  const empty = world.arm.workspace.findIndex(isCramped);
+  const empty = world.arm.workspace.findIndex(lacksPoses);
   if (empty >= 0)
     throw badArm(`next to no clear pose puts the tool in arm.workspace[${empty}]: move the box, or enlarge it`);
 }

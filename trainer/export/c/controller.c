@@ -15,7 +15,7 @@ enum { D = THETAFLOW_STATES, M = THETAFLOW_CONTROLS, E = D + M, MOST_INPUTS = D 
 struct span { float motion[MOST_INPUTS + D + 1][D], cost[D][D + 1]; };
 struct layer { const float *weights, *bias; int inputs, outputs, sine; };
 struct bounds { float low[E], high[E]; };
-/* The points within `radius` of a box. The radius includes the margin. */
+/* The points within `radius` of a box. The radius includes the margin. If ARE_SOFT, only routes heed them. */
 struct obstacle { float low[D], high[D], radius; };
 
 #include "algebra.c"

@@ -95,7 +95,7 @@ static float keep_clear(const struct manoeuvre *safe, const struct manoeuvre *pr
 static float safe_share(const struct bounds *bounds, const struct manoeuvre *safe, const struct manoeuvre *proposed) {
   float share = proposed->norm < INFINITY ? 1 : 0;
   for (int n = 0; n < RESPONSES && share > 0; n++) share = keep_bounds(bounds, n, safe, proposed, share);
-  return share > 0 ? keep_clear(safe, proposed, share) : 0;
+  return share > 0 && !ARE_SOFT ? keep_clear(safe, proposed, share) : share;
 }
 
 /* Goes a share of the way to another manoeuvre. The prediction is then out of date. */

@@ -54,7 +54,7 @@ static int is_within(const struct bounds *bounds, const float *point, int size, 
   for (int i = 0; i < size; i++) {
     if (lesser(point[i] - bounds->low[i], bounds->high[i] - point[i]) < inset * range[i]) return 0;
   }
-  for (int n = 0; n < OBSTACLES; n++) {
+  for (int n = 0; n < OBSTACLES && !ARE_SOFT; n++) {
     if (distance_from(&obstacles[n], point, normal) < inset * POSITION_RANGE) return 0;
   }
   return 1;
@@ -73,7 +73,7 @@ static int project(const struct bounds *bounds, float point[E]) {
   float multipliers[E] = { 0 }, normal[POSITIONS];
   for (int sweep = 0; sweep < PROJECTION_SWEEPS; sweep++) {
     int settled = 1;
-    for (int n = 0; n < OBSTACLES; n++) {
+    for (int n = 0; n < OBSTACLES && !ARE_SOFT; n++) {
       const float depth = GOAL_INSET * POSITION_RANGE - distance_from(&obstacles[n], point, normal);
       float reach = 0;
       if (depth < PROJECTION_TOLERANCE * POSITION_RANGE) continue;
@@ -96,13 +96,17 @@ static int project(const struct bounds *bounds, float point[E]) {
 
 /* The share of the line between two rest points that a route may use. */
 static float clear_share(const struct bounds *bounds, const float from[E], const float to[E]) {
-  const float clearance = ROUTE_INSET * POSITION_RANGE;
-  float share = 1;
+  const float inset = ROUTE_INSET * POSITION_RANGE;
+  float share = 1, normal[POSITIONS];
   for (int i = 0; i < E; i++) {
     share = lesser(share, share_below(from[i], to[i], bounds->high[i] - ROUTE_INSET * range[i]));
     share = lesser(share, share_below(-from[i], -to[i], -bounds->low[i] - ROUTE_INSET * range[i]));
   }
-  for (int n = 0; n < OBSTACLES; n++) share = stop_at(&obstacles[n], from, to, clearance, clearance, share);
+  for (int n = 0; n < OBSTACLES; n++) {
+    /* A line may end in a soft obstacle, if it goes no deeper on the way. */
+    const float clearance = ARE_SOFT ? lesser(distance_from(&obstacles[n], to, normal) - inset, 0) : inset;
+    share = stop_at(&obstacles[n], from, to, clearance, clearance, share);
+  }
   return share;
 }
 

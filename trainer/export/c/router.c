@@ -63,7 +63,8 @@ static void route(thetaflow_memory *memory, const struct bounds *bounds, const f
       if (!(cost < least)) continue;
       least = cost;
       memory->is_last_waypoint = node < 0;
-      for (int i = 0; i < E; i++) memory->waypoint[i] = target[i] + (1 - share) * (from[i] - target[i]);
+      const float shortfall = ARE_SOFT ? 0 : 1 - share;
+      for (int i = 0; i < E; i++) memory->waypoint[i] = target[i] + shortfall * (from[i] - target[i]);
       if (node >= 0) memcpy(memory->waypoint, nodes[routes.firsts[node]], sizeof target);
     }
   }

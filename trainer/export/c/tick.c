@@ -139,6 +139,8 @@ static void end_tick(struct tick *tick, thetaflow_memory *memory, float u[M]) {
   step(memory->predicted, tick->state, safe->command);
   if (mode == FOLLOWING_PLAN && share < 0.5f) memory->overruled_ticks++;
   if (mode == STOPPING && share == 1) memory->mode = HOLDING;
-  /* At a waypoint the rest of the route is found anew. */
-  if (mode == FOLLOWING_ROUTE && share == 1 && !memory->is_last_waypoint) memory->mode = STOPPING;
+  /* At a waypoint the rest of the route is found anew. Among soft obstacles, the robot itself must get there. */
+  int is_at_waypoint = share == 1;
+  for (int k = 0; k < D && ARE_SOFT; k++) is_at_waypoint &= fabsf(tick->state[k] - safe->rest[k]) <= tolerance[k];
+  if (mode == FOLLOWING_ROUTE && is_at_waypoint && !memory->is_last_waypoint) memory->mode = STOPPING;
 }

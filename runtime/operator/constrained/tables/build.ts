@@ -13,27 +13,30 @@ import type { Geometry, ObserverTables, RoundedBox, Tables } from "./tables.js";
 /** Time at load is cheap, so a projection that is slow to converge is repeated this often before it is given up. */
 const PROJECTIONS = 100;
 
-/** `withConstraints` has refused a margin round any other kind. */
-function roundedBox(obstacle: Obstacle, margin: number): RoundedBox[] {
+/** Only discs and boxes can have a margin, as `withConstraints` has checked. With none, they are grown by their rims. */
+function roundedBox(obstacle: Obstacle, margin?: number): RoundedBox[] {
   const box = (low: readonly number[], high: readonly number[], radius: number): RoundedBox[] => [
     { low: Float64Array.from(low), high: Float64Array.from(high), radius },
   ];
-  if (obstacle.kind === "disc") return box(obstacle.centre, obstacle.centre, obstacle.radius + margin);
-  return obstacle.kind === "box" ? box(obstacle.low, obstacle.high, margin) : [];
+  if (obstacle.kind === "bump") return box(obstacle.centre, obstacle.centre, settings.bumpWidths * obstacle.width);
+  if (obstacle.kind === "disc")
+    return box(obstacle.centre, obstacle.centre, obstacle.radius + (margin ?? obstacle.edge));
+  return obstacle.kind === "box" ? box(obstacle.low, obstacle.high, margin ?? obstacle.edge) : [];
 }
 
 function geometryOf({ A, R, positions, obstacles, constraints }: ControlEquation, rest: RestSet): Geometry {
   const margin = constraints?.margin;
   const positionRange = Math.min(...rest.tables.range.subarray(0, positions));
-  const open = { dimension: A.length, controls: R.length, positions, positionRange, obstacles: [] };
+  const open = { dimension: A.length, controls: R.length, positions, positionRange, obstacles: [], softObstacles: [] };
   const region = new RestRegion({ ...open, rest: { ...rest.tables, moves: rest.allMoves } });
   const centre = rest.tables.centre.slice();
   for (let n = 0; !region.project(centre, settings.goalInsets); n++) {
     if (n === PROJECTIONS)
       throw cannotStop("no state within the bounds is held at rest by a control within the bounds");
   }
-  const hard = margin === undefined ? [] : obstacles.flatMap((obstacle) => roundedBox(obstacle, margin));
-  return { ...open, rest: { ...rest.tables, centre }, obstacles: hard };
+  const boxes = obstacles.flatMap((obstacle) => roundedBox(obstacle, margin));
+  const kept = margin === undefined ? { softObstacles: boxes } : { obstacles: boxes };
+  return { ...open, rest: { ...rest.tables, centre }, ...kept };
 }
 
 /** `ticks` is the horizon's length. */

@@ -40,7 +40,8 @@ function shortestRoutes(edges: readonly (readonly number[])[]): Float64Array {
   return lengths;
 }
 
-export function roadmapOf(geometry: Geometry, domain: Box): Roadmap {
+export function roadmapOf(given: Geometry, domain: Box): Roadmap {
+  const geometry = { ...given, obstacles: [...given.obstacles, ...given.softObstacles], softObstacles: [] };
   const region = new RestRegion(geometry);
   const [nodes, edges]: [Float64Array[], number[][]] = [[], []];
   /** For each node, a label of its connected part. */

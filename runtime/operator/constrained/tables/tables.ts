@@ -74,6 +74,8 @@ export interface Geometry {
   readonly positions: number;
   readonly rest: RestTables;
   readonly obstacles: readonly RoundedBox[];
+  /** With no margin, obstacles are only costs. Routes go round these where they can, and the filter ignores them. */
+  readonly softObstacles: readonly RoundedBox[];
   /** The range that distances from obstacles are scaled by. */
   readonly positionRange: number;
 }

@@ -168,9 +168,11 @@ export class FilteredController extends TickController {
     this.#observer.expect(this.#safe.command);
     if (mode === "plan" && share < 0.5) this.#overruled += this.clock.period;
     if (mode === "stop" && share === 1) this.#mode = "hold";
-    // At a waypoint the rest of the route is found anew.
-    if (mode === "route" && share === 1 && !this.#router.isLast) this.#mode = "stop";
     const settled = share === 1 && isNear(this.#observer.state, this.#safe.rest, this.tables.tolerance);
+    // At a waypoint the rest of the route is found anew. No filter keeps the robot out of a soft obstacle, so among those
+    // it must get there itself, and not only its rest point.
+    const isAtWaypoint = this.tables.softObstacles.length > 0 ? settled : share === 1;
+    if (mode === "route" && isAtWaypoint && !this.#router.isLast) this.#mode = "stop";
     const advancing = share > settings.leastHeadway && share < 1;
     const trying = mode !== "plan" && this.hasGoal() && !this.isPaused();
     this.#stalledTicks = trying && !settled && !advancing ? Math.min(this.#stalledTicks + 1, 2 ** 29) : 0;

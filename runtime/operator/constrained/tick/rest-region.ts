@@ -57,7 +57,7 @@ export class RestRegion {
 
   /** Sets `length`, and `segment.share` to how much of the line between two rest points a route may use. */
   trace(from: Float64Array, to: Float64Array): void {
-    const { obstacles, rest, positionRange } = this.geometry;
+    const { obstacles, softObstacles, rest, positionRange } = this.geometry;
     const { segment, low, high } = this;
     const inset = settings.routeInsets * settings.inset;
     let share = 1;
@@ -72,6 +72,12 @@ export class RestRegion {
     segment.share = share;
     segment.fromClearance = segment.toClearance = inset * positionRange;
     for (let n = 0; n < obstacles.length; n++) segment.stopAt(obstacles[n]);
+    // A line may end in a soft obstacle, if it goes no deeper on the way.
+    for (let n = 0; n < softObstacles.length; n++) {
+      segment.measure(softObstacles[n], to);
+      segment.fromClearance = segment.toClearance = Math.min(segment.distance - inset * positionRange, 0);
+      segment.stopAt(softObstacles[n]);
+    }
     this.measure(from, to);
   }
 

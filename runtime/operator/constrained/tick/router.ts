@@ -73,7 +73,7 @@ export class Router {
   /** Weighs the route whose last leg begins at `start`: a node, or at −1 the robot's own rest point. False if too long. */
   #consider({ level }: Goal, start: Float64Array, node: number): boolean {
     const { region } = this;
-    const { price, roadmap, tolerance } = this.tables;
+    const { price, roadmap, tolerance, softObstacles } = this.tables;
     const target = this.#target;
     const before = node < 0 ? 0 : this.#lengths[node];
     region.measure(start, target);
@@ -84,7 +84,8 @@ export class Router {
     const cost = level + (price * length * length) / 2;
     if (cost >= this.#cost) return true;
     const end = this.#end;
-    for (let i = 0; i < end.length; i++) end[i] = target[i] + (1 - share) * (start[i] - target[i]);
+    const shortfall = softObstacles.length > 0 ? 0 : 1 - share;
+    for (let i = 0; i < end.length; i++) end[i] = target[i] + shortfall * (start[i] - target[i]);
     region.conserve(end, target);
     this.#cost = cost;
     this.isLast = node < 0;
