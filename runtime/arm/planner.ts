@@ -1,4 +1,4 @@
-import type { ArmSpec, ShapeInput } from "../../formats/arm.js";
+import type { ArmSpec, LinkSphere, ShapeInput } from "../../formats/arm.js";
 import { ThetaflowError } from "../../formats/errors.js";
 import type { ArmBundle, StoredBundle } from "../../formats/kinds.js";
 import { count, finite } from "../../formats/rules.js";
@@ -35,6 +35,8 @@ interface Shared {
   readonly arm: ArmSpec;
   /** Working memory that no fit is using. */
   spare?: Search;
+  /** The last payload that was covered, as JSON. A cover takes a tenth of a second, and most arms pick up one part again and again. */
+  covered?: { readonly shapes: string; readonly spheres: readonly LinkSphere[] };
 }
 
 export class ArmPlanner implements ArmRuntime {
@@ -160,7 +162,10 @@ export class ArmPlanner implements ArmRuntime {
     if (plane >= 0) throw badInput(`payload[${plane}].kind`, "box, sphere, cylinder or capsule", "plane");
     const [controller, job, { arm }] = [this.#controller, this.#payloads.begin(), this.#shared];
     const work = async (): Promise<void> => {
-      const spheres = await job.run(coverPayload(arm, payload as BoundedShape[]));
+      const [{ covered }, key] = [this.#shared, JSON.stringify(payload)];
+      const spheres =
+        covered?.shapes === key ? covered.spheres : await job.run(coverPayload(arm, payload as BoundedShape[]));
+      if (spheres.length > 0) this.#shared.covered = { shapes: key, spheres };
       if (job.unwanted()) return;
       controller.guide.setWorld(withPayload(controller.guide.world, arm, spheres));
     };

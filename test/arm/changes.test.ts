@@ -105,6 +105,18 @@ test("a payload is kept clear, is named in a refusal, and is let go", async (t) 
   t.is((await rig.send(low)).status, "ok");
 });
 
+test("each payload has its own cover, whichever came before", async (t) => {
+  const { runtime } = await rigOf();
+  const cube = (side) => [{ kind: "box", centre: [0, 0, 0.05], size: [side, side, side] }] as const;
+  const radii = [];
+  for (const shapes of [cube(0.02), [], cube(0.02), cube(0.04), cube(0.02)]) {
+    await runtime.setPayload(shapes);
+    radii.push(runtime.posture(HOME).spheres[8]?.radius);
+  }
+  t.deepEqual(radii, [radii[0], undefined, radii[0], radii[3], radii[0]]);
+  t.true(radii[0] > 0.017 && radii[3] > 0.034);
+});
+
 test("a payload may touch what the problem says that it may", async (t) => {
   const rig = await atLeft([table], { mayTouch: [["table", "payload"]] });
   await rig.runtime.setPayload([{ kind: "sphere", centre: [0, 0, 0.2], radius: 0.05 }]);

@@ -1,6 +1,7 @@
 // Both kernels, and the proof of an edge, against the plant's own geometry.
 import test from "ava";
 import fc from "fast-check";
+import { Body } from "../../runtime/arm/collision/body.js";
 import { withCell, worldOf } from "../../runtime/arm/collision/changes.js";
 import { SimdChecker } from "../../runtime/arm/collision/simd.js";
 import { seededRandom } from "../../runtime/core/numerics/random.js";
@@ -76,4 +77,17 @@ test("an arm that overlaps one shape may leave it, but not through another", (t)
     });
     t.deepEqual(verdicts, [true, false]);
   }
+});
+
+test("a body that takes its trees from an earlier one is the same as one built afresh", (t) => {
+  forArms(20, (arm) => {
+    const fewer = { ...arm, spheres: arm.spheres.slice(0, -2), selfPairs: [] };
+    for (const [now, before] of [
+      [arm, fewer],
+      [fewer, arm],
+    ]) {
+      const [copied, fresh] = [new Body(now, new Body(before)), new Body(now)];
+      t.deepEqual([copied.nodes, copied.children], [fresh.nodes, fresh.children]);
+    }
+  });
 });

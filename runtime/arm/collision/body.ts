@@ -11,6 +11,9 @@ export function grouped<Item>(items: readonly Item[], keyOf: (item: Item) => num
   return Object.values(groups).reverse();
 }
 
+/** The nodes under a sphere with this detail. */
+const treeSize = (detail: Float32Array): number => detail.length / 2 - 2;
+
 /**
  * The nodes are the arm's spheres, then a bound about those of each link, and then the trees of their details. The
  * first two kinds are the top nodes.
@@ -36,7 +39,11 @@ export class Body {
    */
   readonly selfChecks: Int32Array;
 
-  constructor(readonly arm: ArmSpec) {
+  /** The trees of spheres that an `earlier` body has too are copied from it, since a control loop may be waiting. */
+  constructor(
+    readonly arm: ArmSpec,
+    earlier?: Body,
+  ) {
     const { joints, spheres } = arm;
     this.chain = new Chain(arm);
     this.ranges = new Ranges(arm, "hard");
@@ -44,7 +51,7 @@ export class Body {
     const levers = spheres.map((sphere) => leversOf(joints, sphere));
     const longest = (rows: number[][]): number[] => joints.map((_, j) => Math.max(0, ...rows.map((row) => row[j])));
     const tops = spheres.length + arm.links.length;
-    const count = spheres.reduce((sum, { detail }) => sum + (detail ? detail.length / 2 - 2 : 0), tops);
+    const count = spheres.reduce((sum, { detail }) => sum + (detail ? treeSize(detail) : 0), tops);
     this.nodes = new Float64Array(4 * count);
     this.children = new Int32Array(count);
     this.nodes.set(packSpheres(spheres));
@@ -55,7 +62,14 @@ export class Body {
       );
       return longest(levers.filter((__, s) => spheres[s].link === link));
     });
-    spheres.reduce((next, { detail }, s) => (detail ? this.#branch(s, new Float64Array(detail), next) : next), tops);
+    let next = tops;
+    spheres.forEach(({ detail }, s) => {
+      if (!detail) return;
+      const isKnown = earlier?.arm.spheres[s]?.detail === detail;
+      if (isKnown) this.#copyTree(s, earlier, next, treeSize(detail));
+      else this.#branch(s, new Float64Array(detail), next);
+      next += treeSize(detail);
+    });
     this.links = Int32Array.from([...spheres.map(({ link }) => link), ...arm.links.keys()]);
     this.levers = Float64Array.from([...levers, ...boundLevers].flat());
     this.longestLevers = Float64Array.from(longest(levers));
@@ -80,6 +94,17 @@ export class Body {
     this.nodes.set(first.length > 4 ? boundOf(first) : first, 4 * next);
     this.nodes.set(second.length > 4 ? boundOf(second) : second, 4 * next + 4);
     return this.#branch(next + 1, second, this.#branch(next, first, next + 2));
+  }
+
+  #copyTree(sphere: number, earlier: Body, next: number, size: number): void {
+    if (size === 0) return;
+    const first = earlier.children[sphere];
+    this.nodes.set(earlier.nodes.subarray(4 * first, 4 * (first + size)), 4 * next);
+    this.children[sphere] = next;
+    for (let n = 0; n < size; n++) {
+      const child = earlier.children[first + n];
+      this.children[next + n] = child && child + next - first;
+    }
   }
 
   #boundOver(sphere: number): number {

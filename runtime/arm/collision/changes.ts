@@ -13,7 +13,7 @@ import { World } from "./world.js";
 /** The most spheres that cover one shape of a payload, and all of them together. A cover takes time as they grow. */
 const [SHAPE_SPHERES, PAYLOAD_SPHERES] = [400, 4096];
 
-export const contactsOf = (arm: ArmSpec): Contacts => new Contacts(new Body(arm));
+export const contactsOf = (arm: ArmSpec, earlier?: Body): Contacts => new Contacts(new Body(arm, earlier));
 
 export const worldOf = (arm: ArmSpec, simd?: SimdChecker): World =>
   new World(contactsOf(arm), arm.cell, arm.cellPairs, simd);
@@ -33,10 +33,15 @@ export function* coverPayload({ tool, joints }: ArmSpec, shapes: readonly Bounde
 }
 
 /** `bare` is the arm with no payload. */
-export function withPayload({ cell, cellPairs, simd }: World, bare: ArmSpec, payload: readonly LinkSphere[]): World {
+export function withPayload(
+  { body, cell, cellPairs, simd }: World,
+  bare: ArmSpec,
+  payload: readonly LinkSphere[],
+): World {
   const [first, spheres] = [bare.spheres.length, [...bare.spheres, ...payload]];
-  const added = payloadPairsOf(contactsOf({ ...bare, spheres, selfPairs: [] }), first);
-  const contacts = contactsOf({ ...bare, spheres, selfPairs: [...bare.selfPairs, ...added] });
+  const unpaired = contactsOf({ ...bare, spheres, selfPairs: [] }, body);
+  const selfPairs = [...bare.selfPairs, ...payloadPairsOf(unpaired, first)];
+  const contacts = contactsOf({ ...bare, spheres, selfPairs }, unpaired.body);
   const pairs = [...cellPairs.filter(([sphere]) => sphere < first), ...cellPairsOf(contacts, cell, first)];
   return new World(contacts, cell, pairs, simd);
 }
