@@ -11,4 +11,5 @@ obstacles:
   - { kind: bump, centre: [0.6, -1.4], width: 0.32, cost: 12 }
 # Four round pillars need a smaller correction than the default, which makes each tick cheaper.
 ansatz: { features: 31, branches: 3 }
-training: { steps: 16000 }
+# In a plane the residual is a little more precise than adjoint matching.
+training: { method: residual, steps: 16000 }

@@ -10,4 +10,4 @@ obstacles:
   - { kind: bump, centre: [1.3, 1.1], width: 0.28, cost: 12 }
   - { kind: bump, centre: [-1.2, 1], width: 0.28, cost: 12 }
   - { kind: bump, centre: [0.6, -1.4], width: 0.32, cost: 12 }
-training: { steps: 20000 }
+training: { steps: 5000, validations: 1 }

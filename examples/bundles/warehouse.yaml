@@ -7,4 +7,4 @@ obstacles:
   - { kind: map, path: maps/warehouse.yaml, cost: 0.32, edge: 0.9 }
 # Shelves and aisles give more ways round than pillars do, and sharper turns.
 ansatz: { features: 55, branches: 6 }
-training: { steps: 20000, points: 160 }
+training: { method: residual, steps: 20000, points: 160 }

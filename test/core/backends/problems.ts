@@ -37,7 +37,7 @@ const corrected = {
   obstacles: [{ kind: "bump", centre: [0, 0], width: 0.5, cost: 4 }],
   ansatz: { features: 7, branches: 2 },
   field: network,
-  training: sizes,
+  training: { ...sizes, ...methods.residual },
 };
 
 export const smallProblems: Record<string, ProblemInput> = Object.fromEntries([
@@ -71,7 +71,7 @@ export const gpuRuns = Object.fromEntries(
 export async function taskFor(input: ProblemInput, overrides: SettingsInput = {}) {
   const problem = await loadProblem(input);
   const recipe = problem.ansatz.kind === "soft-min" ? obstacleRecipe : operatorRecipe;
-  const settings = { seed: 1, ...recipe.defaults(problem), ...problem.training, ...overrides };
+  const settings = { seed: 1, ...recipe.defaults(problem, problem.training.method), ...problem.training, ...overrides };
   const task = await recipe.createTask(problem, settings);
   await task.prepare?.(0);
   return { settings, task };

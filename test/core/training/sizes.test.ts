@@ -45,9 +45,9 @@ test("a GPU takes larger batches and fewer steps, unless the batch or the method
     [operatorRecipe, fields.shared],
   ] as const) {
     const problem = await loadProblem(input);
-    const on = (backend, given = {}) => withDefaults(given, { recipe, problem, backend });
+    const on = (backend, given = {}) => withDefaults({ method: "residual", ...given }, { recipe, problem, backend });
     const [cpu, gpu] = [on("wasm"), on("cuda")];
-    t.deepEqual(cpu, { seed: 1, ...recipe.defaults(problem) });
+    t.deepEqual(cpu, { seed: 1, ...recipe.defaults(problem, "residual") });
     t.true(gpu.batch >= 2 * cpu.batch && gpu.points > cpu.points && gpu.steps <= cpu.steps / 2);
     t.deepEqual(on("webgpu", { steps: 7 }), { ...gpu, steps: 7 });
     // A checkpoint gives every setting, so a run that moves to a GPU goes on as it began.

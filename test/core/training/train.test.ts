@@ -14,7 +14,7 @@ const obstacles = {
   obstacles: [{ kind: "bump", centre: [0, 0], width: 0.5, cost: 8 }],
   ansatz: { features: 7, branches: 2 },
   field: { width: 8, depth: 1 },
-  training,
+  training: { ...training, method: "residual" },
 };
 const problems = {
   obstacles,
@@ -76,7 +76,8 @@ test.serial("a checkpoint of format version 1 resumes", async (t) => {
 
   const seen = [];
   const onProgress = (progress) => seen.push(progress);
-  const resumed = await train(problems.obstacles, { out, backend, resume: true, onProgress });
+  // Its problem named no method, and the default was the residual then.
+  const resumed = await train({ ...obstacles, training }, { out, backend, resume: true, onProgress });
   t.deepEqual(
     seen.map(({ step }) => step),
     [40, 50],

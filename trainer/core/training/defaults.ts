@@ -13,8 +13,8 @@ interface Context<Posed> {
  * not apply to a batch of the user's own, nor to a method that they were not measured with.
  */
 export function withDefaults<Posed>(given: Partial<Settings>, { recipe, problem, backend }: Context<Posed>): Settings {
-  const usual = recipe.defaults(problem).method;
-  const { batch, points, method = usual } = given;
-  const suitsGpu = backend !== "wasm" && batch === undefined && points === undefined && method === usual;
-  return { seed: 1, ...recipe.defaults(problem, method), ...(suitsGpu && recipe.gpuDefaults?.(problem)), ...given };
+  const defaults = recipe.defaults(problem, given.method);
+  const { batch, points, method = defaults.method } = given;
+  const suitsGpu = backend !== "wasm" && batch === undefined && points === undefined && method === defaults.method;
+  return { seed: 1, ...defaults, ...(suitsGpu && recipe.gpuDefaults?.(problem, method)), ...given };
 }

@@ -12,7 +12,10 @@ export interface Recipe<Posed, Made extends AnyBundle = Bundle> {
   /** For the method that was asked for, if any was. */
   defaults(problem: Posed, method?: Settings["method"]): Omit<Settings, "seed">;
   /** What replaces some of those on a GPU, where a step costs its kernel launches more than its arithmetic. */
-  gpuDefaults?(problem: Posed): Pick<Settings, "steps" | "batch" | "points" | "rate"> | undefined;
+  gpuDefaults?(
+    problem: Posed,
+    method: Settings["method"],
+  ): Pick<Settings, "steps" | "batch" | "points" | "rate"> | undefined;
   /** The same problem and settings must give the same task, since a checkpoint holds only its variables. */
   createTask(problem: Posed, settings: Settings): Promise<Task<Made>>;
 }

@@ -21,15 +21,14 @@ const methods: Record<"residual" | "adjoint-matching", Method> = {
   "adjoint-matching": { defaults: { steps: 12_000, batch: 128, points: 512, rate: 4e-3 }, createTask: matchingTask },
 };
 
-const usualMethod = ({ equation }: Problem): keyof typeof methods =>
-  equation.domain.low.length > 6 ? "adjoint-matching" : "residual";
+const USUAL = "adjoint-matching";
 
 const suits = (method: string): method is keyof typeof methods => Object.hasOwn(methods, method);
 
 /** Learns what obstacles add to each term of the soft-min ansatz. */
 export const obstacleRecipe: Recipe<Problem> = {
-  defaults: (problem, method = usualMethod(problem)) => ({
-    ...methods[suits(method) ? method : usualMethod(problem)].defaults,
+  defaults: (_, method = USUAL) => ({
+    ...methods[suits(method) ? method : USUAL].defaults,
     optimiser: "soap",
     schedule: "cosine",
     clip: 1,
@@ -38,7 +37,7 @@ export const obstacleRecipe: Recipe<Problem> = {
     augment: 0,
     validations: 8,
   }),
-  gpuDefaults: (problem) => methods[usualMethod(problem)].gpuDefaults,
+  gpuDefaults: (_, method) => (suits(method) ? methods[method].gpuDefaults : undefined),
   async createTask(problem, settings) {
     if (!suits(settings.method)) {
       const rule = 'Among obstacles, training.method must be "residual" or "adjoint-matching"';
