@@ -7,7 +7,7 @@ import { parse } from "yaml";
 import { unseal } from "../../formats/container.js";
 import { decodeBundle, encodeBundle } from "../../formats/index.js";
 import { goal, loadRuntime, reach } from "../../runtime/index.js";
-import { type ArmEvaluation, evaluate, renderReport, train } from "../../trainer/index.js";
+import { type ArmEvaluation, evaluate, loadProblem, renderReport, train } from "../../trainer/index.js";
 import { assertClose, assertRefuses } from "../support/assertions.js";
 import { folderWith } from "../support/folder.js";
 import { apart, move, shipped } from "./support.js";
@@ -29,6 +29,11 @@ for (const name of ["arm6", "arm7"]) {
     await assertRefuses(t, () => unseal("bundle", 2, bytes), "newer-file", /3/);
   });
 }
+
+test("an arm's problem has every key that the type `Problem` promises", async (t) => {
+  const { ansatz, field, training, equation } = await loadProblem("examples/bundles/arm6.yaml");
+  t.deepEqual([ansatz.kind, field, training, equation.kind], ["soft-min", {}, {}, "control"]);
+});
 
 test("settings of training and a checkpoint are ignored with a notice, and the checkpoint is kept", async (t) => {
   const arm = { ...parse(blockOf("yaml")).arm, urdf: "examples/bundles/arm6.urdf" };

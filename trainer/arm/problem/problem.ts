@@ -7,8 +7,11 @@ import type { ArmInput } from "./input.js";
 export const ignoredNotice = (names: readonly string[]): string[] =>
   names.length > 0 ? [`An arm plans by search and learns nothing, so this is ignored: ${names.join(", ")}.`] : [];
 
+/** By default `loadProblem` is typed as giving a `Problem`, so an arm's has these keys too. Nothing reads them. */
+const UNUSED = { ansatz: { kind: "soft-min" }, field: {}, training: {} } as const;
+
 export async function resolveArmProblem(input: ArmInput, name: string, folder: string): Promise<ArmProblem> {
   const { warnings, ...described } = await describeArm(input.arm, disk, resolve(folder));
   const ignored = (["ansatz", "field", "training"] as const).filter((key) => input[key] !== undefined);
-  return { name: input.name ?? name, ...described, warnings: [...ignoredNotice(ignored), ...warnings] };
+  return { ...UNUSED, name: input.name ?? name, ...described, warnings: [...ignoredNotice(ignored), ...warnings] };
 }
