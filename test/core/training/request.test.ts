@@ -26,7 +26,7 @@ test.serial("overlapping calls each give what one gives alone", async (t) => {
 
 test.serial("a batch that does not fit in memory is refused, and harms no later run", async (t) => {
   const before = await train(learned, { backend });
-  const tooLarge = () => train(learned, { backend, steps: 1, batch: 4096, points: 2 ** 18 });
+  const tooLarge = () => train(learned, { backend, method: "residual", steps: 1, batch: 4096, points: 2 ** 18 });
   await assertRefuses(t, tooLarge, "over-limit", /no room.*Lower `batch`/);
   t.deepEqual((await train(learned, { backend })).bundle.field, before.bundle.field);
 });
