@@ -1,7 +1,7 @@
 import type { Bundle } from "./bundle.js";
 import { seal, unseal } from "./container.js";
 import { floatsToBytes } from "./floats.js";
-import { type BundleKind, kindOf, type StoredBundle } from "./kinds.js";
+import { type BundleKind, hasModel, isArmBundle, kindOf, NO_MODEL, type AnyBundle } from "./kinds.js";
 import { armVersion } from "./schema/arm.js";
 import { checkedBundle } from "./schema/bundle.js";
 import { operatorVersion } from "./schema/equation.js";
@@ -26,15 +26,15 @@ function withBytes(value: unknown): unknown {
 }
 
 /** The bytes of a bundle's file. It refuses whatever `decodeBundle` would, so a file that was written can be read. */
-export function encodeBundle(bundle: StoredBundle): Uint8Array {
-  const checked = checkedBundle<StoredBundle>(bundle);
-  const payload = withBytes(checked) as Record<string, unknown>;
-  // An arm's equation is derived when it is read.
-  if (!payload.field) delete payload.equation;
+export function encodeBundle(bundle: AnyBundle): Uint8Array {
+  const checked = checkedBundle<AnyBundle>(bundle);
+  // An arm's equation and its empty model are filled in when it is read.
+  const derived = isArmBundle(checked) && !hasModel(checked) ? ["equation", ...Object.keys(NO_MODEL)] : [];
+  const payload = withBytes(Object.fromEntries(Object.entries(checked).filter(([key]) => !derived.includes(key))));
   return seal("bundle", versions[kindOf(checked)](checked as never), payload);
 }
 
 /** Reads and checks a bundle's file. The result shares no memory with `bytes`. */
-export function decodeBundle<Kind extends StoredBundle = Bundle>(bytes: Uint8Array): Kind {
+export function decodeBundle<Kind extends AnyBundle = Bundle>(bytes: Uint8Array): Kind {
   return checkedBundle<Kind>(unseal("bundle", BUNDLE_VERSION, bytes).payload);
 }

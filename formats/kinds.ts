@@ -4,28 +4,29 @@ import type { RobotBundle } from "./robot.js";
 
 /**
  * A function that returns a bundle from a file is generic, with `Bundle` as the default, since the type of a file's
- * contents is the caller's to know or to test. An arm passes for a `Bundle` that has `arm`.
+ * contents is the caller's to know or to test.
  */
 export type AnyBundle = Bundle | RobotBundle;
 
-/**
- * An arm's `equation` says only that its joints follow their rates, and is derived from them when the file is read.
- * One of format version 2 also has a learned model, which is not used.
- */
-export interface ArmBundle extends Omit<Bundle, keyof Model>, Partial<Model> {
-  readonly arm: ArmSpec;
-}
+/** An arm's `equation` says only that its joints follow their rates, and is derived from them when the file is read. */
+export type ArmBundle = Bundle & { readonly arm: ArmSpec };
 
-/** Whatever a file may hold. */
-export type StoredBundle = AnyBundle | ArmBundle;
+/** An arm learns nothing. So its model is this empty one, unless it is of format version 2 and holds one that is not used. */
+export const NO_MODEL: Model = {
+  ansatz: { kind: "soft-min" },
+  field: { kind: "none", onnx: new Uint8Array(0) },
+  range: { low: [], high: [] },
+};
 
-export const isRobotBundle = (bundle: StoredBundle): bundle is RobotBundle => "robot" in bundle;
+export const hasModel = ({ field }: Model): boolean => field.onnx.length > 0;
 
-export const isArmBundle = <Given extends StoredBundle>(bundle: Given): bundle is Given & ArmBundle =>
+export const isRobotBundle = (bundle: AnyBundle): bundle is RobotBundle => "robot" in bundle;
+
+export const isArmBundle = (bundle: AnyBundle): bundle is ArmBundle =>
   !isRobotBundle(bundle) && bundle.arm !== undefined;
 
 /** Each kind has a planner of its own. */
 export type BundleKind = "operator" | "arm" | "floor";
 
-export const kindOf = (bundle: StoredBundle): BundleKind =>
+export const kindOf = (bundle: AnyBundle): BundleKind =>
   isRobotBundle(bundle) ? "floor" : isArmBundle(bundle) ? "arm" : "operator";

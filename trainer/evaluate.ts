@@ -3,7 +3,7 @@ import type { Bundle } from "../formats/bundle.js";
 import { evaluateOperator } from "./operator/evaluation/evaluate.js";
 import { decodeBundle } from "../formats/codec.js";
 import { ThetaflowError } from "../formats/errors.js";
-import { type BundleKind, kindOf, type StoredBundle } from "../formats/kinds.js";
+import { type BundleKind, kindOf, type AnyBundle } from "../formats/kinds.js";
 import type { RobotBundle } from "../formats/robot.js";
 import { checkedBundle } from "../formats/schema/bundle.js";
 import type { Grid } from "../runtime/core/maps/grid.js";
@@ -20,7 +20,7 @@ import { evaluateFloor, type FloorEvaluation } from "./floor/evaluation/evaluate
 /** Whatever `evaluate` may find. It is generic over this, with `Evaluation` as the default, as `loadRuntime` is. */
 export type AnyEvaluation = Evaluation | ArmEvaluation | FloorEvaluation;
 
-type Source = string | URL | Uint8Array | ArrayBuffer | StoredBundle;
+type Source = string | URL | Uint8Array | ArrayBuffer | AnyBundle;
 
 export interface EvaluateOptions {
   /** The problem that the bundle was made from. Its running cost and its maps are used in place of the bundle's grid. */
@@ -51,7 +51,7 @@ const optionsSchema: Schema = {
   additionalProperties: false,
 };
 
-async function bundleFrom(given: Source): Promise<StoredBundle> {
+async function bundleFrom(given: Source): Promise<AnyBundle> {
   const source = given instanceof ArrayBuffer ? new Uint8Array(given) : localPath(given);
   if (typeof source === "string") return (await readBundle(source)).bundle;
   return source instanceof Uint8Array ? decodeBundle(source) : checkedBundle(source);
@@ -62,7 +62,7 @@ type Request = EvaluateOptions & Required<Pick<EvaluateOptions, "seed" | "goals"
 interface Evaluator {
   /** The options that suit it, beside `seed`, `goals` and `starts`. */
   readonly options: readonly (keyof EvaluateOptions)[];
-  run(bundle: StoredBundle, request: Request): Promise<AnyEvaluation>;
+  run(bundle: AnyBundle, request: Request): Promise<AnyEvaluation>;
 }
 
 const evaluators: Record<BundleKind, Evaluator> = {

@@ -3,7 +3,7 @@ import { rm } from "node:fs/promises";
 import type { Bundle } from "../formats/bundle.js";
 import { encodeBundle } from "../formats/codec.js";
 import { messageOf, ThetaflowError } from "../formats/errors.js";
-import type { AnyBundle, StoredBundle } from "../formats/kinds.js";
+import type { AnyBundle } from "../formats/kinds.js";
 import type { RobotBundle } from "../formats/robot.js";
 import { createQueue } from "./core/backends/queue.js";
 import { selectBackend } from "./core/backends/select.js";
@@ -21,10 +21,7 @@ import { pursuitBundle } from "./floor/scenarios/trips.js";
 import type { Notice, TrainOptions, TrainResult } from "./core/training/options.js";
 import { checkRequest, type TrainRequest } from "./core/training/request.js";
 
-/** A `TrainResult` for any kind of bundle, an arm's too. */
-type Result<Kind extends StoredBundle> = Omit<TrainResult, "bundle"> & { readonly bundle: Kind };
-
-type Trained = Pick<Result<StoredBundle>, "bundle" | "status">;
+type Trained = Pick<TrainResult<AnyBundle>, "bundle" | "status">;
 
 /** The options that an arm has no use for. A checkpoint is left as it is. */
 const unusedByArm = ({ overrides, resume, timeBudget }: TrainRequest): string[] =>
@@ -81,7 +78,7 @@ async function deleteCheckpoint(path: string, { onNotice }: TrainRequest): Promi
 async function save(
   { bundle, status }: Trained,
   request: TrainRequest,
-): Promise<Omit<Result<StoredBundle>, "warnings">> {
+): Promise<Omit<TrainResult<AnyBundle>, "warnings">> {
   const { out, checkpoint } = request;
   const bytes = encodeBundle(bundle);
   if (out) await writeAtomic(out, bytes);
@@ -91,14 +88,14 @@ async function save(
 
 /** Makes a bundle for a problem, given as a file or an object. Where the field is exact there is nothing to learn. */
 export function train(source: RobotInput | FootprintInput, options?: TrainOptions): Promise<TrainResult<RobotBundle>>;
-export function train<Kind extends StoredBundle = Bundle>(
+export function train<Kind extends AnyBundle = Bundle>(
   source: string | URL | ProblemInput | ArmInput,
   options?: TrainOptions,
-): Promise<Result<Kind>>;
+): Promise<TrainResult<Kind>>;
 export async function train(
   source: string | URL | ProblemInput | ArmInput | RobotInput | FootprintInput,
   options: TrainOptions = {},
-): Promise<Result<StoredBundle>> {
+): Promise<TrainResult<AnyBundle>> {
   const given = localPath(source);
   const request = await checkRequest(options, typeof given === "string" ? given : undefined);
   const problem = await loadProblem<AnyProblem | ArmProblem>(given);

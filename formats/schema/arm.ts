@@ -1,6 +1,6 @@
 import type { ArmJoint, ArmSpec, LinkSphere, Pair, Pose, Rod, Shape, Sphere } from "../arm.js";
 import type { ControlEquation } from "../bundle.js";
-import type { ArmBundle } from "../kinds.js";
+import { type ArmBundle, hasModel } from "../kinds.js";
 import type { Entry } from "./entry.js";
 import { integerIn, numberRule, positiveFinite } from "../rules.js";
 import { readBox } from "./equation.js";
@@ -165,10 +165,11 @@ export function armEquation({ joints }: ArmSpec): ControlEquation {
 }
 
 /** The oldest version of the format that can hold the bundle. Version 2 needs a learned model, and knows fewer limits. */
-export function armVersion({ arm, field }: ArmBundle): number {
+export function armVersion(bundle: ArmBundle): number {
+  const { arm } = bundle;
   const newer =
     arm.selfMargin ||
     arm.joints.some(({ acceleration, jerk, continuous }) => acceleration || jerk || continuous) ||
     arm.spheres.some(({ detail }) => detail);
-  return field && !newer ? 2 : 3;
+  return hasModel(bundle) && !newer ? 2 : 3;
 }

@@ -1,5 +1,5 @@
 import type { Bundle, CurvePoint, Model, TrainingRecord } from "../bundle.js";
-import type { StoredBundle } from "../kinds.js";
+import { type AnyBundle, NO_MODEL } from "../kinds.js";
 import { armEquation, readArm } from "./arm.js";
 import { Entry } from "./entry.js";
 import { anyNumber, integerIn, notNegative } from "../rules.js";
@@ -41,14 +41,15 @@ function readParts(bundle: Entry): object {
   if (has("robot")) return readRobotParts(bundle);
   if (!has("arm")) return readOperatorParts(bundle);
   const arm = readArm(bundle.get("arm"));
-  return { ...(has("field") ? readOperatorParts(bundle) : { equation: armEquation(arm) }), arm };
+  const isLearned = has("field") && bundle.get("field").get("kind").value !== NO_MODEL.field.kind;
+  return { ...(isLearned ? readOperatorParts(bundle) : { equation: armEquation(arm), ...NO_MODEL }), arm };
 }
 
 /**
  * A decoded payload, or a bundle built in memory, once every field and both ONNX models are known to be sound and to
  * agree in size. Keys that the format does not know are left out.
  */
-export function checkedBundle<Kind extends StoredBundle = Bundle>(value: unknown): Kind {
+export function checkedBundle<Kind extends AnyBundle = Bundle>(value: unknown): Kind {
   const entry = new Entry(value);
   return {
     name: entry.get("name").string(),

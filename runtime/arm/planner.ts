@@ -1,6 +1,6 @@
 import type { ArmSpec, LinkSphere, ShapeInput } from "../../formats/arm.js";
 import { ThetaflowError } from "../../formats/errors.js";
-import type { ArmBundle, StoredBundle } from "../../formats/kinds.js";
+import type { ArmBundle } from "../../formats/kinds.js";
 import { count, finite } from "../../formats/rules.js";
 import type { Cost } from "../core/costs/cost.js";
 import { badInput, checkOptions, outputOf, readVector } from "../core/guards.js";
@@ -232,8 +232,7 @@ export class ArmPlanner implements ArmRuntime {
   }
 }
 
-export async function createPlanner(stored: StoredBundle, options: ArmLoadOptions): Promise<ArmPlanner> {
-  const bundle = stored as ArmBundle;
+export async function createPlanner(bundle: ArmBundle, options: ArmLoadOptions): Promise<ArmPlanner> {
   const arm = { ...bundle.arm, period: options.period ?? bundle.arm.period };
   const simd = options.simd === false ? undefined : await SimdChecker.load();
   return new ArmPlanner({ bundle, arm }, worldOf(arm, simd), options.limits);

@@ -2,14 +2,14 @@
 import { decodeBundle } from "../../formats/codec.js";
 import { messageOf, ThetaflowError } from "../../formats/errors.js";
 import { joinBytes } from "../../formats/floats.js";
-import type { AnyBundle, StoredBundle } from "../../formats/kinds.js";
+import type { AnyBundle } from "../../formats/kinds.js";
 import { checkLimit } from "../../formats/limits.js";
 import { isRecord } from "../../formats/rules.js";
 import { checkedBundle } from "../../formats/schema/bundle.js";
 import { badInput } from "./guards.js";
 
 /** A bundle's bytes, where to find them, or a bundle already decoded. */
-export type BundleSource = Uint8Array | ArrayBuffer | URL | string | StoredBundle;
+export type BundleSource = Uint8Array | ArrayBuffer | URL | string | AnyBundle;
 
 export type Read = (location: URL | string) => Promise<Uint8Array>;
 

@@ -115,3 +115,11 @@ test("the frozen version 3 arm opens whole, and moves", async (t) => {
   await runtime.fit(goal([7, -1]));
   t.true(apart(move(runtime, [0, 0]).angles, [7 - 2 * Math.PI, -1]) < 1e-3);
 });
+
+test("a shipped arm has every key of a Bundle, though its file holds no model", (t) => {
+  const bytes = readFileSync("examples/bundles/arm6.msgpack");
+  const bundle = decodeBundle(bytes);
+  t.like(bundle, { equation: { kind: "control" }, ansatz: { kind: "soft-min" }, field: { kind: "none" } });
+  t.deepEqual(bundle.range, { low: [], high: [] });
+  t.true(bytes.equals(encodeBundle(bundle)));
+});

@@ -1,5 +1,5 @@
 // What `evaluate` finds for an arm. docs/arm/reference.md says how each figure is measured.
-import type { ArmBundle } from "../../../formats/kinds.js";
+import { type ArmBundle, hasModel } from "../../../formats/kinds.js";
 import { worldOf } from "../../../runtime/arm/collision/changes.js";
 import type { Findings } from "../../core/findings.js";
 import { type ArmFigures, baselineMoves, figuresOf, type GoalKind, type MeasuredMove, plannedMoves } from "./moves.js";
@@ -31,7 +31,7 @@ function warningsOf(all: readonly MeasuredMove[], bundle: ArmBundle): string[] {
     solved < moves &&
       `${moves - solved} of ${moves} moves had no route within the budget. Random poses need not be joined by one.`,
     arrived < solved && `${solved - arrived} of ${moves} moves had a route, and did not arrive.`,
-    bundle.field !== undefined && UNUSED_OPERATOR,
+    hasModel(bundle) && UNUSED_OPERATOR,
   ].filter((warning) => warning !== false);
 }
 

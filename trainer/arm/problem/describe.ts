@@ -1,7 +1,7 @@
 // From the `arm` key of a problem, and its files, to the arm and cell that a bundle holds. It needs nothing of Node's.
 import type { ArmJoint, ArmSpec } from "../../../formats/arm.js";
 import { type Box, NO_TRAINING } from "../../../formats/bundle.js";
-import type { ArmBundle } from "../../../formats/kinds.js";
+import { type ArmBundle, NO_MODEL } from "../../../formats/kinds.js";
 import { armEquation } from "../../../formats/schema/arm.js";
 import { contactsOf, worldOf } from "../../../runtime/arm/collision/changes.js";
 import { cellPairsOf, PAYLOAD } from "../../../runtime/arm/collision/pairs.js";
@@ -33,6 +33,7 @@ export interface ArmProblem extends Pick<ArmBundle, "name" | "arm" | "equation">
 export const armBundle = ({ name, arm, equation }: ArmProblem): ArmBundle => ({
   name,
   equation,
+  ...NO_MODEL,
   arm,
   training: NO_TRAINING,
   metrics: {},

@@ -13,7 +13,7 @@ import { describeOperator } from "./inspect/operator.js";
 
 function modelOf(bundle: AnyBundle): Uint8Array {
   const model = isRobotBundle(bundle) ? bundle.policy : bundle.field;
-  if (model) return model.onnx;
+  if (model?.onnx.length) return model.onnx;
   if (isArmBundle(bundle))
     throw new ThetaflowError("wrong-kind", "An arm plans by search, so its bundle holds no model");
   throw new ThetaflowError(

@@ -1,5 +1,5 @@
 import type { ArmSpec } from "../../../../formats/arm.js";
-import type { ArmBundle } from "../../../../formats/kinds.js";
+import { type ArmBundle, hasModel } from "../../../../formats/kinds.js";
 import { UNUSED_OPERATOR } from "../../../arm/evaluation/evaluate.js";
 import type { Result } from "../../command.js";
 import { aligned, formatBytes } from "../../terminal.js";
@@ -18,12 +18,14 @@ const armRows = ({ joints, spheres, cell, cellPairs, selfPairs, margin, period }
   ],
 ];
 
-export function describeArm({ name, arm, equation, field, training, metrics }: ArmBundle, bytes: number): Result {
+export function describeArm(bundle: ArmBundle, bytes: number): Result {
+  const { name, arm, equation, ansatz, field, range, training, metrics } = bundle;
   // The details are thousands of numbers, so only their count is given.
   const spheres = arm.spheres.map(({ detail, ...sphere }) => ({ ...sphere, details: detail && detail.length / 4 }));
-  const notes = field ? [["note", UNUSED_OPERATOR]] : [];
+  const notes = hasModel(bundle) ? [["note", UNUSED_OPERATOR]] : [];
+  const model = { ansatz: { kind: ansatz.kind }, field: { kind: field.kind, bytes: field.onnx.length }, range };
   return {
-    data: { name, bytes, equation, arm: { ...arm, spheres }, training, metrics },
+    data: { name, bytes, equation, arm: { ...arm, spheres }, ...model, training, metrics },
     lines: aligned([["name", name], ["size", formatBytes(bytes)], ...armRows(arm), ...notes]),
   };
 }
