@@ -17,9 +17,9 @@ const program = `
   const fields = {};
   for (const file of files) {
     const bytes = readFileSync("examples/bundles/" + file);
-    await (await loadRuntime(bytes)).dispose();
-    const { field } = decodeBundle(bytes);
-    if (!field) continue;
+    const { field, equation } = decodeBundle(bytes);
+    await (await loadRuntime(bytes, { period: equation?.constraints && 0.02 })).dispose();
+    if (!field?.onnx.length) continue;
     fields[file] = [];
     for (const engine of [ortNode ?? ortWeb(), builtIn]) {
       const session = await engine.load(field.onnx, { simd: true });

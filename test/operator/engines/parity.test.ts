@@ -104,6 +104,8 @@ for (const name of readdirSync(shelf).filter((file) => file.endsWith(".msgpack")
     fields[name] = { width, program: replay(policy.onnx), onnx: policy.onnx, inputs: randomRows };
     continue;
   }
+  // Arms, and robots with a footprint, have no network.
+  if (!field?.onnx.length) continue;
   const inRange = (value, k) => Math.fround(Math.min(Math.max(Math.abs(value), range.low[k]), range.high[k]));
   const inputs = (rows, width) => randomRows(rows, width).map((value, n) => inRange(value, n % width));
   fields[name] = { width: range.low.length, program: replay(field.onnx), onnx: field.onnx, inputs };
