@@ -59,6 +59,18 @@ for (const legs of [false, true]) {
   });
 }
 
+test("a runner is tracked by a laser that scans only five times a second", async (t) => {
+  const grid = floorOf(16, 10);
+  for (const speed of [3, 4.5]) {
+    const [runtime, laser] = [await runtimeOn(grid), laserOf({ noise: 0.02 })];
+    for (let time = 0; time < 1.5; time += 0.2) {
+      await runtime.addScan({ ...laser.scan(grid, [8, 4, 0], [disc(4 + speed * time, 7)]), time });
+    }
+    t.is(runtime.tracks().length, 1);
+    t.true(apart(runtime.tracks()[0].velocity, [speed, 0]) < 0.4);
+  }
+});
+
 test("people who cross are avoided from scans alone, where a blind robot hits them", async (t) => {
   const grid = floorOf(12, 8, [], 0.1);
   const leastGap = async (angle, legs, sees) => {

@@ -49,8 +49,11 @@ export const settings = {
     centre: 0.03,
     /** A mover claims the hits within this of its predicted edge, plus two deviations. */
     gate: 0.15,
-    /** Something not known to move is looked for this far from its prediction: a runner's way between two scans. */
+    /** Something not known to move is looked for this far from its prediction. */
     firstGate: 0.5,
+    /** While it has no velocity, it is looked for as far as this speed takes a runner between scans, up to a limit. */
+    fastest: 6,
+    widestGate: 1.3,
     /** It moves once seen this many times to enter or leave free space. A jump of the localiser counts only once. */
     displacements: 2,
     /** Displacement is measured over at most this long, so that drift of the pose does not add up to any. */

@@ -55,6 +55,12 @@ export class TrackFilter extends Point {
     return Math.hypot(this.vx, this.vy);
   }
 
+  /** How far from its prediction a cluster may be this thing. */
+  get gate(): number {
+    const run = this.velocityDeviation < tuning.firstVelocity ? 0 : tuning.fastest * (this.#time - this.seenAt);
+    return Math.min(Math.max(run, tuning.firstGate), tuning.widestGate);
+  }
+
   get positionDeviation(): number {
     return Math.sqrt(this.#pp);
   }

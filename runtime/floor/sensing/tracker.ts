@@ -61,7 +61,7 @@ export class Tracker {
     };
     for (const cluster of clusters) {
       const isSmall = cluster.width <= settings.clusters.widest;
-      const track = isSmall ? lowest(waiting, (each) => apart(each, cluster) - tuning.firstGate) : undefined;
+      const track = isSmall ? lowest(waiting, (each) => apart(each, cluster) / each.gate - 1) : undefined;
       if (track) {
         waiting.delete(track);
         sightings.set(track, cluster);
