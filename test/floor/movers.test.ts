@@ -77,6 +77,24 @@ for (const bundle of [cart, omni]) {
   }
 }
 
+test("a fleet of mixed sizes that states no uncertainty swaps places without touching", async (t) => {
+  const grid = floorOf(12, 12, [], 0.1);
+  for (const seed of [1, 2, 3, 4, 5, 6]) {
+    const [random, tasks] = [seededRandom(seed), []];
+    for (let k = 0; k < 8; k++) {
+      const [radius, angle] = [
+        [0.22, 0.3, 0.17, 0.38][(k + seed - 1) % 4],
+        (k * Math.PI) / 4 + random.uniform(-0.15, 0.15),
+      ];
+      const [start, end] = [4, -4].map((away) => [6 + away * Math.cos(angle), 6 + away * Math.sin(angle)]);
+      tasks.push([[...start, angle + Math.PI], end, await runtimeOn(grid, undefined, { radius }), radius]);
+    }
+    const { says, leastGap } = await driveFleet(undefined, grid, tasks, 30);
+    t.deepEqual(says, Array(8).fill("arrived"));
+    t.true(leastGap > 0, `seed ${seed}: ${leastGap} m`);
+  }
+});
+
 test("robots with random goals in a tight room never touch", async (t) => {
   const grid = floorOf(7, 5, [
     [3.4, 0, 3.5, 1.9],

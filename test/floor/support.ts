@@ -57,10 +57,13 @@ export async function drive(runtime, robot, grid, seconds = 30, eachTick = () =>
   return runtime.progress(robot.state);
 }
 
-/** Each task is [pose, goal]. The robots know only one another's positions and velocities. */
+/** Each task is [pose, goal], and may add a runtime and a radius of its own. The robots know only one another's positions and velocities. */
 export async function driveFleet(runtime, grid, tasks, seconds) {
-  const { radius } = runtime.bundle.robot;
-  const fleet = tasks.map(([pose, place]) => ({ own: runtime.fork(), robot: robotAt(runtime, pose), place }));
+  const fleet = tasks.map(([pose, place, own = runtime.fork(), radius = runtime.bundle.robot.radius]) => ({
+    own,
+    robot: new SimulatedRobot({ ...own.bundle.robot, radius }, pose),
+    place,
+  }));
   for (const { own, place } of fleet) await own.fit(goal(place));
   const says = () => fleet.map(({ own, robot }) => own.progress(robot.state));
   let leastGap = Infinity;
@@ -68,11 +71,12 @@ export async function driveFleet(runtime, grid, tasks, seconds) {
     const movers = fleet.map(({ robot }) => ({
       position: robot.state.slice(0, 2),
       velocity: [...robot.velocity],
-      radius,
+      radius: robot.robot.radius,
     }));
     fleet.forEach(({ own, robot }, k) => {
       const others = movers.toSpliced(k, 1);
-      for (const { position } of others) leastGap = Math.min(leastGap, apart(position, robot.state) - 2 * radius);
+      for (const { position, radius } of others)
+        leastGap = Math.min(leastGap, apart(position, robot.state) - radius - robot.robot.radius);
       own.setMovers(others);
       robot.obey(own.control(robot.state, robot.time));
       leastGap = Math.min(leastGap, robot.gapOn(grid, 0.1));

@@ -2,7 +2,7 @@ import { ThetaflowError } from "../../../formats/errors.js";
 import type { Robot } from "../../../formats/robot.js";
 import { isRecord, notNegative } from "../../../formats/rules.js";
 import { badInput, readVector } from "../../core/guards.js";
-import type { Motion } from "../drives/motion.js";
+import type { Motion, Point } from "../drives/motion.js";
 import { manoeuvreTime } from "../scales.js";
 import { settings } from "./settings.js";
 
@@ -15,20 +15,24 @@ export interface Mover {
   readonly radius: number;
   /**
    * How far off its velocity may soon be, in m/s. An uncertain mover is given more room, and 0 marks a robot that avoids
-   * as this one does. By default, only a mover of the robot's own radius is taken for one.
+   * as this one does. By default, that is supposed of one that has the robot's own radius or accelerates smoothly.
    */
   readonly uncertainty?: number;
 }
 
 export const MOST_MOVERS = 10_000;
 
+/** A mover of another size is taken for a peer once so many lists have shown it to accelerate as a robot could. */
+const SMOOTH_CHANGES = 4;
+
 /** The entries of one mover in a flat list. UNCERTAINTY is NaN if it was not given. */
 export const [X, Y, VX, VY, RADIUS, SPEED, UNCERTAINTY] = [0, 1, 2, 3, 4, 5, 6];
 /**
  * Those that a near mover has besides. DODGE is √(RADIUS / acceleration), about the time to step aside. STEADY is 1 if
- * it was last seen to hold its velocity. JUMP is the size of its velocity's recent jumps. WARINESS is from 0 to 1.
+ * it was last seen to hold its velocity. JUMP is the size of its velocity's recent jumps. WARINESS is from 0 to 1. PEER
+ * rises to 1, at which it is taken for a robot that keeps the same rule of braking.
  */
-export const [DODGE, STEADY, JUMP, WARINESS, MOVER_WIDTH] = [7, 8, 9, 10, 11];
+export const [DODGE, STEADY, JUMP, WARINESS, PEER, MOVER_WIDTH] = [7, 8, 9, 10, 11, 12];
 
 /** A flat copy of a list of movers, each checked. */
 export function flatMovers(movers: readonly Mover[]): Float64Array {
@@ -61,6 +65,37 @@ export class MoverList {
   flat: Float64Array = new Float64Array(0);
   /** The seconds from when they were as listed until this tick. It is Infinity for a list that is out of date. */
   age = NaN;
+}
+
+/** The few near movers that are worth weighing. */
+export class NearestMovers {
+  /** Their places in `Movers.near`, nearest first. */
+  readonly places: Int32Array;
+  count = 0;
+  readonly #squares: Float64Array;
+
+  constructor(private readonly most: number) {
+    this.places = new Int32Array(most + 1);
+    this.#squares = new Float64Array(most + 1);
+  }
+
+  /** By insertion. The last entry of each list takes what falls off its end. */
+  choose({ near, end }: Movers, robot: Point): void {
+    const { places } = this;
+    const squares = this.#squares;
+    this.count = 0;
+    for (let at = 0; at < end; at += MOVER_WIDTH) {
+      const square = (near[at + X] - robot.x) ** 2 + (near[at + Y] - robot.y) ** 2;
+      let k = this.count;
+      for (; k > 0 && squares[k - 1] > square; k--) {
+        squares[k] = squares[k - 1];
+        places[k] = places[k - 1];
+      }
+      squares[k] = square;
+      places[k] = at;
+      this.count = Math.min(this.count + 1, this.most);
+    }
+  }
 }
 
 /** The movers that a robot knows of, and those among them that matter at this tick. */
@@ -138,7 +173,7 @@ export class Movers {
       near[end + SPEED] = flat[at + SPEED];
       near[end + UNCERTAINTY] = flat[at + UNCERTAINTY];
       near[end + DODGE] = Math.sqrt(radius / robot.acceleration);
-      near[end + STEADY] = near[end + JUMP] = 0;
+      near[end + STEADY] = near[end + JUMP] = near[end + PEER] = 0;
       if (list === this.given) this.#compareWithLast(end);
       this.#weigh(end);
       this.end += MOVER_WIDTH;
@@ -175,15 +210,20 @@ export class Movers {
     near[at + JUMP] = Math.max(change > most ? change : 0, last[found + JUMP] * Math.exp(-elapsed / this.#memory));
     if (this.given.age > 0) near[at + STEADY] = last[found + STEADY];
     else if (change < tuning.drift * acceleration * this.#lastAge) near[at + STEADY] = 1;
+    else if (change <= most) near[at + PEER] = 1 / SMOOTH_CHANGES;
+    near[at + PEER] = Math.min(near[at + PEER] + last[found + PEER], 1);
   }
 
   #weigh(at: number): void {
     const { near } = this;
     const { radius, speed } = this.robot;
     const uncertain = tuning.uncertain * speed;
-    const usual = Math.abs(near[at + RADIUS] - 2 * radius) > tuning.sameSize * radius ? uncertain : 0;
-    const stated = Number.isNaN(near[at + UNCERTAINTY]) ? usual : near[at + UNCERTAINTY];
-    near[at + WARINESS] = Math.min(Math.max(stated, near[at + JUMP]) / uncertain, 1);
+    const isStated = !Number.isNaN(near[at + UNCERTAINTY]);
+    const isStranger = !isStated && Math.abs(near[at + RADIUS] - 2 * radius) > tuning.sameSize * radius;
+    const known = Math.max(isStated ? near[at + UNCERTAINTY] : 0, near[at + JUMP]);
+    if (known > settings.separation.peer * uncertain) near[at + PEER] = 0;
+    else if (!isStranger) near[at + PEER] = 1;
+    near[at + WARINESS] = isStranger ? 1 : Math.min(known / uncertain, 1);
     this.wariness = Math.max(this.wariness, near[at + WARINESS]);
   }
 }

@@ -1,6 +1,6 @@
 // What it costs to pass near movers. Each is taken to hold its course, but may turn at any moment.
 import { Point, type Step } from "../drives/motion.js";
-import { DODGE, MOVER_WIDTH, type Movers, RADIUS, SPEED, VX, VY, WARINESS, X, Y } from "./movers.js";
+import { DODGE, MOVER_WIDTH, type Movers, NearestMovers, RADIUS, SPEED, VX, VY, WARINESS, X, Y } from "./movers.js";
 import { STEPS } from "./manoeuvre.js";
 import type { Scales } from "../scales.js";
 import { settings } from "./settings.js";
@@ -28,10 +28,7 @@ export class Risk {
 
   /** [step][mover][WIDTH]. */
   readonly #table = new Float64Array(STEPS * tuning.weighed * WIDTH);
-  /** The places in `movers.near` of those that are weighed, nearest first, and their squared distances. */
-  readonly #weighed = new Int32Array(tuning.weighed + 1);
-  readonly #squares = new Float64Array(tuning.weighed + 1);
-  #count = 0;
+  readonly #weighed = new NearestMovers(tuning.weighed);
 
   constructor(
     private readonly scales: Scales,
@@ -45,14 +42,14 @@ export class Risk {
     const { near } = this.movers;
     const table = this.#table;
     const { sure, wary } = tuning.turning;
-    this.#chooseNearest(robot);
+    this.#weighed.choose(this.movers, robot);
     for (let step = 0, to = 0; step < STEPS; step++) {
       const begins = step * duration;
       const contactWeight = (tuning.contact * duration) / unit;
       const fadedWeight = contactWeight * Math.exp((-Math.LN2 * begins) / (tuning.contactHalfLife * unit));
       const turningWeight = (duration / unit) * Math.exp((-Math.LN2 * begins) / (tuning.turningHalfLife * unit));
-      for (let k = 0; k < this.#count; k++, to += WIDTH) {
-        const at = this.#weighed[k];
+      for (let k = 0; k < this.#weighed.count; k++, to += WIDTH) {
+        const at = this.#weighed.places[k];
         const stands = near[at + SPEED] < settings.movers.standstill * this.topSpeed;
         const vx = near[at + VX] + (stands ? this.approach.x : 0);
         const vy = near[at + VY] + (stands ? this.approach.y : 0);
@@ -82,7 +79,8 @@ export class Risk {
     const { x: toX, y: toY } = this.to;
     let contact = 0;
     let turning = 0;
-    for (let at = this.step * this.#count * WIDTH, end = at + this.#count * WIDTH; at < end; at += WIDTH) {
+    const size = this.#weighed.count * WIDTH;
+    for (let at = this.step * size, end = at + size; at < end; at += WIDTH) {
       const inside = 1 - ((table[at + FROM_X] - toX) ** 2 + (table[at + FROM_Y] - toY) ** 2) * table[at + PER_AREA];
       if (inside > 0) turning += inside * table[at + TURNING];
 
@@ -114,24 +112,5 @@ export class Risk {
       if ((dx - along * ex) ** 2 + (dy - along * ey) ** 2 < near[at + RADIUS] ** 2) return true;
     }
     return false;
-  }
-
-  /** By insertion. The last entry of each list takes what falls off its end. */
-  #chooseNearest(robot: Point): void {
-    const { near, end } = this.movers;
-    const weighed = this.#weighed;
-    const squares = this.#squares;
-    this.#count = 0;
-    for (let at = 0; at < end; at += MOVER_WIDTH) {
-      const square = (near[at + X] - robot.x) ** 2 + (near[at + Y] - robot.y) ** 2;
-      let k = this.#count;
-      for (; k > 0 && squares[k - 1] > square; k--) {
-        squares[k] = squares[k - 1];
-        weighed[k] = weighed[k - 1];
-      }
-      squares[k] = square;
-      weighed[k] = at;
-      this.#count = Math.min(this.#count + 1, tuning.weighed);
-    }
   }
 }

@@ -3,7 +3,7 @@
 // regardless would forfeit the chance to dodge it, so then neither rule applies.
 import type { Drive } from "../drives/drive.js";
 import { BrakingPath, Point, type Step } from "../drives/motion.js";
-import { MOVER_WIDTH, type Movers, RADIUS, SPEED, STEADY, VX, VY, WARINESS, X, Y } from "./movers.js";
+import { MOVER_WIDTH, type Movers, PEER, RADIUS, SPEED, STEADY, VX, VY, X, Y } from "./movers.js";
 import { settings } from "./settings.js";
 
 const tuning = settings.separation;
@@ -53,7 +53,7 @@ export class Separation {
       const reach =
         (near[at + RADIUS] + near[at + SPEED] ** 2 / this.drive.robot.acceleration + this.#reach) * step.longest;
       if ((near[at + X] - path.x) ** 2 + (near[at + Y] - path.y) ** 2 > reach * reach) continue;
-      const isPeer = near[at + WARINESS] <= tuning.peer;
+      const isPeer = near[at + PEER] === 1;
       const leavesRoom = isPeer ? this.#suitsPeer(path, near, at, step) : this.#suitsOther(path, near, at, step);
       if (!leavesRoom && !this.#isClosingIn(isPeer, near, at, step)) return false;
     }

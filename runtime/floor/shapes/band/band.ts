@@ -58,7 +58,6 @@ export class Band {
       knots.append(schedule.waypoint);
     }
     knots.endsAtGoal = schedule.left === 0;
-    this.obstacles.chooseMovers();
     const iterations = this.isFirm ? settings.iterations : settings.firstIterations;
     for (let k = 0; k < iterations && knots.count > 1; k++) this.#iterate(walls);
   }

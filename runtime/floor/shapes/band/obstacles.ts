@@ -1,7 +1,7 @@
 // The terms of an edge that its surroundings decide: walls, movers, and a line that is being followed.
 import {
-  MOVER_WIDTH,
   type Movers,
+  NearestMovers,
   RADIUS,
   SPEED,
   VX,
@@ -10,6 +10,7 @@ import {
   X as AT_X,
   Y as AT_Y,
 } from "../../avoidance/movers.js";
+import type { Point } from "../../drives/motion.js";
 import type { Clearance } from "../../maps/clearance.js";
 import { type Collider, BY_HEADING, BY_X, BY_Y, CONTACT_WIDTH, GAP, Probe } from "../collider.js";
 import { STANDING } from "../situation.js";
@@ -28,10 +29,7 @@ export class ObstacleTerms {
   readonly #disc = { x: NaN, y: NaN, radius: NaN };
   /** How far along the edge the probe is, from 0 to 1. */
   #share = NaN;
-  /** The places in `movers.near` of those that are weighed, nearest first, and their squared distances. */
-  readonly #weighed = new Int32Array(settings.mostMovers + 1);
-  readonly #squares = new Float64Array(settings.mostMovers + 1);
-  #count = 0;
+  readonly #weighed = new NearestMovers(settings.mostMovers);
 
   constructor(
     private readonly body: Collider,
@@ -41,24 +39,8 @@ export class ObstacleTerms {
     private readonly movers: Movers,
   ) {}
 
-  /** By insertion. The last entry of each list takes what falls off its end. */
-  chooseMovers(): void {
-    const { near, end } = this.movers;
-    const { values } = this.knots;
-    const weighed = this.#weighed;
-    const squares = this.#squares;
-    this.#count = 0;
-    for (let at = 0; at < end; at += MOVER_WIDTH) {
-      const square = (near[at + AT_X] - values[X]) ** 2 + (near[at + AT_Y] - values[Y]) ** 2;
-      let k = this.#count;
-      for (; k > 0 && squares[k - 1] > square; k--) {
-        squares[k] = squares[k - 1];
-        weighed[k] = weighed[k - 1];
-      }
-      squares[k] = square;
-      weighed[k] = at;
-      this.#count = Math.min(this.#count + 1, settings.mostMovers);
-    }
+  chooseMovers(robot: Point): void {
+    this.#weighed.choose(this.movers, robot);
   }
 
   /** Adds the terms of the edge from the knot at `system.at`. */
@@ -82,7 +64,7 @@ export class ObstacleTerms {
         this.#addWalls(walls);
         room = probe.gap - probe.enough;
       }
-      for (let k = 0; k < this.#count; k++) this.#addMover(values, this.#weighed[k]);
+      for (let k = 0; k < this.#weighed.count; k++) this.#addMover(values, this.#weighed.places[k]);
     }
     if (!Number.isNaN(this.knots.edges[to + LINE_HEADING])) this.#addLine(values, to);
   }

@@ -90,6 +90,7 @@ export class BandTracker implements Tracker {
     if (this.isOver) return false;
 
     this.#setConditions(walls);
+    band.obstacles.chooseMovers(motion);
     band.optimise(schedule, this.trip.walls);
     const isObstructed = band.obstacles.leastGap < this.test.kept - this.situation.scales.margin / 2;
     this.#obstructed = isObstructed ? this.#obstructed + 1 : 0;
