@@ -38,7 +38,7 @@ const LOOKS = [
 ];
 
 export const strideOf = ({ turningRadius, robot }: Vehicle): number =>
-  Math.min((2 * Math.PI * turningRadius) / settings.headings, settings.longestStride * robot.radius);
+  Math.min(settings.turn * turningRadius, settings.longestStride * robot.radius);
 
 class Meeting {
   /** The quickest route so far: its time, a node of each tree, and the arcs between them. */
@@ -151,7 +151,7 @@ export function* search(vehicle: Vehicle, check: ArcCheck, start: End, goal: End
     const tree = trees[side];
     const node = tree.expand();
     if (node >= 0) meeting.offer(side, node);
-    if (meeting.time < Infinity) last = Math.min(last, count * (1 + settings.extraShare) + settings.extraNodes);
+    if (meeting.time < Infinity) last = Math.min(last, count * (1 + settings.extraShare));
     else if (node < 0) return tree.overflowed ? "overflowed" : "exhausted";
     else if (check.standing.length > 0 && count > settings.amongMovers) return "overflowed";
     if (count % settings.slice === settings.slice - 1) yield;

@@ -2,13 +2,15 @@
 export const settings = {
   /** Routes keep this many half widths beyond the margin, which leaves the band some room to work in. */
   spare: 0.04,
-  /** Headings at the coarsest level. An arc turns through one, so this also sets its length. */
+  /** Headings at the coarsest level. */
   headings: 16,
+  /** The radians that the sharpest arc turns through, which sets the length of all. Shorter ones only add nodes. */
+  turn: 0.5,
   /** An arc is at most this many times the body's reach, so that a car that turns widely can still manoeuvre. */
   longestStride: 1,
   /** The side of a coarsest cell, in strides. Under 1, so that a move leaves its cell. */
-  cell: 0.85,
-  /** Each level halves the cell. The finest, a 19th of a stride, can park a car in a slot little longer than itself. */
+  cell: 0.9,
+  /** Each level halves the cell. The finest, an 18th of a stride, can park a car in a slot little longer than itself. */
   levels: 5,
   /** A pose whose coarse cell is taken waits for this many strides' time for each finer level that it needs. */
   deferral: 20,
@@ -20,9 +22,8 @@ export const settings = {
   greed: 1.8,
   /** An arc that ends with no room to spare counts this share longer, since the robot will slow for it. */
   nearness: 0.15,
-  /** Once there is a route, the search goes on for this share of its work so far, and this many nodes, for a better. */
+  /** Once there is a route, the search goes on for this share of its work so far, for a better. */
   extraShare: 0.1,
-  extraNodes: 2,
   /** While a route that takes this share of the time still seems possible, it goes on for up to this many nodes. */
   promise: 0.45,
   patience: 3000,
