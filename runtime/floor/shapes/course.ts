@@ -1,5 +1,6 @@
 // One goal of a robot with a shape: how to find a trip to it, and what came of the last try.
 import type { Sliced } from "../../core/numerics/slices.js";
+import { Point } from "../drives/motion.js";
 import type { Aims, Course } from "../pilot.js";
 import type { CostToGo } from "../planning/cost-to-go.js";
 import type { Scales } from "../scales.js";
@@ -25,6 +26,8 @@ export class ShapedCourse implements Course {
   /** What `fit` found. The trip is kept until a tick takes it up. */
   isUnreachable = false;
   first?: { readonly plan: CostToGo; readonly departure: Departure; readonly trip: Trip };
+  /** The places that goals were moved to, where the body did not fit. */
+  moved: readonly Point[] = [];
   /** For `follow`: how far along the line the robot has got, in metres. */
   along = 0;
 
@@ -53,6 +56,7 @@ export class ShapedCourse implements Course {
   *assess(plan: CostToGo, from?: readonly number[]): Sliced<Finding> {
     const finding = yield* this.#find(plan, from);
     this.isUnreachable = finding.obstacle !== undefined;
+    this.moved = finding.moved.map(({ to: [x, y] }) => Object.assign(new Point(), { x, y }));
     return finding;
   }
 

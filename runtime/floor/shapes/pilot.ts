@@ -75,8 +75,12 @@ export class ShapedPilot implements Pilot {
   /** It is that of the disc that the body holds, so it leaves out the turns. */
   costToGo(plan: CostToGo): number {
     const journey = this.#journey;
-    if (!journey || journey.isUnreachable || !this.#route.trace(plan, this.situation.senses.motion)) return Infinity;
-    return journey.course.lineLeft || this.#route.cost;
+    const { motion } = this.situation.senses;
+    if (!journey || journey.isUnreachable) return Infinity;
+    if (this.#route.trace(plan, motion)) return journey.course.lineLeft || this.#route.cost;
+    // The disc's goal may be in a closed recess, which the body's was moved out of. Only the search can then tell.
+    const outside = journey.course.moved.find((goal) => !this.#route.trace(plan, goal));
+    return outside ? Math.hypot(outside.x - motion.x, outside.y - motion.y) : Infinity;
   }
 
   hasArrived(): boolean {

@@ -158,6 +158,14 @@ test("a bend that is wide enough, but too tight to turn in, is unreachable", asy
   t.is(says, "unreachable");
 });
 
+test('a goal that is moved out of a closed recess is driven to, and never said to be "unreachable"', async (t) => {
+  const grid = floorOf(8, 5, [[3.95, 1.95, 4.45, 2.45]]);
+  fill(grid, [4, 2, 4.4, 2.4], 0);
+  const eachTick = (runtime, robot) => void t.not(runtime.progress(robot.state), "unreachable");
+  const { report, says } = await trip(car, grid, [1, 1, 0], [4.22, 2.2], { eachTick });
+  t.deepEqual([report.status, report.moved.length, says], ["ok", 1, "arrived"]);
+});
+
 test("a car may be a disc", async (t) => {
   const to = [6, 1, 3];
   assertAt(t, await trip(withLimits(car, { footprint: undefined, radius: 0.25 }), narrowDoor(), [1, 1, 0], to), to);
