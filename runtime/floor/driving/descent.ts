@@ -17,8 +17,6 @@ export class Descent extends Point {
   fallY = NaN;
   /** Out, from `interpolate`. */
   cost = NaN;
-  /** A distance in nodes, which `cross` takes its way from. */
-  allowance = NaN;
   #column = 0;
   #row = 0;
 
@@ -43,8 +41,8 @@ export class Descent extends Point {
     const left = east[node - 1] === CLOSED ? 0 : here - costs[node - 1];
     const up = north[node] === CLOSED ? 0 : here - costs[node + columns];
     const down = north[node - columns] === CLOSED ? 0 : here - costs[node - columns];
-    this.fallX = right >= left ? Math.max(right, 0) : -Math.max(left, 0);
-    this.fallY = up >= down ? Math.max(up, 0) : -Math.max(down, 0);
+    this.fallX = right >= left ? (right > 0 ? right : 0) : left > 0 ? -left : 0;
+    this.fallY = up >= down ? (up > 0 ? up : 0) : down > 0 ? -down : 0;
   }
 
   /** Finds the gradient, and the cost to go at the place itself. */
@@ -78,23 +76,23 @@ export class Descent extends Point {
     const isTight = graph.slowness[node] > UNIT_SLOWNESS;
     const east = fallX > 0 ? 1 : 0;
     const north = fallY > 0 ? 1 : 0;
-    const toX = fallX === 0 ? Infinity : (column + east - x) / fallX;
-    const toY = fallY === 0 ? Infinity : (row + north - y) / fallY;
-    if (toX < toY) {
+    // The ways to the two sides, each over its fall, are compared without dividing.
+    const toX = (column + east - x) * (2 * east - 1);
+    const toY = (row + north - y) * (2 * north - 1);
+    if (fallY === 0 || (fallX !== 0 && toX * Math.abs(fallY) < toY * Math.abs(fallX))) {
       this.x = column + east;
-      this.y = y + toX * fallY - row;
+      this.y = y + toX * (fallY / Math.abs(fallX)) - row;
       if (isTight) this.#slide(graph, graph.cornerOf(column + east - 1, row - 1), true, graph.east[node + east - 1]);
       this.y += row;
       this.#column += 2 * east - 1;
     } else {
       const below = node + (north - 1) * graph.columns;
       this.y = row + north;
-      this.x = x + toY * fallX - column;
+      this.x = x + toY * (fallX / Math.abs(fallY)) - column;
       if (isTight) this.#slide(graph, graph.cornerOf(column - 1, row + north - 1), false, graph.north[below]);
       this.x += column;
       this.#row += 2 * north - 1;
     }
-    this.allowance -= Math.sqrt((this.x - x) ** 2 + (this.y - y) ** 2);
     this.node = this.#row * graph.columns + this.#column;
     this.#read(plan);
     return true;

@@ -10,8 +10,11 @@ const MOST_CROSSINGS = 1024;
 /** Within this many nodes of its stop a route runs straight there, since the cost to go is coarsest at its source. */
 const STRAIGHT_FINISH = 1.5;
 
-/** The corners of the route being traced, in nodes, as x and y in turn. Tracing never pauses, so all routes share it. */
-const corners = new Float64Array(2 * (MOST_CROSSINGS + 4));
+/** A corner's entries are x, y and the way ALONG the route to it, all in nodes. */
+const ALONG = 2;
+const WIDTH = 3;
+/** The corners of the route being traced. Tracing never pauses, so all routes share it. */
+const corners = new Float64Array(WIDTH * (MOST_CROSSINGS + 4));
 
 /** The stretch of route ahead of a robot: the steepest descent of the cost to go. */
 export class Route {
@@ -77,15 +80,22 @@ export class Route {
   }
 
   #append(point: Point): void {
-    corners[this.#size++] = point.x;
-    corners[this.#size++] = point.y;
+    const at = this.#size;
+    corners[at] = point.x;
+    corners[at + 1] = point.y;
+    this.#size = at + WIDTH;
+    if (at === 0) return;
+    const dx = point.x - corners[at - WIDTH];
+    const dy = point.y - corners[at - WIDTH + 1];
+    corners[at + ALONG] = corners[at - WIDTH + ALONG] + Math.sqrt(dx * dx + dy * dy);
   }
 
   /** Crosses from node to cheaper node. Returns whether it came to one that is not worth leaving. */
   #descend(plan: CostToGo): boolean {
     const descent = this.#descent;
-    descent.allowance = this.ahead[this.ahead.length - 1] / plan.graph.spacing + STRAIGHT_FINISH;
-    while (descent.allowance > 0 && this.#size < 2 * MOST_CROSSINGS) {
+    const farthest = this.ahead[this.ahead.length - 1] / plan.graph.spacing + STRAIGHT_FINISH;
+    const end = corners[this.#size - WIDTH + ALONG] + farthest;
+    while (corners[this.#size - WIDTH + ALONG] < end && this.#size < WIDTH * MOST_CROSSINGS) {
       if (!descent.cross(plan)) return true;
       this.#append(descent);
     }
@@ -113,9 +123,9 @@ export class Route {
       end.cost = stopCosts.length > 0 && costs[node] >= stopCosts[node] ? costs[node] : NaN;
     }
     graph.toNodes(point);
-    for (; this.#size > 2; this.#size -= 2) {
-      const dx = corners[this.#size - 2] - point.x;
-      const dy = corners[this.#size - 1] - point.y;
+    for (; this.#size > WIDTH; this.#size -= WIDTH) {
+      const dx = corners[this.#size - WIDTH] - point.x;
+      const dy = corners[this.#size - WIDTH + 1] - point.y;
       if (dx * dx + dy * dy > STRAIGHT_FINISH * STRAIGHT_FINISH) break;
     }
     this.#append(point);
@@ -124,26 +134,23 @@ export class Route {
   #sample(graph: Graph): void {
     const { ahead, points } = this;
     const point = this.#point;
-    let travelled = 0;
-    let k = 0;
-    for (let at = 2; k < ahead.length; at += 2) {
-      const isPastEnd = at >= this.#size;
-      const x = corners[at - 2];
-      const y = corners[at - 1];
-      const dx = isPastEnd ? 0 : corners[at] - x;
-      const dy = isPastEnd ? 0 : corners[at + 1] - y;
-      const length = Math.sqrt(dx * dx + dy * dy) * graph.spacing;
-      if (!isPastEnd && travelled + length > ahead[ahead.length - 1]) this.ends = false;
-      for (; k < ahead.length && (isPastEnd || ahead[k] < travelled + length); k++) {
-        const share = isPastEnd ? 0 : (ahead[k] - travelled) / length;
-        point.x = x + share * dx;
-        point.y = y + share * dy;
-        graph.toMap(point);
-        points[2 * k] = point.x;
-        points[2 * k + 1] = point.y;
+    const last = this.#size - WIDTH;
+    for (let k = 0, at = 0; k < ahead.length; k++) {
+      const along = ahead[k] / graph.spacing;
+      while (at < last && corners[at + WIDTH + ALONG] <= along) at += WIDTH;
+      point.x = corners[at];
+      point.y = corners[at + 1];
+      if (at < last) {
+        const share = (along - corners[at + ALONG]) / (corners[at + WIDTH + ALONG] - corners[at + ALONG]);
+        point.x += share * (corners[at + WIDTH] - point.x);
+        point.y += share * (corners[at + WIDTH + 1] - point.y);
       }
-      travelled += length;
+      graph.toMap(point);
+      points[2 * k] = point.x;
+      points[2 * k + 1] = point.y;
     }
-    this.length = Math.min(travelled, ahead[ahead.length - 1]);
+    const length = corners[last + ALONG] * graph.spacing;
+    if (length > ahead[ahead.length - 1]) this.ends = false;
+    this.length = Math.min(length, ahead[ahead.length - 1]);
   }
 }
