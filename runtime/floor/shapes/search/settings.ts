@@ -16,6 +16,8 @@ export const settings = {
   deferral: 20,
   /** Poses that each tree may keep at finer levels. It bounds the time to find that there is no way. */
   mostFine: 8000,
+  /** After so many nodes, a robot that can turn on the spot keeps one pose in each cell of open floor, to cross it sooner. */
+  sparseAfter: 3000,
   /** A pose that has room for less than this share of a move's turn is given gentler moves too. */
   gentle: 0.03,
   /** The weight of the heuristic. Above 1 it trades a slower route for far fewer nodes. */

@@ -10,6 +10,8 @@ import { Branch, Move } from "./move.js";
 import { settings } from "./settings.js";
 import type { ArcCheck } from "./arc-check.js";
 
+const EVERY_HEADING = 0xffff;
+
 /** A pose that a tree grows from. */
 export interface Root {
   readonly pose: Pose;
@@ -40,6 +42,7 @@ export class Tree {
   /** For each cell of each level, a bit for each heading that is taken. */
   readonly #taken = new Map<number, number>();
   #fine = 0;
+  #expanded = 0;
   /** The bit of the pose that was last given to `#cellOf`. */
   #bit = 0;
   readonly #child = new Pose();
@@ -149,9 +152,11 @@ export class Tree {
 
   #branch(node: number, level: number): number {
     const { pose, nodes, heuristic, sense } = this;
-    const { vehicle, stride } = this.space;
+    const { vehicle, stride, check } = this.space;
     const cell = this.#cellOf(pose, level);
-    this.#taken.set(cell, (this.#taken.get(cell) ?? 0) | this.#bit);
+    const gap = nodes.data[node * WIDTH + GAP];
+    const isSparse = ++this.#expanded > settings.sparseAfter && !vehicle.isCar && gap > check.body.reach;
+    this.#taken.set(cell, (this.#taken.get(cell) ?? 0) | (isSparse ? EVERY_HEADING : this.#bit));
     if (level > 0) this.#fine++;
     nodes.readMove(node, this.#last);
     const cos = (this.cos = Math.cos(pose.heading));
@@ -159,8 +164,6 @@ export class Tree {
     for (const branch of this.#branches[Math.min(level, 1)]) this.#try(node, branch);
 
     // Close beside a wall, any of those turns would swing a corner into it. A gentle one gains room for the next.
-    const { check } = this.space;
-    const gap = nodes.data[node * WIDTH + GAP];
     const gentle = (gap - (gap < check.wanted ? check.least : check.wanted)) / check.body.reach;
     for (let side = -1; side <= 1 && gentle * vehicle.turningRadius < settings.gentle * stride; side += 2) {
       this.#try(node, this.#guided.lay(stride, side * gentle, sense));
