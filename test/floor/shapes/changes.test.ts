@@ -139,6 +139,19 @@ for (const bundle of [rover, car]) {
     });
   }
 
+  test(`${name}: it passes a person who walks along a wall on the open side`, async (t) => {
+    for (const y of [0.55, 0.6, 0.65]) {
+      const walker = new Walker([15.5, -5].map((x) => [x, y]));
+      let least = Infinity;
+      const eachTick = (runtime, robot) => {
+        runtime.setMovers([walker.at(robot.time)]);
+        least = Math.min(least, gapTo(robot, walker.at(robot.time)));
+      };
+      t.is((await trip(bundle, floorOf(16, 6), [2, 0.5, 0], [14, 0.5], { eachTick })).says, "arrived");
+      t.true(least > 0, `${least} m`);
+    }
+  });
+
   test(`${name}: it waits for a person who blocks the only door`, async (t) => {
     const grid = floorOf(8, 3, [
       [4, 0, 4.1, 1],

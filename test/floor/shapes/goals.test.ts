@@ -1,5 +1,5 @@
 import test from "ava";
-import { bestOf, follow, goal } from "../../../runtime/index.js";
+import { bestOf, follow, goal, seededRandom } from "../../../runtime/index.js";
 import { apart, cart, drive, fill, floorOf, robotAt, runtimeOn } from "../support.js";
 import { car, cuspsOf, rover, trip, turnBetween, withLimits } from "./support.js";
 
@@ -175,6 +175,18 @@ test("two large halls are searched to the end, whether a tight bend joins them o
   t.regex((await runtime.fit(goal([64.5, 1.5, 0]), { from })).message, /no room to make its turns/);
   await runtime.updateMap(fill(grid, [60, 54.5, 63, 55.5], 0));
   t.is((await runtime.fit(goal([64.5, 1.5, 0]), { from })).status, "ok");
+});
+
+test('a car that cannot reverse finishes every trip among pillars that was "ok"', async (t) => {
+  const pillars = [1.7, 2.8, 3.9].flatMap((x) => [1.7, 2.8, 3.9].map((y) => [x - 0.15, y - 0.15, x + 0.15, y + 0.15]));
+  const [grid, random, ends] = [floorOf(5.6, 5.6, pillars), seededRandom(1), []];
+  const anyPose = () => [1.15 + 1.1 * random.index(4), 1.15 + 1.1 * random.index(4), random.uniform(-3, 3)];
+  for (let k = 0; k < 24; k++) {
+    const { report, says } = await trip(withLimits(car, { reverse: 0 }), grid, anyPose(), anyPose());
+    if (report.status === "ok") ends.push(says);
+  }
+  t.true(ends.length >= 8);
+  t.deepEqual(ends, Array(ends.length).fill("arrived"));
 });
 
 test("a car may be a disc", async (t) => {

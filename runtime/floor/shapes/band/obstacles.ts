@@ -11,7 +11,7 @@ import {
   Y as AT_Y,
 } from "../../avoidance/movers.js";
 import type { Point } from "../../drives/motion.js";
-import type { Clearance } from "../../maps/clearance.js";
+import { type Clearance, ClearanceProbe } from "../../maps/clearance.js";
 import { type Collider, BY_HEADING, BY_X, BY_Y, CONTACT_WIDTH, GAP, Probe } from "../collider.js";
 import { STANDING } from "../situation.js";
 import { BULGE_HEADING, BULGE_X, BULGE_Y } from "./dynamics.js";
@@ -26,6 +26,7 @@ export class ObstacleTerms {
   leastGap = NaN;
 
   readonly #probe = new Probe();
+  readonly #beside = new ClearanceProbe();
   readonly #disc = { x: NaN, y: NaN, radius: NaN };
   /** How far along the edge the probe is, from 0 to 1. */
   #share = NaN;
@@ -64,7 +65,7 @@ export class ObstacleTerms {
         this.#addWalls(walls);
         room = probe.gap - probe.enough;
       }
-      for (let k = 0; k < this.#weighed.count; k++) this.#addMover(values, this.#weighed.places[k]);
+      for (let k = 0; k < this.#weighed.count; k++) this.#addMover(values, this.#weighed.places[k], walls);
     }
     if (!Number.isNaN(this.knots.edges[to + LINE_HEADING])) this.#addLine(values, to);
   }
@@ -86,7 +87,7 @@ export class ObstacleTerms {
   }
 
   /** A mover is taken to hold its velocity, and is given more room the farther it will have gone. */
-  #addMover(values: Float64Array, mover: number): void {
+  #addMover(values: Float64Array, mover: number, walls: Clearance): void {
     const { body, system, knots } = this;
     const { near } = this.movers;
     const { at, row } = system;
@@ -105,6 +106,7 @@ export class ObstacleTerms {
       this.margin +
       settings.moverGap * body.halfWidth +
       settings.spread * (1 + near[mover + WARINESS]) * near[mover + SPEED] * ahead;
+    if (near[mover + SPEED] >= STANDING && near[mover + WARINESS] > 0) this.#closeNarrowSide(mover, walls);
     if (!body.touchDisc(disc, probe)) return;
     if (near[mover + SPEED] < STANDING) this.leastGap = Math.min(this.leastGap, probe.gap);
     this.#setRow(0);
@@ -115,6 +117,27 @@ export class ObstacleTerms {
     system.value = probe.gap - probe.enough;
     system.weight = (settings.mover * knots.edges[at + NEXT + SHARE] * fading) / (settings.samples * probe.enough ** 2);
     system.addSquare();
+  }
+
+  /**
+   * The band only slides downhill, and would be caught between a mover and a wall that it walks along. So where the robot
+   * does not fit between them, the disc grows until its centre is on the wall, and then pushes only toward the open side.
+   */
+  #closeNarrowSide(mover: number, walls: Clearance): void {
+    const { near } = this.movers;
+    const disc = this.#disc;
+    const beside = this.#beside;
+    const ahead = this.knots.values[this.system.at + NEXT + TIME];
+    beside.x = near[mover + AT_X] + near[mover + VX] * ahead;
+    beside.y = near[mover + AT_Y] + near[mover + VY] * ahead;
+    walls.measure(beside);
+    if (beside.distance > disc.radius + settings.passage * this.body.halfWidth + 2 * this.margin) return;
+    const leftX = -near[mover + VY] / near[mover + SPEED];
+    const leftY = near[mover + VX] / near[mover + SPEED];
+    const shift = -beside.distance * (beside.slopeX * leftX + beside.slopeY * leftY);
+    disc.x += shift * leftX;
+    disc.y += shift * leftY;
+    disc.radius += Math.abs(shift);
   }
 
   #setRow(contact: number): void {

@@ -63,6 +63,16 @@ export const settings = {
   fading: 16,
   /** One that comes toward the robot is taken to be this share of its radius to the left, so that robots keep right. */
   keepRight: 0.3,
+  /** The room that the robot needs to pass between a mover and a wall, in half widths beyond its margins. */
+  passage: 3,
+
+  /**
+   * A car that cannot reverse is stranded if it runs wide in a turn at this share of full lock, within a half width of
+   * a wall. On such a trip it steers from lock to lock within `lockToLock` turning radii, but keeps `slowest` of its speed.
+   */
+  fullLock: 0.9,
+  lockToLock: 0.3,
+  slowest: 0.4,
 
   /** A band that is too near a wall, or a standing mover, for this many ticks cannot be drawn clear of it. */
   mostObstructed: 8,

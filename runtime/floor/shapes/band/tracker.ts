@@ -3,11 +3,12 @@ import type { Command, Motion } from "../../drives/motion.js";
 import type { Clearance } from "../../maps/clearance.js";
 import { type Scales, topTurnRate } from "../../scales.js";
 import type { Arc } from "../arc.js";
+import { Probe } from "../collider.js";
 import type { Situation } from "../situation.js";
 import { RESERVE, type SweptTest, SWING } from "../swept-test.js";
 import type { Tracker } from "../tracker.js";
 import type { Trip } from "../trip.js";
-import type { Vehicle } from "../vehicle.js";
+import { Vehicle } from "../vehicle.js";
 import type { Band } from "./band.js";
 import { LINE_DONE } from "./knots.js";
 import { Schedule, Waypoint } from "./schedule.js";
@@ -32,6 +33,21 @@ export function scheduleOf(trip: Trip, vehicle: Vehicle, scales: Scales, motion:
   return new Schedule(vehicle, start, legs, nominalFor(vehicle, scales));
 }
 
+/** The top speed for a trip that leaves no second try at a tight turn. For any other, it is Infinity. */
+function cautiousSpeed({ start, legs, walls }: Trip, vehicle: Vehicle, { body, scales }: Situation): number {
+  const { isCar, backward, forward, turningRadius, second, secondRate } = vehicle;
+  if (!isCar || backward > 0) return Infinity;
+  const probe = new Probe().set(start);
+  const isTight = legs.some((leg) => {
+    body.measure(walls, probe.along(probe, leg, 1));
+    return (
+      Math.abs(leg.turn) * turningRadius > settings.fullLock * leg.length && probe.gap < scales.margin + body.halfWidth
+    );
+  });
+  const speed = (settings.lockToLock * turningRadius * secondRate) / (2 * second);
+  return isTight ? Math.max(speed, settings.slowest * forward) : Infinity;
+}
+
 export const rowOf = ({ x, y, heading, first, second }: Motion): number[] => [0, x, y, heading, first, second];
 
 /** Adds a row of a time and a state for each waypoint, which uses the schedule up. */
@@ -51,6 +67,7 @@ export class BandTracker implements Tracker {
 
   readonly #schedule: Schedule;
   readonly #turnRate: number;
+  readonly #topSpeed: number;
   #ticks = 0;
   #obstructed = 0;
 
@@ -63,9 +80,12 @@ export class BandTracker implements Tracker {
     private readonly situation: Situation,
   ) {
     const { scales, senses, arc } = situation;
-    this.#schedule = scheduleOf(trip, planned, scales, senses.motion, arc);
+    this.#topSpeed = cautiousSpeed(trip, planned, situation);
+    const slowed = new Vehicle(planned.robot).limitTo(senses.limits);
+    [slowed.forward, slowed.backward] = [Math.min(planned.forward, this.#topSpeed), planned.backward];
+    this.#schedule = scheduleOf(trip, slowed, scales, senses.motion, arc);
     this.#turnRate = topTurnRate(planned.robot);
-    band.knots.nominal = nominalFor(planned, scales);
+    band.knots.nominal = nominalFor(slowed, scales);
     band.knots.hasFreeHeading = Number.isNaN(trip.goal?.heading);
     band.restart(senses.motion);
   }
@@ -128,6 +148,7 @@ export class BandTracker implements Tracker {
     const { senses, body, scales } = this.situation;
     const { step, limits } = senses;
     vehicle.limitTo(limits);
+    vehicle.forward = Math.min(vehicle.forward, this.#topSpeed);
     vehicle.backward = Math.min(vehicle.backward, this.planned.backward);
     obstacles.margin = Math.max(this.test.kept, (1 - SWING) * scales.margin) + settings.spare * body.halfWidth;
     braking.margin = this.test.kept + step.allowance;
