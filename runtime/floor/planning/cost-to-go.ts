@@ -51,7 +51,7 @@ export class CostSolver {
       stops.push(stop);
     }
     const least = seeds.costs.reduce((a, b) => Math.min(a, b), stops[0]?.cost ?? Infinity);
-    yield* march(graph, costs, [...seeds.sources, ...stops.map(({ node }) => node)], isEnough);
+    yield* march(graph, costs, [...seeds.sources, ...stops.map(({ node }) => node)], { isEnough });
     return { graph, version, costs, stops, stopCosts: seeds.costs, least, moved };
   }
 

@@ -108,13 +108,19 @@ class Front {
 
 /**
  * Lowers `cost`, in metres, from the cost of stopping at each node to the least cost of driving somewhere and stopping.
- * `sources` must hold every node that is worth driving to from a neighbour. It ends early once `isEnough`.
+ * `sources` must hold every node that is worth driving to from a neighbour. It pauses after each `slice` nodes, and
+ * ends early once `isEnough`.
  */
-export function* march(graph: Graph, cost: Float64Array, sources: number[], isEnough?: () => boolean): Sliced<void> {
+export function* march(
+  graph: Graph,
+  cost: Float64Array,
+  sources: number[],
+  { isEnough, slice = NODES_PER_SLICE }: { isEnough?: () => boolean; slice?: number } = {},
+): Sliced<void> {
   const front = new Front(
     graph,
     cost,
     sources.sort((a, b) => cost[a] - cost[b]),
   );
-  while (front.advance(NODES_PER_SLICE) && !isEnough?.()) yield;
+  while (front.advance(slice) && !isEnough?.()) yield;
 }

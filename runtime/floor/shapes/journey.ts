@@ -16,8 +16,8 @@ import type { Departure, NoTrip, Trip } from "./trip.js";
 import { Vehicle } from "./vehicle.js";
 
 const settings = {
-  /** The slices of a search in a tick, for each second of the period. Each takes under a millisecond. */
-  slices: 60,
+  /** The slices of a search in a tick, for each second of the period. Each takes about half a millisecond. */
+  slices: 80,
   /** A trip is planned again after the robot has braked for more ticks than this, as in a pause. */
   mostMissed: 2,
   /** And when a limit changes by more than this factor, or a new map changes the cost to go by this share and a body. */

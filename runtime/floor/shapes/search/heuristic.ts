@@ -9,6 +9,8 @@ import { march } from "../../planning/marching.js";
 const MOST_RINGS = 3;
 /** Memory that has never been touched is slow to fill. */
 const NODES_PER_SLICE = 65_536;
+/** About half a millisecond, as the search's own slices are, since ticks count slices. */
+const MARCHED_PER_SLICE = 4096;
 
 const spares = new WeakMap<Graph, Heuristic[]>();
 
@@ -46,7 +48,7 @@ export class Heuristic {
         nodes.add(node);
       }
     }
-    yield* march(graph, costs, [...nodes]);
+    yield* march(graph, costs, [...nodes], { slice: MARCHED_PER_SLICE });
   }
 
   leadsFrom(place: Point): boolean {
