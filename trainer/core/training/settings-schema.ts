@@ -20,5 +20,8 @@ export const settings: Record<keyof Settings | "preset", Schema> = {
 
 export const settingsSchema = record({
   ...settings,
-  steps: about("The number of training steps. With 0, a robot drives without a policy.", { type: "integer", minimum: 0 }),
+  steps: about("The number of training steps. With 0, a robot drives without a policy.", {
+    type: "integer",
+    minimum: 0,
+  }),
 });
