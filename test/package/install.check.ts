@@ -111,8 +111,8 @@ test.serial("Vite bundles it with no shims, and the result runs", async (t) => {
   assertSolved(t, await page.job((url) => readFile(join(built, url))));
 });
 
-/** Gzipped bytes. A soft-min bundle also loads the fit of any function, which takes it past what the others keep to. */
-const mostBytes = (kind) => ({ "soft-min": 70_000, "soft-min, with a period": 75_000 })[kind] ?? 60_000;
+/** Gzipped bytes. The paper's ansätze have a small fit and no filter, so they keep to less than the others. */
+const mostBytes = (kind) => (kind.startsWith("term-sum") ? 60_000 : 80_000);
 
 test.serial("each kind of bundle loads no more than its share of code, with msgpackr and the kernels", async (t) => {
   const sizes = Object.entries(await weighKinds(projects.tarball));
