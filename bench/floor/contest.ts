@@ -1,6 +1,6 @@
 // The trips that thetaflow and MPPI both drive, and the table that compares them.
-import { clearanceTable, costToGoTable, FloorMppi } from "../../examples/floor-mppi.js";
-import type { FloorMppiSettings, FloorTask } from "../../examples/floor-mppi.js";
+import { clearanceTable, costToGoTable, FloorMppi } from "./mppi/mppi.js";
+import type { FloorMppiSettings, FloorTask } from "./mppi/mppi.js";
 import { goal, loadRuntime, type RobotBundle, type Runtime } from "../../runtime/index.js";
 import { deadlineOf } from "../../trainer/floor/evaluation/closed-loop.js";
 import { Crowd, HALL, hallFloor } from "./scenarios/crowd.js";

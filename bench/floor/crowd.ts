@@ -1,5 +1,5 @@
 // Crossing a crowd, beside MPPI and a robot that is told nothing, and what movers add to a tick.
-import { AMONG_MOVERS } from "../../examples/floor-mppi.js";
+import { AMONG_MOVERS } from "./mppi/mppi.js";
 import { type Mover, seededRandom } from "../../runtime/index.js";
 import { DISCS, HALL } from "./scenarios/crowd.js";
 import { median, wallSeconds } from "../operator/speed/clock.js";

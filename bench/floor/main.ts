@@ -5,7 +5,7 @@
 import { execFileSync } from "node:child_process";
 import { readdirSync } from "node:fs";
 import { cpus } from "node:os";
-import { basename, join, resolve } from "node:path";
+import { join, resolve } from "node:path";
 import { parseArgs } from "node:util";
 import { build } from "esbuild";
 import { isRobotBundle } from "../../formats/kinds.js";
@@ -49,16 +49,11 @@ const { bundle } = await readBundle(setting.robot);
 if (!isRobotBundle(bundle)) throw new Error(`${flags.robot} is not for a robot on a floor`);
 for (const warning of map ? (await readMap(map)).warnings : []) console.error(`Warning: ${warning}`);
 
-/** Adds this folder and MPPI to a workbench's compiled tree. */
+/** Adds this folder to a workbench's compiled tree. */
 async function compileInto(outdir: string): Promise<void> {
-  const filesIn = (folder: string, recursive = false): string[] =>
-    readdirSync(inRepository(folder), { recursive, encoding: "utf8" })
-      .filter((name) => name.endsWith(".ts"))
-      .map((name) => inRepository(join(folder, name)));
-  const entryPoints = [
-    ...filesIn("bench/floor", true),
-    ...filesIn("examples").filter((path) => basename(path).startsWith("floor-mppi")),
-  ];
+  const entryPoints = readdirSync(inRepository("bench/floor"), { recursive: true, encoding: "utf8" })
+    .filter((name) => name.endsWith(".ts"))
+    .map((name) => inRepository(join("bench/floor", name)));
   await build({ entryPoints, outbase: setting.root, outdir, format: "esm", target: "es2023" });
 }
 

@@ -5,7 +5,7 @@ import { runInNewContext } from "node:vm";
 import { casesOf, driveCases, mppi } from "../../bench/floor/contest.js";
 import { parts } from "../../bench/floor/parts.js";
 import { bundleOf } from "../../bench/floor/setting.js";
-import { AMONG_WALLS } from "../../examples/floor-mppi.js";
+import { AMONG_WALLS } from "../../bench/floor/mppi/mppi.js";
 import { seededRandom } from "../../runtime/index.js";
 import { writeMap } from "../../runtime/floor/maps/node.js";
 import { LateRobot } from "../../bench/floor/scenarios/late-robot.js";

@@ -2,7 +2,7 @@
 import test from "ava";
 import { measure } from "../../bench/operator/speed/race.js";
 import { pathOf } from "../../bench/operator/speed/schedule.js";
-import { createMppi } from "../../examples/mppi.js";
+import { createMppi } from "../../bench/operator/mppi.js";
 import { goal, simulate } from "../../runtime/index.js";
 import { controlEquation } from "../support/bundles.js";
 

@@ -1,6 +1,6 @@
 // MPPI for the quadrotor. Noise on the motors themselves turns every rollout over, so, as is usual, it samples set points
 // for an attitude loop. Its rollouts are of the linear model with that loop closed.
-import { createMppi } from "../../../examples/mppi.js";
+import { createMppi } from "../mppi.js";
 import type { ControlEquation, Obstacle } from "../../../formats/bundle.js";
 import { add, apply, diagonal, inverse, matrix, multiply, scaled } from "../../../runtime/core/numerics/matrix.js";
 import { goal } from "../../../runtime/index.js";

@@ -1,5 +1,5 @@
 // Who takes part in a race.
-import { createMppi, type MppiOptions } from "../../../examples/mppi.js";
+import { createMppi, type MppiOptions } from "../mppi.js";
 import type { Bundle, ControlEquation } from "../../../formats/bundle.js";
 import { type Controller, type Cost, loadRuntime } from "../../../runtime/index.js";
 import { ignoringObstacles } from "../../../trainer/operator/evaluation/closed-loop.js";

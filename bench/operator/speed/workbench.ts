@@ -31,7 +31,7 @@ export async function openWorkbench(): Promise<Workbench> {
   await mkdir(inRepository("out"), { recursive: true });
   const folder = await mkdtemp(inRepository("out/bench-"));
   const sources = await Promise.all(["formats", "runtime", "trainer", "bench/operator/speed"].map(sourcesIn));
-  const entryPoints = [...sources.flat(), inRepository("examples/mppi.ts")];
+  const entryPoints = [...sources.flat(), inRepository("bench/operator/mppi.ts")];
   await build({ entryPoints, outbase: inRepository("."), outdir: folder, format: "esm", target: "es2023" });
   const manifest = await readFile(inRepository("package.json"), "utf8");
   await writeFile(join(folder, "package.json"), manifest.replaceAll("./dist/", "./"));

@@ -1,5 +1,5 @@
 import test from "ava";
-import { createMppi } from "../../examples/mppi.js";
+import { createMppi } from "../../bench/operator/mppi.js";
 import { goal, loadRuntime, obstacleCost, simulate } from "../../runtime/index.js";
 import { controlEquation, doubleIntegrator, exactBundle } from "../support/bundles.js";
 

@@ -1,10 +1,10 @@
 // Model predictive path integral control (MPPI) for a wheeled robot: the sampling controller that a robot's bundle is
 // compared with. It has the same limits, clearance, cost to go and movers, and no braking check.
 import { type Mover, type Random, type Robot, seededRandom } from "thetaflow";
-import { Bodies, clamp } from "./floor-mppi-bodies.js";
-import type { Table } from "./floor-mppi-tables.js";
+import { Bodies, clamp } from "./bodies.js";
+import type { Table } from "./tables.js";
 
-export { clearanceTable, costToGoTable, type Table } from "./floor-mppi-tables.js";
+export { clearanceTable, costToGoTable, type Table } from "./tables.js";
 
 /** In metres and seconds. A rollout costs the mean of its cost to go, and what it pays near walls and movers. */
 export interface FloorMppiSettings {
