@@ -1,22 +1,22 @@
-import { unsuitedOption } from "../runtime/core/guards.js";
 import type { Bundle } from "../formats/bundle.js";
-import { evaluateOperator } from "./operator/evaluation/evaluate.js";
 import { decodeBundle } from "../formats/codec.js";
 import { ThetaflowError } from "../formats/errors.js";
 import { type BundleKind, kindOf, type AnyBundle } from "../formats/kinds.js";
-import type { RobotBundle } from "../formats/robot.js";
-import { checkedBundle } from "../formats/schema/bundle.js";
-import type { Grid } from "../runtime/core/maps/grid.js";
-import { readBundle } from "./core/files/read-bundle.js";
-import { localPath } from "./core/files/documents.js";
-import type { ProblemInput } from "./operator/problem/input.js";
-import { loadProblem } from "./load.js";
-import { faults, summary, type Schema } from "./core/files/validate.js";
-import { isRecord } from "../formats/rules.js";
-import { type ArmEvaluation, evaluateArm } from "./arm/evaluation/evaluate.js";
 import type { ArmBundle } from "../formats/kinds.js";
-import type { Evaluation } from "./operator/evaluation/evaluation.js";
+import type { RobotBundle } from "../formats/robot.js";
+import { isRecord } from "../formats/rules.js";
+import { checkedBundle } from "../formats/schema/bundle.js";
+import { unsuitedOption } from "../runtime/core/guards.js";
+import type { Grid } from "../runtime/core/maps/grid.js";
+import { type ArmEvaluation, evaluateArm } from "./arm/evaluation/evaluate.js";
+import { localPath } from "./core/files/documents.js";
+import { readBundle } from "./core/files/read-bundle.js";
+import { faults, summary, type Schema } from "./core/files/validate.js";
 import { evaluateFloor, type FloorEvaluation } from "./floor/evaluation/evaluate.js";
+import { loadProblem } from "./load.js";
+import { evaluateOperator } from "./operator/evaluation/evaluate.js";
+import type { Evaluation } from "./operator/evaluation/evaluation.js";
+import type { ProblemInput } from "./operator/problem/input.js";
 /** Whatever `evaluate` may find. It is generic over this, with `Evaluation` as the default, as `loadRuntime` is. */
 export type AnyEvaluation = Evaluation | ArmEvaluation | FloorEvaluation;
 

@@ -1,5 +1,4 @@
 // Everything that needs TensorFlow.js is behind this file.
-import { subjectOf } from "./operator/bundle.js";
 import { createHash } from "node:crypto";
 import { rename } from "node:fs/promises";
 import type { AnsatzKind } from "../formats/bundle.js";
@@ -7,18 +6,19 @@ import { messageOf, ThetaflowError } from "../formats/errors.js";
 import type { AnyBundle } from "../formats/kinds.js";
 import { codeOf, retryWhileBusy } from "./core/files/retry.js";
 import { SHRINK_THE_FIELD } from "./core/nn/layers.js";
-import { floorRecipe } from "./floor/recipe/recipe.js";
-import { obstacleRecipe } from "./operator/recipes/soft-min/recipe.js";
-import { operatorRecipe } from "./operator/recipes/term-sum/recipe.js";
-import type { Problem } from "./operator/problem/problem.js";
-import { type AnyProblem, isRobotProblem } from "./kinds.js";
-import type { RobotProblem } from "./floor/problem.js";
 import { checkResumable, readCheckpoint, writeCheckpoint } from "./core/training/checkpoint.js";
+import { withDefaults } from "./core/training/defaults.js";
 import { Run, type RunPlan, type RunResult } from "./core/training/loop.js";
 import type { RunHooks } from "./core/training/options.js";
 import type { Settings } from "./core/training/settings.js";
-import { withDefaults } from "./core/training/defaults.js";
 import type { Recipe, Task } from "./core/training/task.js";
+import type { RobotProblem } from "./floor/problem.js";
+import { floorRecipe } from "./floor/recipe/recipe.js";
+import { type AnyProblem, isRobotProblem } from "./kinds.js";
+import { subjectOf } from "./operator/bundle.js";
+import type { Problem } from "./operator/problem/problem.js";
+import { obstacleRecipe } from "./operator/recipes/soft-min/recipe.js";
+import { operatorRecipe } from "./operator/recipes/term-sum/recipe.js";
 
 const recipes: Record<AnsatzKind, Recipe<Problem>> = {
   "soft-min": obstacleRecipe,

@@ -1,10 +1,10 @@
 import { basename, dirname, extname } from "node:path";
-import type { ArmInput } from "./arm/problem/input.js";
+import { isRecord } from "../formats/rules.js";
 import type { ArmProblem } from "./arm/problem/describe.js";
+import type { ArmInput } from "./arm/problem/input.js";
 import { resolveArmProblem } from "./arm/problem/problem.js";
 import { badProblem, localPath, readDocument, within } from "./core/files/documents.js";
 import { faults, shown, summary } from "./core/files/validate.js";
-import { isRecord } from "../formats/rules.js";
 import { resolveRobotProblem, type FootprintInput, type RobotInput, type RobotProblem } from "./floor/problem.js";
 import type { AnyProblem } from "./kinds.js";
 import type { ProblemInput } from "./operator/problem/input.js";

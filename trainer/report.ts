@@ -1,10 +1,10 @@
-import { escapeMarkup } from "./core/plots/svg.js";
 import { armCharts, armMethod, armTable } from "./arm/evaluation/report.js";
-import { chartsOf } from "./operator/evaluation/charts.js";
 import type { Figure } from "./core/plots/figure.js";
+import { escapeMarkup } from "./core/plots/svg.js";
 import type { AnyEvaluation } from "./evaluate.js";
-import { figureTable, methodOf } from "./operator/evaluation/figures.js";
 import { floorCharts, floorMethod, floorTable } from "./floor/evaluation/report.js";
+import { chartsOf } from "./operator/evaluation/charts.js";
+import { figureTable, methodOf } from "./operator/evaluation/figures.js";
 
 const STYLE = `
 body { font: 16px/1.5 system-ui, sans-serif; color: #222; background: #fff; max-width: 1100px; margin: 2rem auto; padding: 0 1rem }

@@ -1,9 +1,9 @@
 // The one statement of what a problem file may hold. The published JSON Schema is generated from it.
+import { isRecord } from "../formats/rules.js";
 import { armSchema } from "./arm/problem/schema.js";
 import { code, record } from "./core/files/schema-parts.js";
 import type { Schema } from "./core/files/validate.js";
 import { settingsSchema } from "./core/training/settings-schema.js";
-import { isRecord } from "../formats/rules.js";
 import { robotProblemSchema } from "./floor/problem.js";
 import { controlSchema, evolutionSchema, shared } from "./operator/problem/schema.js";
 

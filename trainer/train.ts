@@ -1,25 +1,25 @@
-import { exactBundle, metricWarnings } from "./operator/bundle.js";
 import { rm } from "node:fs/promises";
 import type { Bundle } from "../formats/bundle.js";
 import { encodeBundle } from "../formats/codec.js";
 import { messageOf, ThetaflowError } from "../formats/errors.js";
 import type { AnyBundle } from "../formats/kinds.js";
 import type { RobotBundle } from "../formats/robot.js";
+import { armBundle, type ArmProblem } from "./arm/problem/describe.js";
+import type { ArmInput } from "./arm/problem/input.js";
+import { ignoredNotice } from "./arm/problem/problem.js";
 import { createQueue } from "./core/backends/queue.js";
 import { selectBackend } from "./core/backends/select.js";
+import { localPath } from "./core/files/documents.js";
 import { retryWhileBusy } from "./core/files/retry.js";
 import { writeAtomic } from "./core/files/write-atomic.js";
-import { localPath } from "./core/files/documents.js";
-import type { ProblemInput } from "./operator/problem/input.js";
-import type { FootprintInput, RobotInput } from "./floor/problem.js";
-import type { ArmInput } from "./arm/problem/input.js";
-import { loadProblem } from "./load.js";
-import { armBundle, type ArmProblem } from "./arm/problem/describe.js";
-import { ignoredNotice } from "./arm/problem/problem.js";
-import { type AnyProblem, isArmProblem, isRobotProblem } from "./kinds.js";
-import { pursuitBundle } from "./floor/scenarios/trips.js";
 import type { Notice, TrainOptions, TrainResult } from "./core/training/options.js";
 import { checkRequest, type TrainRequest } from "./core/training/request.js";
+import type { FootprintInput, RobotInput } from "./floor/problem.js";
+import { pursuitBundle } from "./floor/scenarios/trips.js";
+import { type AnyProblem, isArmProblem, isRobotProblem } from "./kinds.js";
+import { loadProblem } from "./load.js";
+import { exactBundle, metricWarnings } from "./operator/bundle.js";
+import type { ProblemInput } from "./operator/problem/input.js";
 
 type Trained = Pick<TrainResult<AnyBundle>, "bundle" | "status">;
 

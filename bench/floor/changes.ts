@@ -2,9 +2,9 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { goal, loadRuntime, type RobotBundle, type Runtime, seededRandom } from "../../runtime/index.js";
 import { deadlineOf } from "../../trainer/floor/evaluation/closed-loop.js";
-import { FREE, OCCUPIED, paint, type Warehouse, warehouse } from "./scenarios/warehouse.js";
 import { median, wallSeconds } from "../operator/speed/clock.js";
 import { duration, type Row, section, table, whole } from "../operator/speed/markdown.js";
+import { FREE, OCCUPIED, paint, type Warehouse, warehouse } from "./scenarios/warehouse.js";
 import { bundleOf, floorName, largeWarehouse, type Setting, tripsOf } from "./setting.js";
 import { endings, runTrip, type TimedOutcome } from "./trip.js";
 

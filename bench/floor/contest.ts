@@ -1,13 +1,13 @@
 // The trips that thetaflow and MPPI both drive, and the table that compares them.
-import { clearanceTable, costToGoTable, FloorMppi } from "./mppi/mppi.js";
-import type { FloorMppiSettings, FloorTask } from "./mppi/mppi.js";
 import { goal, loadRuntime, type RobotBundle, type Runtime } from "../../runtime/index.js";
 import { deadlineOf } from "../../trainer/floor/evaluation/closed-loop.js";
-import { Crowd, HALL, hallFloor } from "./scenarios/crowd.js";
 import { straightRunTime, type Trips } from "../../trainer/floor/scenarios/trips.js";
 import { cpuSeconds } from "../operator/speed/clock.js";
 import { latencyOf } from "../operator/speed/control.js";
 import { duration, factor, table } from "../operator/speed/markdown.js";
+import { clearanceTable, costToGoTable, FloorMppi } from "./mppi/mppi.js";
+import type { FloorMppiSettings, FloorTask } from "./mppi/mppi.js";
+import { Crowd, HALL, hallFloor } from "./scenarios/crowd.js";
 import { type Driver, endings, runTrip, timeBeside, type TimedOutcome, type Trip } from "./trip.js";
 
 export interface Case extends Omit<Trip, "crowd"> {

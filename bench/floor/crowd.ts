@@ -1,10 +1,10 @@
 // Crossing a crowd, beside MPPI and a robot that is told nothing, and what movers add to a tick.
-import { AMONG_MOVERS } from "./mppi/mppi.js";
 import { type Mover, seededRandom } from "../../runtime/index.js";
-import { DISCS, HALL } from "./scenarios/crowd.js";
 import { median, wallSeconds } from "../operator/speed/clock.js";
 import { section, table } from "../operator/speed/markdown.js";
 import { beside, type Case, type Contender, contest, crossingsOf, CROWD_SIZES, mppi, thetaflow } from "./contest.js";
+import { AMONG_MOVERS } from "./mppi/mppi.js";
+import { DISCS, HALL } from "./scenarios/crowd.js";
 import { bundleOf, type Setting } from "./setting.js";
 
 /** The least and the most metres from the robot to a near mover. */

@@ -1,6 +1,6 @@
 // Reaching a goal on a cluttered floor with no map, from laser scans alone.
-import { goal, loadRuntime, type RobotBundle, seededRandom } from "../../runtime/index.js";
 import { SimulatedLaser, type SimulatedRobot } from "../../runtime/floor/maps/index.js";
+import { goal, loadRuntime, type RobotBundle, seededRandom } from "../../runtime/index.js";
 import { deadlineOf } from "../../trainer/floor/evaluation/closed-loop.js";
 import { randomTrips } from "../../trainer/floor/scenarios/trips.js";
 import { median, timed, wallSeconds } from "../operator/speed/clock.js";

@@ -1,13 +1,13 @@
 // Forks of one runtime, each of which knows only the others' positions and velocities.
-import { goal, loadRuntime, type Mover, type RobotBundle, type Runtime, seededRandom } from "../../runtime/index.js";
-import { SimulatedRobot } from "../../runtime/floor/maps/index.js";
 import { mean } from "../../runtime/core/numerics/matrix.js";
+import { SimulatedRobot } from "../../runtime/floor/maps/index.js";
+import { goal, loadRuntime, type Mover, type RobotBundle, type Runtime, seededRandom } from "../../runtime/index.js";
 import { deadlineOf } from "../../trainer/floor/evaluation/closed-loop.js";
-import { gapToMovers } from "./scenarios/crowd.js";
-import { type Fleet, scatterFleet, swapAcrossCircle } from "./scenarios/fleet.js";
 import { median, wallSeconds } from "../operator/speed/clock.js";
 import { latencyOf } from "../operator/speed/control.js";
 import { duration, type Row, section, size, table } from "../operator/speed/markdown.js";
+import { gapToMovers } from "./scenarios/crowd.js";
+import { type Fleet, scatterFleet, swapAcrossCircle } from "./scenarios/fleet.js";
 import { bundleOf, floorOf, largeWarehouse, memoryInUse, type Setting } from "./setting.js";
 import { hasArrived, touchesWall } from "./trip.js";
 

@@ -1,9 +1,9 @@
 // Commands that take effect late, with noisy poses and uneven ticks.
 import { goal, loadRuntime, type RobotBundle, seededRandom } from "../../runtime/index.js";
 import { deadlineOf } from "../../trainer/floor/evaluation/closed-loop.js";
-import { type Imperfections, LateRobot } from "./scenarios/late-robot.js";
 import type { Trips } from "../../trainer/floor/scenarios/trips.js";
 import { section, table } from "../operator/speed/markdown.js";
+import { type Imperfections, LateRobot } from "./scenarios/late-robot.js";
 import { bundleOf, floorName, type Setting, tripsOf } from "./setting.js";
 import { endings, hasArrived, type Outcome, timeBeside, touchesWall } from "./trip.js";
 

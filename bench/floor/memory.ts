@@ -1,8 +1,8 @@
 // Memory over a long run of patches and goals.
-import { goal, loadRuntime, type RobotBundle, seededRandom } from "../../runtime/index.js";
 import { SimulatedRobot } from "../../runtime/floor/maps/index.js";
-import { FREE, OCCUPIED, openFloor, paint } from "./scenarios/warehouse.js";
+import { goal, loadRuntime, type RobotBundle, seededRandom } from "../../runtime/index.js";
 import { type Row, section, table, whole } from "../operator/speed/markdown.js";
+import { FREE, OCCUPIED, openFloor, paint } from "./scenarios/warehouse.js";
 import { bundleOf, memoryInUse, type Setting } from "./setting.js";
 
 /** In radii. A leak does not depend on the map's size, and the time does. */

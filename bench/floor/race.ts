@@ -1,8 +1,8 @@
 // Trips on a map that stays as it is, beside pursuit and MPPI.
-import { AMONG_WALLS } from "./mppi/mppi.js";
 import { pursuitBundle } from "../../trainer/floor/scenarios/trips.js";
 import { section, whole } from "../operator/speed/markdown.js";
 import { casesOf, contest, mppi, thetaflow } from "./contest.js";
+import { AMONG_WALLS } from "./mppi/mppi.js";
 import { bundleOf, floorName, type Setting, tripsOf } from "./setting.js";
 import { ARRIVAL } from "./trip.js";
 

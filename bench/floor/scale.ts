@@ -1,10 +1,10 @@
 // The time and the memory of setMap, fit and a small patch, on a large map and on one ten times its size.
+import { inMapFrame } from "../../runtime/core/maps/grid.js";
 import { goal, type Grid, loadRuntime, type Patch, type RobotBundle, type Runtime } from "../../runtime/index.js";
 import { seededRandom } from "../../runtime/index.js";
-import { inMapFrame } from "../../runtime/core/maps/grid.js";
-import { FREE, OCCUPIED } from "./scenarios/warehouse.js";
 import { median, timed, wallSeconds } from "../operator/speed/clock.js";
 import { duration, factor, section, size, table, whole } from "../operator/speed/markdown.js";
+import { FREE, OCCUPIED } from "./scenarios/warehouse.js";
 import { bundleOf, floorOf, largeWarehouse, memoryInUse, type Setting } from "./setting.js";
 
 /** The side of the small patch, in metres. */

@@ -3,8 +3,8 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { decodeBundle } from "../../formats/codec.js";
-import { type Grid, type RobotBundle, seededRandom } from "../../runtime/index.js";
 import { readMap } from "../../runtime/floor/maps/node.js";
+import { type Grid, type RobotBundle, seededRandom } from "../../runtime/index.js";
 import { drawTrips, type Trips } from "../../trainer/floor/scenarios/trips.js";
 import { type Warehouse, warehouse } from "./scenarios/warehouse.js";
 

@@ -1,10 +1,10 @@
 // Robots with a footprint, and cars: what the outline gains over the disc, and what the search and a tick cost.
 import { join } from "node:path";
 import { setImmediate as turn } from "node:timers/promises";
-import { type FloorRuntime, goal, type Grid, loadFloor, type RobotBundle, seededRandom } from "../../runtime/index.js";
 import { inMapFrame } from "../../runtime/core/maps/grid.js";
 import { mean } from "../../runtime/core/numerics/matrix.js";
 import { SimulatedRobot } from "../../runtime/floor/maps/index.js";
+import { type FloorRuntime, goal, type Grid, loadFloor, type RobotBundle, seededRandom } from "../../runtime/index.js";
 import { type Row, section, table } from "../operator/speed/markdown.js";
 import { OCCUPIED, openFloor, paint } from "./scenarios/warehouse.js";
 import { bundleOf, floorName, floorOf, largeWarehouse, memoryInUse, type Setting } from "./setting.js";

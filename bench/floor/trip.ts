@@ -1,9 +1,9 @@
 // One robot's trip under any controller, judged from outside it.
-import type { Grid, Mover, Robot } from "../../runtime/index.js";
-import { SimulatedRobot, type Walker } from "../../runtime/floor/maps/index.js";
 import { mean } from "../../runtime/core/numerics/matrix.js";
-import { type Crowd, gapToMovers } from "./scenarios/crowd.js";
+import { SimulatedRobot, type Walker } from "../../runtime/floor/maps/index.js";
+import type { Grid, Mover, Robot } from "../../runtime/index.js";
 import { wallSeconds } from "../operator/speed/clock.js";
+import { type Crowd, gapToMovers } from "./scenarios/crowd.js";
 
 /** A runtime, or MPPI. */
 export interface Driver {

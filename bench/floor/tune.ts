@@ -1,8 +1,8 @@
 // A compass search for MPPI's settings, from those in mppi/mppi.ts. It takes minutes, so it runs only if named.
-import { AMONG_MOVERS, AMONG_WALLS, type FloorMppiSettings } from "./mppi/mppi.js";
 import { mean } from "../../runtime/core/numerics/matrix.js";
 import { section, table } from "../operator/speed/markdown.js";
 import { type Case, casesOf, crossingsOf, driveCases, mppi } from "./contest.js";
+import { AMONG_MOVERS, AMONG_WALLS, type FloorMppiSettings } from "./mppi/mppi.js";
 import { bundleOf, type Setting, tripsOf } from "./setting.js";
 
 type Key = keyof FloorMppiSettings;

@@ -1,8 +1,8 @@
 import type { ArmJoint, ArmSpec, LinkSphere, Pair, Pose, Rod, Shape, Sphere } from "../arm.js";
 import type { ControlEquation } from "../bundle.js";
 import { type ArmBundle, hasModel } from "../kinds.js";
-import type { Entry } from "./entry.js";
 import { integerIn, numberRule, positiveFinite } from "../rules.js";
+import type { Entry } from "./entry.js";
 import { readBox } from "./equation.js";
 
 /** The most that an arm may have of each. They bound the work of a tick. */

@@ -1,8 +1,8 @@
 import type { Bundle, CurvePoint, Model, TrainingRecord } from "../bundle.js";
 import { type AnyBundle, NO_MODEL } from "../kinds.js";
+import { anyNumber, integerIn, notNegative } from "../rules.js";
 import { armEquation, readArm } from "./arm.js";
 import { Entry } from "./entry.js";
-import { anyNumber, integerIn, notNegative } from "../rules.js";
 import { readEquation } from "./equation.js";
 import { readRobotParts } from "./robot.js";
 import { readTrained } from "./trained.js";

@@ -1,7 +1,7 @@
-import { finite, isRecord, type Rule, show } from "../rules.js";
 import { ThetaflowError } from "../errors.js";
 import { bytesToFloats } from "../floats.js";
 import { readModel } from "../onnx/read.js";
+import { finite, isRecord, type Rule, show } from "../rules.js";
 
 /** A value of unknown type at a known place in a bundle. Each method returns it as one type, or names the place. */
 export class Entry {

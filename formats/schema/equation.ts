@@ -1,8 +1,8 @@
 import type { Box, Bundle, ControlEquation, Equation, Matrix, Obstacle } from "../bundle.js";
 import { checkLimit, limits } from "../limits.js";
+import { finite, integerIn, notNegative, numberRule, positiveFinite, type Rule } from "../rules.js";
 import { withConstraints } from "./constraints.js";
 import type { Entry } from "./entry.js";
-import { finite, integerIn, notNegative, numberRule, positiveFinite, type Rule } from "../rules.js";
 
 const above = (low: number): Rule => numberRule(`finite and above ${low}`, (value) => value > low && value < Infinity);
 

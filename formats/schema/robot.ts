@@ -1,8 +1,8 @@
 import { refuseModel } from "../onnx/graph.js";
 import { readModel } from "../onnx/read.js";
 import { isShaped, observationWidth, type Policy, type Robot, type RobotBundle, type Wheels } from "../robot.js";
-import type { Entry } from "./entry.js";
 import { notNegative, positiveFinite } from "../rules.js";
+import type { Entry } from "./entry.js";
 
 const MOST_POINTS_AHEAD = 64;
 

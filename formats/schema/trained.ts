@@ -1,7 +1,7 @@
 import type { AnsatzKind, AnsatzSpec, Box, CorrectionSpec, Equation, Layer, Model } from "../bundle.js";
 import { limits } from "../limits.js";
-import type { Entry } from "./entry.js";
 import { integerIn, positiveFinite } from "../rules.js";
+import type { Entry } from "./entry.js";
 import { notBelow } from "./equation.js";
 
 const count = integerIn(1, limits.tensorSize);

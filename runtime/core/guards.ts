@@ -1,7 +1,7 @@
 // Checks on what callers pass. Each failure gives the name, the rule and the value, and NaN fails every rule.
-import { finite, isRecord, listRule, type Rule, type Rules, show } from "../../formats/rules.js";
 import type { Box } from "../../formats/bundle.js";
 import { ThetaflowError } from "../../formats/errors.js";
+import { finite, isRecord, listRule, type Rule, type Rules, show } from "../../formats/rules.js";
 
 export const abortSignal: Rule = {
   wants: "an AbortSignal",

@@ -1,10 +1,10 @@
 import { show } from "../../formats/rules.js";
-import { Point } from "./drives/motion.js";
 import { type Failure, failures, type Report } from "../core/report.js";
-import type { CostToGo } from "./planning/cost-to-go.js";
+import { Point } from "./drives/motion.js";
 import { Route } from "./driving/route.js";
-import type { Scales } from "./scales.js";
+import type { CostToGo } from "./planning/cost-to-go.js";
 import type { Targets } from "./planning/targets.js";
+import type { Scales } from "./scales.js";
 
 export type Verdict = Pick<Report, "status" | "message" | "adopted" | "moved">;
 

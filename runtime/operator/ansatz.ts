@@ -1,9 +1,9 @@
 import type { AnsatzSpec, Box, Equation } from "../../formats/bundle.js";
 import type { Cost } from "../core/costs/cost.js";
+import type { Trajectory } from "../core/numerics/ode/trajectory.js";
 import type { Random } from "../core/numerics/random.js";
 import type { Sliced } from "../core/numerics/slices.js";
 import type { FitStatus } from "../core/report.js";
-import type { Trajectory } from "../core/numerics/ode/trajectory.js";
 
 /** The family u_θ: how to find θ(0), and how to read u from θ(s). It knows nothing of the field or the solver. */
 export interface Ansatz {

@@ -1,8 +1,8 @@
 import type { ControlEquation } from "../../formats/bundle.js";
 import { ThetaflowError } from "../../formats/errors.js";
 import { show } from "../../formats/rules.js";
-import { controlGain } from "./linear/unit-problem.js";
 import type { Evaluator, Probe } from "./ansatz.js";
+import { controlGain } from "./linear/unit-problem.js";
 
 /** A control law, before limits and less the set point's own control. It allocates nothing. */
 export interface Feedback {

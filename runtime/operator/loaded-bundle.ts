@@ -1,10 +1,10 @@
 import type { Bundle } from "../../formats/bundle.js";
 import { ThetaflowError } from "../../formats/errors.js";
-import type { ConstrainedSystem } from "./constrained/constrained.js";
-import type { Ansatz } from "./ansatz.js";
 import { disposedError } from "../core/runtime.js";
-import { createAnsatz } from "./families.js";
+import type { Ansatz } from "./ansatz.js";
+import type { ConstrainedSystem } from "./constrained/constrained.js";
 import type { Engine, Session } from "./engines/engine.js";
+import { createAnsatz } from "./families.js";
 import type { Sampler } from "./sampled/sampler.js";
 
 /** What the forks of a runtime share. Its sessions are freed when the last holder lets go. */

@@ -1,11 +1,11 @@
 import type { Equation } from "../../formats/bundle.js";
 import { ThetaflowError } from "../../formats/errors.js";
-import { abortSignal, boxRule, checkOptions } from "../core/guards.js";
 import { bound, count, flag, integer, list, numberRule } from "../../formats/rules.js";
 import { record, type Rules, share } from "../../formats/rules.js";
-import { controlProblem } from "./linear/dynamics.js";
+import { abortSignal, boxRule, checkOptions } from "../core/guards.js";
 import { dormandPrince, euler, rk4, type Tableau } from "../core/numerics/ode/tableaus.js";
 import type { OperatorFitOptions, PlanOptions, SolverMethod, SolverOptions } from "./api.js";
+import { controlProblem } from "./linear/dynamics.js";
 
 export const methods: Record<SolverMethod, Tableau> = { "dormand-prince": dormandPrince, rk4, euler };
 

@@ -1,18 +1,18 @@
-import type { Evaluator, Probe } from "./ansatz.js";
-import { controlProblem } from "./linear/dynamics.js";
-import { badInput, checkOptions, copyFinite, outputOf, readVector } from "../core/guards.js";
-import { count, finite, isList } from "../../formats/rules.js";
-import type { Limiter } from "./linear/limiter.js";
-import { holding, type LoadedBundle } from "./loaded-bundle.js";
-import type { PathOptions } from "../core/path.js";
-import type { Queries } from "./queries.js";
-import type { Report } from "../core/report.js";
-import type { Residual, ResidualOptions } from "./residual.js";
-import { simulate } from "./linear/simulate.js";
-import type { Path } from "../core/path.js";
-import { evaluateFinite, type Feedback, GradientFeedback, overflowAt } from "./feedback.js";
 import { ThetaflowError } from "../../formats/errors.js";
+import { count, finite, isList } from "../../formats/rules.js";
+import { badInput, checkOptions, copyFinite, outputOf, readVector } from "../core/guards.js";
+import type { PathOptions } from "../core/path.js";
+import type { Path } from "../core/path.js";
+import type { Report } from "../core/report.js";
+import type { Evaluator, Probe } from "./ansatz.js";
 import type { ControlLoop } from "./constrained/constrained.js";
+import { evaluateFinite, type Feedback, GradientFeedback, overflowAt } from "./feedback.js";
+import { controlProblem } from "./linear/dynamics.js";
+import type { Limiter } from "./linear/limiter.js";
+import { simulate } from "./linear/simulate.js";
+import { holding, type LoadedBundle } from "./loaded-bundle.js";
+import type { Queries } from "./queries.js";
+import type { Residual, ResidualOptions } from "./residual.js";
 import type { SetPoint } from "./set-point.js";
 
 export interface PlanParts {

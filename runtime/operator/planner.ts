@@ -1,30 +1,30 @@
-import { builtIn } from "./engines/built-in.js";
-import type { OperatorFitOptions, OperatorLoadOptions, OperatorRuntime, Outcome } from "./api.js";
-import { operatorPart } from "./api.js";
-import { Job, LatestWins } from "../core/job.js";
 import type { Bundle } from "../../formats/bundle.js";
 import { ThetaflowError } from "../../formats/errors.js";
-import { badInput, readVector } from "../core/guards.js";
 import { isRecord } from "../../formats/rules.js";
+import { withConstraints } from "../../formats/schema/constraints.js";
 import { type Cost, requireCost } from "../core/costs/cost.js";
-import { controlProblem } from "./linear/dynamics.js";
-import type { Path } from "../core/path.js";
+import { badInput, readVector } from "../core/guards.js";
+import { Job, LatestWins } from "../core/job.js";
+import type { Limits } from "../core/limits.js";
 import { seededRandom } from "../core/numerics/random.js";
-import type { PlanOptions } from "./api.js";
+import type { Path } from "../core/path.js";
 import type { PathOptions } from "../core/path.js";
 import type { Progress, Report } from "../core/report.js";
-import { Limiter } from "./linear/limiter.js";
-import type { Limits } from "../core/limits.js";
-import type { Parameters, Start } from "./ansatz.js";
 import { disposedError } from "../core/runtime.js";
-import { type Solution, Solver } from "./solver.js";
+import type { Parameters, Start } from "./ansatz.js";
+import type { OperatorFitOptions, OperatorLoadOptions, OperatorRuntime, Outcome } from "./api.js";
+import { operatorPart } from "./api.js";
+import type { PlanOptions } from "./api.js";
+import type { ControlLoop, Violation } from "./constrained/constrained.js";
+import { builtIn } from "./engines/built-in.js";
+import { controlProblem } from "./linear/dynamics.js";
+import { Limiter } from "./linear/limiter.js";
 import { holding, loadBundle, type LoadedBundle } from "./loaded-bundle.js";
 import { checkFitOptions, checkPlanOptions } from "./options.js";
-import { withConstraints } from "../../formats/schema/constraints.js";
-import type { ControlLoop, Violation } from "./constrained/constrained.js";
 import { Plan } from "./plan.js";
 import type { Residual, ResidualOptions } from "./residual.js";
 import { fitAbout, type SetPoint, setPointOf } from "./set-point.js";
+import { type Solution, Solver } from "./solver.js";
 
 /** The method of Gaby and Ye: fit θ(0) to the cost, integrate θ′ = V(θ), and read the control from u_θ. */
 export class OperatorPlanner implements OperatorRuntime {

@@ -1,6 +1,6 @@
 import type { PathOptions } from "../core/path.js";
-import type { Residual, ResidualOptions } from "./residual.js";
 import type { Path } from "../core/path.js";
+import type { Residual, ResidualOptions } from "./residual.js";
 
 /**
  * What can be asked of a plan, or of a runtime about its plan in force. x is a state in the user's units. t counts from

@@ -1,15 +1,15 @@
 import type { Box, ControlEquation } from "../../formats/bundle.js";
-import type { Evaluator, Probe } from "./ansatz.js";
-import { halfForm } from "./linear/dynamics.js";
-import type { Session } from "./engines/engine.js";
-import { boxRule, checkOptions } from "../core/guards.js";
 import { callable, count, integer, isList, numberRule } from "../../formats/rules.js";
-import type { LoadedBundle } from "./loaded-bundle.js";
+import { boxRule, checkOptions } from "../core/guards.js";
 import { apply, dot, multiply } from "../core/numerics/matrix.js";
-import { obstacleCost, type RunningCost } from "./linear/obstacles.js";
 import { pace } from "../core/numerics/pacing.js";
 import { seededRandom } from "../core/numerics/random.js";
+import type { Evaluator, Probe } from "./ansatz.js";
+import type { Session } from "./engines/engine.js";
+import { halfForm } from "./linear/dynamics.js";
+import { obstacleCost, type RunningCost } from "./linear/obstacles.js";
 import { controlGain, frameOf } from "./linear/unit-problem.js";
+import type { LoadedBundle } from "./loaded-bundle.js";
 import type { SetPoint } from "./set-point.js";
 
 export interface ResidualOptions {

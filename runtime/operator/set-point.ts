@@ -1,19 +1,19 @@
 // With a set point x*, the cost rate is ½(x − x*)ᵀQ(x − x*) + ½(α − α*)ᵀR(α − α*), where α* holds the system at x*.
 import type { Box, Bundle, ControlEquation } from "../../formats/bundle.js";
 import { ThetaflowError } from "../../formats/errors.js";
-import type { Session } from "./engines/engine.js";
 import { plus } from "../core/costs/bowl.js";
 import type { Cost } from "../core/costs/cost.js";
 import { structureOf, withStructure } from "../core/costs/structure.js";
-import { controlProblem, holdingControl, readSetPoint } from "./linear/dynamics.js";
-import { type UnitProblem, unitProblem } from "./linear/unit-problem.js";
 import { apply } from "../core/numerics/matrix.js";
 import type { Field } from "../core/numerics/ode/stepper.js";
 import type { Sliced } from "../core/numerics/slices.js";
 import type { FitRequest, Start } from "./ansatz.js";
-import { layoutOf } from "./soft-min/row.js";
+import type { Session } from "./engines/engine.js";
 import { createAnsatz } from "./families.js";
+import { controlProblem, holdingControl, readSetPoint } from "./linear/dynamics.js";
+import { type UnitProblem, unitProblem } from "./linear/unit-problem.js";
 import type { LoadedBundle } from "./loaded-bundle.js";
+import { layoutOf } from "./soft-min/row.js";
 
 export interface SetPoint {
   readonly state: readonly number[];

@@ -1,16 +1,16 @@
+import { show } from "../../formats/rules.js";
 import type { Job } from "../core/job.js";
-import type { Evaluator, Start } from "./ansatz.js";
-import { accuracyOf } from "./families.js";
-import type { LoadedBundle } from "./loaded-bundle.js";
-import type { PlanOptions, SolverOptions } from "./api.js";
-import { methods } from "./options.js";
-import { type Failure, failures, type Report } from "../core/report.js";
 import { integrate } from "../core/numerics/ode/integrate.js";
 import { DEGREE, type Trajectory } from "../core/numerics/ode/trajectory.js";
-import type { Limiter } from "./linear/limiter.js";
-import type { Feedback } from "./feedback.js";
+import { type Failure, failures, type Report } from "../core/report.js";
+import type { Evaluator, Start } from "./ansatz.js";
+import type { PlanOptions, SolverOptions } from "./api.js";
 import type { PlannedCourse } from "./constrained/course.js";
-import { show } from "../../formats/rules.js";
+import { accuracyOf } from "./families.js";
+import type { Feedback } from "./feedback.js";
+import type { Limiter } from "./linear/limiter.js";
+import type { LoadedBundle } from "./loaded-bundle.js";
+import { methods } from "./options.js";
 import type { SampledRequest, Solved } from "./sampled/sampler.js";
 import { type SetPoint, withSetPoint } from "./set-point.js";
 

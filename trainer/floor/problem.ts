@@ -1,14 +1,14 @@
 // The `robot` key of a problem file. Each drive declares its own limits, so a new drive needs no change here.
-import { settingsSchema } from "../core/training/settings-schema.js";
-import { checkSettings } from "../core/training/check-settings.js";
 import { isShaped, type Robot } from "../../formats/robot.js";
-import type { DriveKey, DriveKind, Kinematics } from "../../runtime/floor/drives/drive.js";
 import { allDrives as drives } from "../../runtime/floor/drives/all.js";
+import type { DriveKey, DriveKind, Kinematics } from "../../runtime/floor/drives/drive.js";
 import { reachOf, readFootprint } from "../../runtime/floor/shapes/footprint.js";
 import { badProblem } from "../core/files/documents.js";
-import { faults, type Schema, summary } from "../core/files/validate.js";
 import { about, anyOf, count, heading, number, positive, record, text, word } from "../core/files/schema-parts.js";
+import { faults, type Schema, summary } from "../core/files/validate.js";
+import { checkSettings } from "../core/training/check-settings.js";
 import type { Settings, SettingsInput } from "../core/training/settings.js";
+import { settingsSchema } from "../core/training/settings-schema.js";
 
 export interface RobotInput {
   readonly name?: string;

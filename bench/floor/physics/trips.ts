@@ -1,8 +1,8 @@
 import { readFile } from "node:fs/promises";
 import { decodeBundle } from "../../../formats/codec.js";
+import { distanceToSolid, readMap } from "../../../runtime/floor/maps/node.js";
 import { goal, type Grid, loadRuntime, type Random, type RobotBundle } from "../../../runtime/index.js";
 import { type Runtime, seededRandom } from "../../../runtime/index.js";
-import { distanceToSolid, readMap } from "../../../runtime/floor/maps/node.js";
 import { deadlineOf } from "../../../trainer/floor/evaluation/closed-loop.js";
 import { drawTrips, randomTrips, type Trips } from "../../../trainer/floor/scenarios/trips.js";
 import { PhysicalBase } from "./base.js";

@@ -1,6 +1,6 @@
 import type { Robot } from "../../../formats/robot.js";
-import { SimulatedRobot } from "../../../runtime/floor/simulation/robot.js";
 import type { Random } from "../../../runtime/core/numerics/random.js";
+import { SimulatedRobot } from "../../../runtime/floor/simulation/robot.js";
 
 export interface Imperfections {
   /** The seconds from a tick until its command takes effect. */

@@ -1,8 +1,8 @@
 // What each rule of the fit is worth: the same costs on free2, with one rule at a time switched off in the tuning table.
 //
 //     npx tsx bench/operator/fit/ablation.ts [PLACEMENTS = 2] [a pattern, to choose rules]
-import { builtIn, loadRuntime, seededRandom } from "../../../runtime/node.js";
 import { mean } from "../../../runtime/core/numerics/matrix.js";
+import { builtIn, loadRuntime, seededRandom } from "../../../runtime/node.js";
 import { TUNING } from "../../../runtime/operator/soft-min/fit/tuning.js";
 import {
   drawCompositeCost,

@@ -2,8 +2,8 @@
 //
 //     npx tsx bench/operator/fit/accuracy.ts [PLACEMENTS]
 import { readFile } from "node:fs/promises";
-import { type Controller, loadRuntime, seededRandom, simulate } from "../../../runtime/index.js";
 import { mean } from "../../../runtime/core/numerics/matrix.js";
+import { type Controller, loadRuntime, seededRandom, simulate } from "../../../runtime/index.js";
 import { heldOutCosts, type Maker, place, type PlanarCost, planarCosts } from "../../../test/support/planar-costs.js";
 import { planarControlError, planarOptimum } from "../../../test/support/quadrature.js";
 

@@ -5,9 +5,9 @@
 import { existsSync, readFileSync } from "node:fs";
 import { resolve } from "node:path";
 import { pathToFileURL } from "node:url";
-import type * as Product from "../../../runtime/node.js";
 import { mean } from "../../../runtime/core/numerics/matrix.js";
 import { seededRandom } from "../../../runtime/core/numerics/random.js";
+import type * as Product from "../../../runtime/node.js";
 import { drawPlanarCost, planarCosts, type PlanarKind } from "../../../test/support/planar-costs.js";
 import { planarControlError, planarOptimum } from "../../../test/support/quadrature.js";
 

@@ -1,6 +1,6 @@
 // Holds the plan for a planar cost against no control and against the cost's least value, by simulation alone.
-import { type Controller, type Runtime, seededRandom, simulate } from "../../../runtime/index.js";
 import { mean } from "../../../runtime/core/numerics/matrix.js";
+import { type Controller, type Runtime, seededRandom, simulate } from "../../../runtime/index.js";
 import type { PlanarCost } from "../../../test/support/planar-costs.js";
 
 /** In the cost's units, where 2ε is 0.2: the charge for a forbidden ending above the plan's value, and a tie. */

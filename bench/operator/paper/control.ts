@@ -1,9 +1,9 @@
 // The HJB as a controller: each cost is handed to fit as a plain function, and the plan steers a noisy closed loop.
 import type { Bundle, ControlEquation } from "../../../formats/bundle.js";
-import { type Controller, loadRuntime, seededRandom, simulate } from "../../../runtime/index.js";
 import { mean } from "../../../runtime/core/numerics/matrix.js";
-import { coleHopf, gaussianSum, type SmoothCost } from "../../../trainer/operator/scenarios/references.js";
+import { type Controller, loadRuntime, seededRandom, simulate } from "../../../runtime/index.js";
 import { squaredError, statesIn } from "../../../trainer/operator/recipes/term-sum/validate.js";
+import { coleHopf, gaussianSum, type SmoothCost } from "../../../trainer/operator/scenarios/references.js";
 import { SEED, type Case } from "./curves.js";
 
 const STATES = 24;

@@ -1,12 +1,12 @@
 // Error against time, as a mean and a spread over starts that no training saw.
 import type { Bundle, ControlEquation, EvolutionEquation } from "../../../formats/bundle.js";
-import type { Parameters } from "../../../runtime/operator/ansatz.js";
-import { loadRuntime, seededRandom } from "../../../runtime/index.js";
 import { mean } from "../../../runtime/core/numerics/matrix.js";
-import { familyOf } from "../../../trainer/operator/recipes/term-sum/recipe.js";
-import { coleHopf, gaussianSum, ridgeSum } from "../../../trainer/operator/scenarios/references.js";
-import { periodicReferences, squaredError, statesIn } from "../../../trainer/operator/recipes/term-sum/validate.js";
+import { loadRuntime, seededRandom } from "../../../runtime/index.js";
+import type { Parameters } from "../../../runtime/operator/ansatz.js";
 import type { Problem } from "../../../trainer/operator/problem/problem.js";
+import { familyOf } from "../../../trainer/operator/recipes/term-sum/recipe.js";
+import { periodicReferences, squaredError, statesIn } from "../../../trainer/operator/recipes/term-sum/validate.js";
+import { coleHopf, gaussianSum, ridgeSum } from "../../../trainer/operator/scenarios/references.js";
 
 /** No run of the trainer uses this seed. */
 export const SEED = 20_240_118;

@@ -1,10 +1,10 @@
 // Ways of training and kinds of field, each given the same processor time.
 import type { Bundle } from "../../../formats/bundle.js";
-import { operatorRecipe } from "../../../trainer/operator/recipes/term-sum/recipe.js";
-import type { Problem } from "../../../trainer/operator/problem/problem.js";
 import { Learner } from "../../../trainer/core/training/learner.js";
 import { learningRate } from "../../../trainer/core/training/schedule.js";
 import type { Settings } from "../../../trainer/core/training/settings.js";
+import type { Problem } from "../../../trainer/operator/problem/problem.js";
+import { operatorRecipe } from "../../../trainer/operator/recipes/term-sum/recipe.js";
 import { cpuSeconds } from "../speed/clock.js";
 
 export interface Entrant {

@@ -3,8 +3,8 @@
 //     npm run bench:quadrotor -- [--seed 1] [--trips 50] [--lag 0.03] [--only thetaflow]... [--bundle FILE]
 import { readFileSync } from "node:fs";
 import { parseArgs } from "node:util";
-import { controlProblem } from "../../../runtime/operator/linear/dynamics.js";
 import { loadOperator } from "../../../runtime/index.js";
+import { controlProblem } from "../../../runtime/operator/linear/dynamics.js";
 import { cpuSeconds, median, quantile, timed } from "../speed/clock.js";
 import { duration, figure, type Row, section, table } from "../speed/markdown.js";
 import { hoverAt, PERIOD, RigidBody, type Vehicle } from "./airframe.js";

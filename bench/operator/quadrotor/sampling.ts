@@ -1,9 +1,9 @@
 // MPPI for the quadrotor. Noise on the motors themselves turns every rollout over, so, as is usual, it samples set points
 // for an attitude loop. Its rollouts are of the linear model with that loop closed.
-import { createMppi } from "../mppi.js";
 import type { ControlEquation, Obstacle } from "../../../formats/bundle.js";
 import { add, apply, diagonal, inverse, matrix, multiply, scaled } from "../../../runtime/core/numerics/matrix.js";
 import { goal } from "../../../runtime/index.js";
+import { createMppi } from "../mppi.js";
 import { airframe, PERIOD } from "./airframe.js";
 import { type Control, CURVATURE } from "./trips.js";
 

@@ -1,9 +1,9 @@
 // Who takes part in a race.
-import { createMppi, type MppiOptions } from "../mppi.js";
 import type { Bundle, ControlEquation } from "../../../formats/bundle.js";
 import { type Controller, type Cost, loadRuntime } from "../../../runtime/index.js";
 import { ignoringObstacles } from "../../../trainer/operator/evaluation/closed-loop.js";
 import { solveOnGrid, suitsGrid } from "../../../trainer/operator/evaluation/grid.js";
+import { createMppi, type MppiOptions } from "../mppi.js";
 
 export interface Entrant {
   readonly family: "thetaflow" | "MPPI" | "grid" | "ignoring obstacles" | "doing nothing";

@@ -1,11 +1,11 @@
 // Planning and control as the number of terms, or the dimension, grows, on the built-in engine.
 import type { Bundle, ControlEquation } from "../../../formats/bundle.js";
-import { loadRuntime, type Report } from "../../../runtime/index.js";
-import { identity, matrix } from "../../../runtime/core/numerics/matrix.js";
 import { bestOf, type Cost } from "../../../runtime/core/costs/index.js";
-import { drawSuite } from "../../../trainer/operator/scenarios/suite.js";
-import { exactModel } from "../../../trainer/operator/fields/exact.js";
+import { identity, matrix } from "../../../runtime/core/numerics/matrix.js";
+import { loadRuntime, type Report } from "../../../runtime/index.js";
 import { readBundle } from "../../../trainer/core/files/read-bundle.js";
+import { exactModel } from "../../../trainer/operator/fields/exact.js";
+import { drawSuite } from "../../../trainer/operator/scenarios/suite.js";
 import { median } from "./clock.js";
 import { timeControl } from "./control.js";
 import { plainCost } from "./costs.js";

@@ -1,11 +1,11 @@
 // One problem, driven by us and by each rival from the same starts under the same noise. Costs include their Girsanov
 // terms, which keep the mean and remove most of the variance.
 import type { ControlEquation } from "../../../formats/bundle.js";
-import type { Controller } from "../../../runtime/index.js";
 import { mean } from "../../../runtime/core/numerics/matrix.js";
-import { type Suite, drawSuite, type Scenario } from "../../../trainer/operator/scenarios/suite.js";
-import { rollOut, type RolloutStats } from "../../../trainer/operator/scenarios/rollout.js";
+import type { Controller } from "../../../runtime/index.js";
 import { readBundle } from "../../../trainer/core/files/read-bundle.js";
+import { rollOut, type RolloutStats } from "../../../trainer/operator/scenarios/rollout.js";
+import { type Suite, drawSuite, type Scenario } from "../../../trainer/operator/scenarios/suite.js";
 import { cpuSeconds, median, timed } from "./clock.js";
 import { type Contender, type Entrant, planner, rivalsOf, TICKS } from "./contenders.js";
 import { blackBoxes, plainCost } from "./costs.js";

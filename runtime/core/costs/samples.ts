@@ -1,5 +1,5 @@
-import { flatBowl } from "./bowl.js";
 import { matrix, solve } from "../numerics/matrix.js";
+import { flatBowl } from "./bowl.js";
 import {
   type BuiltCost,
   costValues,

@@ -4,16 +4,16 @@ import { writeFile } from "node:fs/promises";
 import { homedir } from "node:os";
 import { basename, dirname, join } from "node:path";
 import { messageOf, ThetaflowError } from "../../../formats/errors.js";
-import { badInput } from "../guards.js";
 import { localPath, pathFrom, readBytes } from "../files/disk.js";
+import { within } from "../files/text.js";
+import { badInput } from "../guards.js";
 import { encodeMap } from "./encode.js";
+import { badMap, type Grid } from "./grid.js";
 import { type Bytes, checkHeader, decodeImage, type Pixels } from "./image.js";
 import { MOST_YAML_BYTES, parseMetadata } from "./metadata.js";
 import { type LoadedMap, mapOf } from "./occupancy.js";
 import { type PictureOptions, readPicture as pictureFromContents } from "./picture.js";
 import { type MapFiles, readMap as mapFromContents } from "./read.js";
-import { within } from "../files/text.js";
-import { badMap, type Grid } from "./grid.js";
 
 /** Enough for an image's header, with a PGM's comments. */
 const HEADER_BYTES = 2 ** 16;

@@ -1,6 +1,6 @@
 // A grid as the two files of a ROS map.
-import { badInput } from "../guards.js";
 import { count, finite, isList, isRecord, listRule, positiveFinite } from "../../../formats/rules.js";
+import { badInput } from "../guards.js";
 import { checkCellCount, type Grid } from "./grid.js";
 import { FREE, OCCUPIED, savedShades, UNKNOWN } from "./occupancy.js";
 

@@ -1,9 +1,9 @@
 // An image from a file's bytes, whatever the file's name, or from pixels that a browser has decoded.
 import { ThetaflowError } from "../../../formats/errors.js";
-import { badInput } from "../guards.js";
 import { count, isList, isRecord } from "../../../formats/rules.js";
-import { badMap } from "./grid.js";
+import { badInput } from "../guards.js";
 import { bmp } from "./bmp.js";
+import { badMap } from "./grid.js";
 import { pgm } from "./pgm.js";
 import { png } from "./png.js";
 import { checkSize, type ImageFormat, latin1, luma, type Raster, WIDEN } from "./raster.js";

@@ -2,9 +2,9 @@
 // so quotes change nothing. Other keys are let through, since mapping tools add their own.
 import { ThetaflowError } from "../../../formats/errors.js";
 import { isRecord, show } from "../../../formats/rules.js";
-import { formatOf } from "./image.js";
-import { badMap } from "./grid.js";
 import { decodeText, parseYaml } from "../files/text.js";
+import { badMap } from "./grid.js";
+import { formatOf } from "./image.js";
 
 const modes = ["trinary", "scale", "raw"] as const;
 

@@ -1,7 +1,7 @@
 // A grid from a plain picture of a floor plan: dark lines on a light or clear background.
 import { ThetaflowError } from "../../../formats/errors.js";
-import { checkOptions } from "../guards.js";
 import { finite, flag, listRule, numberRule, positiveFinite, type Rules } from "../../../formats/rules.js";
+import { checkOptions } from "../guards.js";
 import { type Bytes, decodeImage, type Pixels } from "./image.js";
 import { cellsOf, FREE, histogramOf, type LoadedMap, OCCUPIED, savedShades, UNKNOWN } from "./occupancy.js";
 

@@ -1,5 +1,5 @@
-import { badInput } from "../guards.js";
 import { isRecord } from "../../../formats/rules.js";
+import { badInput } from "../guards.js";
 import { type Bytes, bytesOf, decodeImage, type Pixels } from "./image.js";
 import { parseMetadata } from "./metadata.js";
 import { type LoadedMap, mapOf } from "./occupancy.js";

@@ -1,7 +1,7 @@
 // Quaternions and rigid motions, for set-up code. They allocate, so no tick uses them.
 import type { Pose, Quaternion, Vector3 } from "../../../formats/arm.js";
-import { dot } from "./matrix.js";
 import { plus } from "../costs/bowl.js";
+import { dot } from "./matrix.js";
 
 export const IDENTITY: Pose = { position: [0, 0, 0], orientation: [0, 0, 0, 1] };
 

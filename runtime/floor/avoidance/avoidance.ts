@@ -1,12 +1,12 @@
 // Steering among movers. The policy is rolled out against them. If that runs any risk, a short search looks for a
 // cheaper manoeuvre, going on from the last tick's.
-import type { Clearance } from "../maps/clearance.js";
 import type { Drive } from "../drives/drive.js";
 import type { Command, Step } from "../drives/motion.js";
+import type { Clearance } from "../maps/clearance.js";
 import type { CostToGo } from "../planning/cost-to-go.js";
+import type { Scales } from "../scales.js";
 import { Draws, Manoeuvre } from "./manoeuvre.js";
 import { Rollout, type Situation } from "./rollout.js";
-import type { Scales } from "../scales.js";
 import { settings } from "./settings.js";
 
 const tuning = settings.search;

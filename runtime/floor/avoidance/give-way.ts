@@ -1,8 +1,8 @@
+import type { Clock } from "../../core/tick.js";
 import { Point } from "../drives/motion.js";
-import { MOVER_WIDTH, type Movers, RADIUS, X, Y } from "./movers.js";
 import type { Route } from "../driving/route.js";
 import type { Scales } from "../scales.js";
-import type { Clock } from "../../core/tick.js";
+import { MOVER_WIDTH, type Movers, RADIUS, X, Y } from "./movers.js";
 import { settings } from "./settings.js";
 
 const tuning = settings.giveWay;

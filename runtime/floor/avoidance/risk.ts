@@ -1,8 +1,8 @@
 // What it costs to pass near movers. Each is taken to hold its course, but may turn at any moment.
 import { Point, type Step } from "../drives/motion.js";
-import { DODGE, MOVER_WIDTH, type Movers, NearestMovers, RADIUS, SPEED, VX, VY, WARINESS, X, Y } from "./movers.js";
-import { STEPS } from "./manoeuvre.js";
 import type { Scales } from "../scales.js";
+import { STEPS } from "./manoeuvre.js";
+import { DODGE, MOVER_WIDTH, type Movers, NearestMovers, RADIUS, SPEED, VX, VY, WARINESS, X, Y } from "./movers.js";
 import { settings } from "./settings.js";
 
 const tuning = settings.risk;

@@ -1,16 +1,16 @@
-import { type Clearance, ClearanceProbe } from "../maps/clearance.js";
 import type { Drive } from "../drives/drive.js";
 import { Aim, Command, Motion, Step } from "../drives/motion.js";
-import type { Movers } from "./movers.js";
-import type { CostToGo } from "../planning/cost-to-go.js";
 import { type Guide, Slope } from "../driving/guide.js";
-import type { GiveWay } from "./give-way.js";
-import { type Manoeuvre, STEPS } from "./manoeuvre.js";
-import { Risk } from "./risk.js";
 import { Route } from "../driving/route.js";
-import type { Scales } from "../scales.js";
 import type { Stall } from "../driving/stall.js";
 import type { Steering } from "../driving/steering.js";
+import { type Clearance, ClearanceProbe } from "../maps/clearance.js";
+import type { CostToGo } from "../planning/cost-to-go.js";
+import type { Scales } from "../scales.js";
+import type { GiveWay } from "./give-way.js";
+import { type Manoeuvre, STEPS } from "./manoeuvre.js";
+import type { Movers } from "./movers.js";
+import { Risk } from "./risk.js";
 import { settings } from "./settings.js";
 
 const tuning = settings.rollout;

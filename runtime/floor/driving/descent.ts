@@ -1,5 +1,5 @@
-import { ClearanceProbe } from "../maps/clearance.js";
 import { Point } from "../drives/motion.js";
+import { ClearanceProbe } from "../maps/clearance.js";
 import type { CostToGo } from "../planning/cost-to-go.js";
 import { CLOSED, COST_OF_METRE, type Graph, UNIT_SLOWNESS } from "../planning/graph.js";
 

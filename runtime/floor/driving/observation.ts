@@ -1,10 +1,10 @@
 // What a policy is shown. A bundle's weights depend on every detail of this, so it is part of the bundle's format.
 import { BRAKING_PROBES } from "../../../formats/robot.js";
-import { type Clearance, ClearanceProbe } from "../maps/clearance.js";
 import type { Drive } from "../drives/drive.js";
 import { BrakingPath, type Motion, type Step } from "../drives/motion.js";
-import type { Route } from "./route.js";
+import { type Clearance, ClearanceProbe } from "../maps/clearance.js";
 import type { Scales } from "../scales.js";
+import type { Route } from "./route.js";
 
 /** Everything is in the robot's frame and of about size 1. */
 export class Observer {

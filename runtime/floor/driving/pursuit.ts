@@ -1,8 +1,8 @@
-import { type Clearance, ClearanceProbe } from "../maps/clearance.js";
 import type { Drive } from "../drives/drive.js";
 import { Aim, type Command, type Motion, type Step } from "../drives/motion.js";
-import type { Route } from "./route.js";
+import { type Clearance, ClearanceProbe } from "../maps/clearance.js";
 import type { Scales } from "../scales.js";
+import type { Route } from "./route.js";
 
 const tuning = {
   /** It aims at the point of the route that lies this share of a manoeuvre time ahead, or the nearest that it is shown. */

@@ -1,8 +1,8 @@
 import { Point } from "../drives/motion.js";
 import type { CostToGo } from "../planning/cost-to-go.js";
-import { Descent } from "./descent.js";
 import type { Graph } from "../planning/graph.js";
 import { Stop } from "../planning/targets.js";
+import { Descent } from "./descent.js";
 
 /** The most sides of nodes that one trace crosses. */
 const MOST_CROSSINGS = 1024;

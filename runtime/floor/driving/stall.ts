@@ -1,9 +1,9 @@
+import type { Clock } from "../../core/tick.js";
 import type { Drive } from "../drives/drive.js";
 import type { Motion, Step } from "../drives/motion.js";
+import type { Scales } from "../scales.js";
 import type { Route } from "./route.js";
 import type { Steering } from "./steering.js";
-import type { Scales } from "../scales.js";
-import type { Clock } from "../../core/tick.js";
 
 /** Times are in manoeuvre times, and lengths in radii. */
 const tuning = {

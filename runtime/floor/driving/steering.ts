@@ -1,13 +1,13 @@
 import type { Tolerance } from "../api.js";
-import type { Clearance } from "../maps/clearance.js";
 import type { Drive } from "../drives/drive.js";
 import { Aim, BrakingPath, type Command, type Motion, Point, type Step } from "../drives/motion.js";
 import { isAtRest, REST } from "../drives/rest.js";
+import type { Clearance } from "../maps/clearance.js";
+import type { Scales } from "../scales.js";
 import { Observer } from "./observation.js";
 import type { Perceptron } from "./perceptron.js";
 import { Pursuit } from "./pursuit.js";
 import type { Route } from "./route.js";
-import type { Scales } from "../scales.js";
 
 const tuning = {
   /** A robot that has stopped stays put until it is this many times as far as it aimed, so that noise does not set it off. */

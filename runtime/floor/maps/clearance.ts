@@ -1,7 +1,7 @@
-import { Point } from "../drives/motion.js";
 import type { Sliced } from "../../core/numerics/slices.js";
-import type { DistanceTile } from "./distance.js";
+import { Point } from "../drives/motion.js";
 import { Region } from "./changes.js";
+import type { DistanceTile } from "./distance.js";
 import { type Occupancy, SOLID, WALL } from "./occupancy.js";
 
 /** A point in the map's frame, and what `Clearance.measure` finds there. */

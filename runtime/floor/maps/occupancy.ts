@@ -1,6 +1,6 @@
-import { checkOptions } from "../../core/guards.js";
 import { count, finite, isRecord, list, listRule, numberRule, positiveFinite } from "../../../formats/rules.js";
 import { type Rule, type Rules, show } from "../../../formats/rules.js";
+import { checkOptions } from "../../core/guards.js";
 import { badMap, checkCellCount, type Grid, inCells, inMapFrame, type Patch } from "../../core/maps/grid.js";
 import type { Sliced } from "../../core/numerics/slices.js";
 import { Changes } from "./changes.js";

@@ -1,13 +1,13 @@
 import { ThetaflowError } from "../../../formats/errors.js";
-import { Clearance } from "../maps/clearance.js";
-import { createDistanceTile, MOST_REACH } from "../maps/distance.js";
-import { Region } from "../maps/changes.js";
-import { type Occupancy, OLD_MARK, SOLID } from "../maps/occupancy.js";
-import { Marks } from "../sensing/marks.js";
 import { inCells } from "../../core/maps/grid.js";
 import { atOnce, type Sliced } from "../../core/numerics/slices.js";
-import { Graph } from "./graph.js";
+import { Region } from "../maps/changes.js";
+import { Clearance } from "../maps/clearance.js";
+import { createDistanceTile, MOST_REACH } from "../maps/distance.js";
+import { type Occupancy, OLD_MARK, SOLID } from "../maps/occupancy.js";
 import type { Scales } from "../scales.js";
+import { Marks } from "../sensing/marks.js";
+import { Graph } from "./graph.js";
 
 /** Coarser cells are split until there are this many to a radius, since clearance is read between their corners. */
 const CELLS_PER_RADIUS = 4;

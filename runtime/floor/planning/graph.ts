@@ -1,9 +1,9 @@
 // The grid that routes are planned on. A node is a square block of cells, about half a radius wide. Two nodes are joined
 // if the robot fits somewhere on the side that they share, so a passage narrower than a block is not lost.
-import type { Clearance } from "../maps/clearance.js";
-import { Region } from "../maps/changes.js";
-import type { Point } from "../drives/motion.js";
 import type { Sliced } from "../../core/numerics/slices.js";
+import type { Point } from "../drives/motion.js";
+import { Region } from "../maps/changes.js";
+import type { Clearance } from "../maps/clearance.js";
 import type { Scales } from "../scales.js";
 
 /** In `east` and `north`: the robot fits nowhere on this side. */

@@ -1,10 +1,10 @@
 import { Job, LatestWins } from "../../core/job.js";
 import type { Sliced } from "../../core/numerics/slices.js";
-import type { Clearance } from "../maps/clearance.js";
 import type { Failure } from "../../core/report.js";
 import type { Body } from "../body.js";
 import { Point } from "../drives/motion.js";
 import { Descent } from "../driving/descent.js";
+import type { Clearance } from "../maps/clearance.js";
 import type { CostSolver, CostToGo } from "./cost-to-go.js";
 import type { Floor } from "./floor.js";
 import { type MapListener, type SharedMap } from "./shared-map.js";

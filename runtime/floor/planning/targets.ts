@@ -1,11 +1,11 @@
 // Where a robot may stop, and what stopping there costs: the values that marching begins from.
 import { ThetaflowError } from "../../../formats/errors.js";
 import { show } from "../../../formats/rules.js";
-import { ClearanceProbe } from "../maps/clearance.js";
 import { type CheckedCost, checkedCost, type Cost } from "../../core/costs/cost.js";
 import { alternativesOf, type Goal, structureOf } from "../../core/costs/structure.js";
 import type { Kinematics } from "../drives/drive.js";
 import { Point } from "../drives/motion.js";
+import { ClearanceProbe } from "../maps/clearance.js";
 import type { Graph } from "./graph.js";
 
 /** A goal where the robot does not fit moves by at most this many times the room that it needs. */

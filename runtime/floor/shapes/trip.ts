@@ -1,7 +1,7 @@
 // What the routers are asked, and what they answer.
+import type { Clearance } from "../maps/clearance.js";
 import type { Arc, Placed, Pose } from "./arc.js";
 import type { Disc } from "./cover.js";
-import type { Clearance } from "../maps/clearance.js";
 import type { Goal } from "./search/goals.js";
 import type { NoRoute } from "./search/search.js";
 import type { Vehicle } from "./vehicle.js";

@@ -1,9 +1,9 @@
 import type { Robot } from "../../../formats/robot.js";
 import { readVector } from "../../core/guards.js";
+import { type Grid, inCells } from "../../core/maps/grid.js";
+import { kinematicsOf } from "../drives/all.js";
 import type { Kinematics } from "../drives/drive.js";
 import { Command, Motion, Step } from "../drives/motion.js";
-import { kinematicsOf } from "../drives/all.js";
-import { type Grid, inCells } from "../../core/maps/grid.js";
 import { keepsLimits } from "./limits.js";
 import { outlineAt, outlineToSolid } from "./outline.js";
 

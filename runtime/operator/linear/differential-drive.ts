@@ -1,6 +1,6 @@
 import { ThetaflowError } from "../../../formats/errors.js";
-import { badInput, checkOptions, readVector } from "../../core/guards.js";
 import { bound, finite, positiveFinite } from "../../../formats/rules.js";
+import { badInput, checkOptions, readVector } from "../../core/guards.js";
 
 export interface DriveOptions {
   /**

@@ -1,7 +1,7 @@
 import type { ControlEquation, Equation, Matrix } from "../../../formats/bundle.js";
 import { ThetaflowError } from "../../../formats/errors.js";
-import { badInput, readVector } from "../../core/guards.js";
 import { finite, listRule, show } from "../../../formats/rules.js";
+import { badInput, readVector } from "../../core/guards.js";
 import { mapSpectrum } from "../../core/numerics/eigen.js";
 import {
   apply,

@@ -1,8 +1,8 @@
-import type { Limits } from "../../core/limits.js";
 import type { Equation } from "../../../formats/bundle.js";
-import { controlProblem } from "./dynamics.js";
-import { checkOptions } from "../../core/guards.js";
 import { bound, listRule } from "../../../formats/rules.js";
+import { checkOptions } from "../../core/guards.js";
+import type { Limits } from "../../core/limits.js";
+import { controlProblem } from "./dynamics.js";
 
 /** Holds a runtime's limits, for every plan that it makes. */
 export class Limiter {

@@ -1,12 +1,12 @@
-import type { Path } from "../../core/path.js";
 import type { Equation } from "../../../formats/bundle.js";
 import { ThetaflowError } from "../../../formats/errors.js";
-import { controlProblem, createStepper, halfForm, holdingControl, readSetPoint } from "./dynamics.js";
-import { badInput, checkOptions, readVector } from "../../core/guards.js";
 import { callable, count, finite, flag, integer, list, record, show } from "../../../formats/rules.js";
 import type { Rules } from "../../../formats/rules.js";
-import { obstacleCost, type RunningCost } from "./obstacles.js";
+import { badInput, checkOptions, readVector } from "../../core/guards.js";
 import { type Random, seededRandom } from "../../core/numerics/random.js";
+import type { Path } from "../../core/path.js";
+import { controlProblem, createStepper, halfForm, holdingControl, readSetPoint } from "./dynamics.js";
+import { obstacleCost, type RunningCost } from "./obstacles.js";
 
 /** Anything that steers: a runtime, a plan, or your own. It returns the control, or leaves it in `out`. */
 export interface Controller {

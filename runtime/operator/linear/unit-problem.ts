@@ -1,5 +1,6 @@
-import type { Quadratic } from "../../core/costs/quadratic-form.js";
 import type { Box, ControlEquation, Matrix } from "../../../formats/bundle.js";
+import { ThetaflowError } from "../../../formats/errors.js";
+import type { Quadratic } from "../../core/costs/quadratic-form.js";
 import {
   apply,
   cholesky,
@@ -12,7 +13,6 @@ import {
   solve,
   transpose,
 } from "../../core/numerics/matrix.js";
-import { ThetaflowError } from "../../../formats/errors.js";
 
 /** The map x = centre + halfWidth ⊙ y that takes [−1, 1]ᵈ onto a box. */
 export interface Frame {

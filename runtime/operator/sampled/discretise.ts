@@ -1,9 +1,9 @@
 // The unit problem with its control held for each tick. Matrices here act on [y, v, 1]: the state, the control, and a
 // constant that carries the drift and the linear terms.
 import type { Matrix } from "../../../formats/bundle.js";
-import type { UnitProblem } from "../linear/unit-problem.js";
 import type { Quadratic } from "../../core/costs/quadratic-form.js";
 import { add, exponential, matrix, multiply, normOf, scaled, transpose } from "../../core/numerics/matrix.js";
+import type { UnitProblem } from "../linear/unit-problem.js";
 
 /** A problem and the rate at which it is sampled. */
 export interface Sampling {

@@ -1,12 +1,12 @@
 // Where a robot should end up: the local minima of the terminal cost among the equilibria of the dynamics.
 import type { Matrix } from "../../../formats/bundle.js";
 import { plus } from "../../core/costs/bowl.js";
-import { halfForm } from "../linear/dynamics.js";
-import type { UnitProblem } from "../linear/unit-problem.js";
 import type { Quadratic } from "../../core/costs/quadratic-form.js";
 import { eigen, mapSpectrum } from "../../core/numerics/eigen.js";
 import { apply, dot, matrix, multiply, normOf, transpose } from "../../core/numerics/matrix.js";
 import { pacer, type Sliced } from "../../core/numerics/slices.js";
+import { halfForm } from "../linear/dynamics.js";
+import type { UnitProblem } from "../linear/unit-problem.js";
 
 /** An affine set of states with the controls that hold them, each as [y, v]. */
 export interface Equilibria {

@@ -1,16 +1,16 @@
 // Makes the control law of a plan whose control is held for a period. docs/operator/guide.md describes it.
 import type { Bundle, ControlEquation, CorrectionSpec, Matrix } from "../../../formats/bundle.js";
 import { ThetaflowError } from "../../../formats/errors.js";
-import { controlProblem, halfForm } from "../linear/dynamics.js";
-import { controlScale, unitProblem } from "../linear/unit-problem.js";
 import type { Quadratic } from "../../core/costs/quadratic-form.js";
 import { add, apply, diagonal, matrix, scaled } from "../../core/numerics/matrix.js";
 import type { Trajectory } from "../../core/numerics/ode/trajectory.js";
 import type { Sliced } from "../../core/numerics/slices.js";
-import type { Limiter } from "../linear/limiter.js";
 import type { Evaluator, Probe, Start } from "../ansatz.js";
-import { layoutOf, startRows } from "../soft-min/row.js";
 import { type Feedback, GradientFeedback } from "../feedback.js";
+import { controlProblem, halfForm } from "../linear/dynamics.js";
+import type { Limiter } from "../linear/limiter.js";
+import { controlScale, unitProblem } from "../linear/unit-problem.js";
+import { layoutOf, startRows } from "../soft-min/row.js";
 import type { Sampling } from "./discretise.js";
 import { FreeEndTime } from "./free-end-time.js";
 import { HALF_TICK, scheduleGains } from "./gain-schedule.js";

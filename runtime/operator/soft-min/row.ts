@@ -4,8 +4,8 @@
 //
 // Without a correction δ is zero and the row ends after c.
 import type { CorrectionSpec } from "../../../formats/bundle.js";
-import { add, apply, diagonal, inverse } from "../../core/numerics/matrix.js";
 import type { Quadratic } from "../../core/costs/quadratic-form.js";
+import { add, apply, diagonal, inverse } from "../../core/numerics/matrix.js";
 
 /** Where each block of a row begins. P, [axis][axis], begins at 0. */
 export interface RowLayout {

@@ -1,11 +1,11 @@
 import type { SoftMinSpec } from "../../../formats/bundle.js";
-import { controlProblem } from "../linear/dynamics.js";
-import { createSoftMinFit } from "./fit/fit.js";
-import { type UnitProblem, unitProblem } from "../linear/unit-problem.js";
 import type { Ansatz, AnsatzSetting, Evaluator } from "../ansatz.js";
+import { controlProblem } from "../linear/dynamics.js";
+import { type UnitProblem, unitProblem } from "../linear/unit-problem.js";
 import { plainReader, type Reader, type UnitProbe } from "./evaluation/plain.js";
-import { layoutOf } from "./row.js";
 import { loadSimdReaders } from "./evaluation/simd.js";
+import { createSoftMinFit } from "./fit/fit.js";
+import { layoutOf } from "./row.js";
 import { softMinStart } from "./start.js";
 
 /** How far past the domain's edge, in half-widths, the correction takes to fade out. */

@@ -1,11 +1,11 @@
 import type { Box, SoftMinSpec } from "../../../formats/bundle.js";
 import { ThetaflowError } from "../../../formats/errors.js";
-import { badInput, readVector } from "../../core/guards.js";
 import { isList, show } from "../../../formats/rules.js";
-import { add, cholesky, diagonal, matrix } from "../../core/numerics/matrix.js";
-import { toUnitQuadratic, type UnitProblem } from "../linear/unit-problem.js";
 import type { Quadratic } from "../../core/costs/quadratic-form.js";
+import { badInput, readVector } from "../../core/guards.js";
+import { add, cholesky, diagonal, matrix } from "../../core/numerics/matrix.js";
 import type { AnsatzSetting, Parameters, Start } from "../ansatz.js";
+import { toUnitQuadratic, type UnitProblem } from "../linear/unit-problem.js";
 import { startRows } from "./row.js";
 
 /** The terms ½xᵀPx + rᵀx + c, from P [term][axis][axis], r [term][axis] and c [term]. */

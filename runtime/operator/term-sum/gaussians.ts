@@ -1,10 +1,10 @@
 // u = 2ε Σᵢ wᵢ exp(−½ |aᵢ ⊙ (y − bᵢ)|²) in unit coordinates y. A row of θ is [term][w, log a (d), b (d)].
 import type { GaussiansSpec } from "../../../formats/bundle.js";
 import { ThetaflowError } from "../../../formats/errors.js";
-import { unitProblem } from "../linear/unit-problem.js";
 import type { Ansatz, AnsatzSetting } from "../ansatz.js";
-import { checkResidual } from "./residual-check.js";
+import { unitProblem } from "../linear/unit-problem.js";
 import type { Kernel, TermSum } from "./kernel.js";
+import { checkResidual } from "./residual-check.js";
 import { readBlocks, requireRange, termSumAnsatz } from "./term-sum.js";
 
 /** The largest trained drift under the control, in half-widths per horizon: a root mean square over axes and points. */

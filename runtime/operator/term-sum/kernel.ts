@@ -1,7 +1,7 @@
 import type { Box } from "../../../formats/bundle.js";
-import type { Frame } from "../linear/unit-problem.js";
 import type { Random } from "../../core/numerics/random.js";
 import type { Parameters } from "../ansatz.js";
+import type { Frame } from "../linear/unit-problem.js";
 
 /** u_θ at one point, in unit scales. Numbers pass through its fields, so that no call allocates. */
 export interface Kernel {

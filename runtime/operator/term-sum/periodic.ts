@@ -1,8 +1,8 @@
 // u = Σᵢ cᵢ tanh(aᵢ·sin φ + eᵢ·cos φ − bᵢ), with φ = π(y − β) in unit coordinates y.
 // A row of θ is β (d), then [term][a (d), e (d), b, c]. With e = 0 this is the ansatz of Gaby and Ye.
 import type { Box, PeriodicSpec } from "../../../formats/bundle.js";
-import { frameOf } from "../linear/unit-problem.js";
 import type { Ansatz, AnsatzSetting } from "../ansatz.js";
+import { frameOf } from "../linear/unit-problem.js";
 import type { Kernel, TermSum } from "./kernel.js";
 import { readBlocks, requireRange, termSumAnsatz } from "./term-sum.js";
 

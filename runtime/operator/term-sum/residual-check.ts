@@ -1,5 +1,5 @@
-import { seededRandom } from "../../core/numerics/random.js";
 import { interpolate, type Trajectory } from "../../core/numerics/ode/trajectory.js";
+import { seededRandom } from "../../core/numerics/random.js";
 import type { Sliced } from "../../core/numerics/slices.js";
 import type { Start } from "../ansatz.js";
 import type { Kernel } from "./kernel.js";

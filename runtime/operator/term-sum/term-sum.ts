@@ -1,10 +1,10 @@
 // What the Gaussian and the periodic ansatz have in common: one row of θ is a whole function, a sum of like terms.
 import type { Box } from "../../../formats/bundle.js";
 import { ThetaflowError } from "../../../formats/errors.js";
-import { readVector } from "../../core/guards.js";
 import { show } from "../../../formats/rules.js";
-import { seededRandom } from "../../core/numerics/random.js";
+import { readVector } from "../../core/guards.js";
 import { interpolate, type Trajectory } from "../../core/numerics/ode/trajectory.js";
+import { seededRandom } from "../../core/numerics/random.js";
 import type { Ansatz, Evaluator, Parameters, Start } from "../ansatz.js";
 import { fitTermSum } from "./fit.js";
 import type { TermSum } from "./kernel.js";

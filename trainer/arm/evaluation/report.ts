@@ -1,6 +1,6 @@
 // An arm's evaluation in words, a table and a chart.
-import type { Figure } from "../../core/plots/figure.js";
 import { scatterChart } from "../../core/plots/chart.js";
+import type { Figure } from "../../core/plots/figure.js";
 import { formatNumber } from "../../core/plots/scale.js";
 import type { ArmComparison, ArmEvaluation } from "./evaluate.js";
 import type { ArmFigures } from "./moves.js";

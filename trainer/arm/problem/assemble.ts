@@ -3,8 +3,8 @@ import type { ArmJoint, ArmSpec, Pose } from "../../../formats/arm.js";
 import { armLimits } from "../../../formats/schema/arm.js";
 import { jointPose } from "../../../runtime/arm/kinematics/chain.js";
 import { compose, IDENTITY } from "../../../runtime/core/numerics/poses.js";
-import { badArm } from "./faults.js";
 import { shown, suggestion } from "../../core/files/validate.js";
+import { badArm } from "./faults.js";
 import type { JointInput } from "./input.js";
 import { hasAxis, type Urdf, type UrdfJoint } from "./urdf.js";
 

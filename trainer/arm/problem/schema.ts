@@ -1,7 +1,7 @@
 // What the `arm` key of a problem file may hold.
 import { armLimits } from "../../../formats/schema/arm.js";
-import type { Schema } from "../../core/files/validate.js";
 import { about, anyOf, kind, number, positive, record, text } from "../../core/files/schema-parts.js";
+import type { Schema } from "../../core/files/validate.js";
 
 const listOf = (items: Schema, maxItems?: number): Schema => ({ type: "array", items, maxItems });
 const exactly = (count: number, items: Schema): Schema => ({ ...listOf(items, count), minItems: count });

@@ -1,8 +1,8 @@
 // Reads the links, collision shapes and joints of a URDF, versions 1.0 and 1.1: https://wiki.ros.org/urdf/XML.
 import type { ArmJoint, Pose, Vector3 } from "../../../formats/arm.js";
 import { fromRpy, IDENTITY, normalised } from "../../../runtime/core/numerics/poses.js";
-import { badArm } from "./faults.js";
 import { shown, suggestion } from "../../core/files/validate.js";
+import { badArm } from "./faults.js";
 import type { Element } from "./xml.js";
 
 /** Centred on its origin. A cylinder or a capsule lies along z. */

@@ -1,7 +1,7 @@
 // Elements of an XML file, with attributes read as the URDF specification spells them.
 import { importPeer, messageOf } from "../../../formats/errors.js";
-import { badArm, textOf } from "./faults.js";
 import { shown } from "../../core/files/validate.js";
+import { badArm, textOf } from "./faults.js";
 
 /** As fast-xml-parser gives it when it keeps the order: the children under the tag, and the attributes under ":@". */
 type Node = Record<string, unknown>;

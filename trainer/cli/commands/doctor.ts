@@ -1,14 +1,14 @@
 import { importPeer, messageOf } from "../../../formats/errors.js";
 import { isRobotBundle } from "../../../formats/kinds.js";
 import { recordModel } from "../../../formats/onnx/record.js";
+import { encodeMap, readMap } from "../../../runtime/floor/maps/index.js";
 import { builtIn } from "../../../runtime/operator/engines/built-in.js";
 import type { Engine } from "../../../runtime/operator/engines/engine.js";
 import { ortNode } from "../../../runtime/operator/engines/ort-node.js";
 import { ortWeb } from "../../../runtime/operator/engines/ort-web.js";
-import { encodeMap, readMap } from "../../../runtime/floor/maps/index.js";
 import { surveyBackends } from "../../core/backends/select.js";
-import { simulateJourney } from "../../floor/evaluation/journey.js";
 import { readBundle } from "../../core/files/read-bundle.js";
+import { simulateJourney } from "../../floor/evaluation/journey.js";
 import { shippedBundle } from "../bundles.js";
 import type { Command } from "../command.js";
 import { aligned } from "../terminal.js";

@@ -1,10 +1,10 @@
 import { basename, extname } from "node:path";
+import { isRecord } from "../../../formats/rules.js";
+import { checkOutput } from "../../core/files/check-output.js";
+import { readDocument } from "../../core/files/documents.js";
+import { writeAtomic } from "../../core/files/write-atomic.js";
 import { type AnyEvaluation, evaluate } from "../../evaluate.js";
 import { renderReport, tableOf } from "../../report.js";
-import { checkOutput } from "../../core/files/check-output.js";
-import { writeAtomic } from "../../core/files/write-atomic.js";
-import { readDocument } from "../../core/files/documents.js";
-import { isRecord } from "../../../formats/rules.js";
 import { bundlePath } from "../bundles.js";
 import { misuse, numberFlag, type Command } from "../command.js";
 import { aligned, toJson } from "../terminal.js";

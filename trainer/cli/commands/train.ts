@@ -1,13 +1,13 @@
 import { extname } from "node:path";
 import { type AnyBundle, type BundleKind, kindOf } from "../../../formats/kinds.js";
 import { checkBackendChoice } from "../../core/backends/choice.js";
-import { formatNumber } from "../../core/plots/scale.js";
-import { settingsSchema } from "../../core/training/settings-schema.js";
-import { checkSettings } from "../../core/training/check-settings.js";
 import { shown } from "../../core/files/validate.js";
-import { train } from "../../train.js";
+import { formatNumber } from "../../core/plots/scale.js";
+import { checkSettings } from "../../core/training/check-settings.js";
 import type { TrainOptions, TrainResult } from "../../core/training/options.js";
 import type { Settings } from "../../core/training/settings.js";
+import { settingsSchema } from "../../core/training/settings-schema.js";
+import { train } from "../../train.js";
 import { misuse, numberFlag, type Call, type Command, type Flag, type Result } from "../command.js";
 import { progressView } from "../progress.js";
 import { interruptible } from "../signals.js";

@@ -1,9 +1,9 @@
 import { ThetaflowError } from "../../../formats/errors.js";
+import { isRecord } from "../../../formats/rules.js";
+import { faults, shown, summary } from "../files/validate.js";
 import { paperPreset, type Settings } from "./settings.js";
 import type { SettingsInput } from "./settings.js";
 import { settingsSchema } from "./settings-schema.js";
-import { faults, shown, summary } from "../files/validate.js";
-import { isRecord } from "../../../formats/rules.js";
 
 /** Checks training settings, spells out a preset and drops what is undefined. Throws "bad-option". */
 export function checkSettings(input: SettingsInput): Partial<Settings> {

@@ -3,10 +3,10 @@ import type { CurvePoint } from "../../../formats/bundle.js";
 import { seal, unseal } from "../../../formats/container.js";
 import { messageOf, ThetaflowError } from "../../../formats/errors.js";
 import { bytesToFloats, floatsToBytes } from "../../../formats/floats.js";
-import { mapNamed, type Weight } from "../nn/layers.js";
 import { writeAtomic } from "../files/write-atomic.js";
-import type { Settings } from "./settings.js";
+import { mapNamed, type Weight } from "../nn/layers.js";
 import type { Named } from "../nn/layers.js";
+import type { Settings } from "./settings.js";
 
 const VERSION = 1;
 

@@ -1,7 +1,7 @@
 import * as tf from "@tensorflow/tfjs";
 import { seededRandom } from "../../../runtime/core/numerics/random.js";
-import { mapNamed, type Named, type Weight } from "../nn/layers.js";
 import { releaseConstants } from "../nn/constants.js";
+import { mapNamed, type Named, type Weight } from "../nn/layers.js";
 import { readWeights } from "../nn/weights.js";
 import { createOptimiser, flatten, type Optimiser } from "./optimisers.js";
 import type { Settings } from "./settings.js";

@@ -4,8 +4,8 @@ import * as tf from "@tensorflow/tfjs";
 import { scalar } from "../nn/constants.js";
 import { mapNamed, type Named } from "../nn/layers.js";
 import { packingOf } from "../nn/packing.js";
-import type { Settings } from "./settings.js";
 import { turnTowardEigenvectors } from "./eigenbasis.js";
+import type { Settings } from "./settings.js";
 
 /** Call its methods inside `tf.tidy`. */
 export interface Optimiser {

@@ -1,15 +1,15 @@
 // What `train` checks before it reads a problem, so that a slip in its options costs neither a file nor a run.
 import { stat } from "node:fs/promises";
 import { ThetaflowError } from "../../../formats/errors.js";
-import { checkOptions } from "../../../runtime/core/guards.js";
 import { callable, flag, numberRule, type Rule, type Rules } from "../../../formats/rules.js";
+import { checkOptions } from "../../../runtime/core/guards.js";
 import { type BackendChoice, checkBackendChoice } from "../backends/choice.js";
 import { checkOutput } from "../files/check-output.js";
-import type { SettingsInput } from "./settings.js";
-import { settingsSchema } from "./settings-schema.js";
 import { checkSettings } from "./check-settings.js";
 import type { TrainOptions } from "./options.js";
+import type { SettingsInput } from "./settings.js";
 import type { Settings } from "./settings.js";
+import { settingsSchema } from "./settings-schema.js";
 
 type RunOptions = Omit<TrainOptions, keyof SettingsInput>;
 

@@ -1,9 +1,9 @@
 import type { Robot, RobotBundle } from "../../../formats/robot.js";
-import { goal, loadRuntime, type Progress, type Runtime } from "../../../runtime/index.js";
 import type { Grid } from "../../../runtime/core/maps/grid.js";
-import { SimulatedRobot } from "../../../runtime/floor/simulation/robot.js";
-import { outlineAt } from "../../../runtime/floor/simulation/outline.js";
 import { mean } from "../../../runtime/core/numerics/matrix.js";
+import { outlineAt } from "../../../runtime/floor/simulation/outline.js";
+import { SimulatedRobot } from "../../../runtime/floor/simulation/robot.js";
+import { goal, loadRuntime, type Progress, type Runtime } from "../../../runtime/index.js";
 import type { Point } from "../../core/plots/svg.js";
 import type { Trips } from "../scenarios/trips.js";
 

@@ -2,13 +2,13 @@
 import { ThetaflowError } from "../../../formats/errors.js";
 import { isShaped, type RobotBundle } from "../../../formats/robot.js";
 import type { Grid } from "../../../runtime/core/maps/grid.js";
-import { readMap } from "../../../runtime/floor/maps/node.js";
 import { seededRandom } from "../../../runtime/core/numerics/random.js";
 import type { Progress } from "../../../runtime/core/report.js";
-import type { Point } from "../../core/plots/svg.js";
+import { readMap } from "../../../runtime/floor/maps/node.js";
 import { FIRST_STREAM } from "../../core/findings.js";
-import { drawTrips, pursuitBundle, randomTrips, type Trips } from "../scenarios/trips.js";
 import type { Findings } from "../../core/findings.js";
+import type { Point } from "../../core/plots/svg.js";
+import { drawTrips, pursuitBundle, randomTrips, type Trips } from "../scenarios/trips.js";
 import { driveTrips, figuresOf, type FloorFigures, outlinesOf, pathOf, type TripResult } from "./closed-loop.js";
 
 export interface FloorOptions {

@@ -1,10 +1,10 @@
 // One trip between places that a user chose, and why it failed if it did.
 import type { RobotBundle } from "../../../formats/robot.js";
-import { goal, loadRuntime, type Runtime } from "../../../runtime/index.js";
 import type { Grid } from "../../../runtime/core/maps/grid.js";
 import { manoeuvreTime } from "../../../runtime/floor/scales.js";
-import { extentOf } from "./plot.js";
+import { goal, loadRuntime, type Runtime } from "../../../runtime/index.js";
 import { deadlineOf, driveTrip, GAP_RANGE, type TripResult } from "./closed-loop.js";
+import { extentOf } from "./plot.js";
 
 export interface Journey extends Pick<TripResult, "seconds" | "length" | "states"> {
   readonly from: readonly number[];

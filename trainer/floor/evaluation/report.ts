@@ -1,11 +1,11 @@
 // A wheeled robot's evaluation in words, a table and charts.
 import { scatterChart } from "../../core/plots/chart.js";
-import { floorChart, footprintLines } from "./plot.js";
+import { type Figure, trainingChart } from "../../core/plots/figure.js";
 import { formatNumber } from "../../core/plots/scale.js";
 import { colourOf } from "../../core/plots/svg.js";
-import { type Figure, trainingChart } from "../../core/plots/figure.js";
 import type { FloorFigures } from "./closed-loop.js";
 import type { FloorEvaluation } from "./evaluate.js";
+import { floorChart, footprintLines } from "./plot.js";
 
 const [OURS, GOAL, BASELINE] = [0, 1, 4].map(colourOf);
 

@@ -1,15 +1,15 @@
 // The robots in training. Most go on from part of the way through their last rollout, so that training sees the states
 // that the policy really reaches.
-import { Occupancy } from "../../../runtime/floor/maps/occupancy.js";
+import type { Random } from "../../../runtime/core/numerics/random.js";
+import { atOnce } from "../../../runtime/core/numerics/slices.js";
 import type { Drive } from "../../../runtime/floor/drives/drive.js";
 import { Motion } from "../../../runtime/floor/drives/motion.js";
+import { Route } from "../../../runtime/floor/driving/route.js";
 import { ClearanceProbe } from "../../../runtime/floor/maps/clearance.js";
-import type { Random } from "../../../runtime/core/numerics/random.js";
+import { Occupancy } from "../../../runtime/floor/maps/occupancy.js";
 import { CostSolver, type CostToGo } from "../../../runtime/floor/planning/cost-to-go.js";
 import { Floor } from "../../../runtime/floor/planning/floor.js";
-import { Route } from "../../../runtime/floor/driving/route.js";
 import type { Scales } from "../../../runtime/floor/scales.js";
-import { atOnce } from "../../../runtime/core/numerics/slices.js";
 import { randomFloor } from "../scenarios/random-floor.js";
 
 const [FLOORS, GOALS_A_FLOOR] = [80, 3];

@@ -2,9 +2,9 @@
 // so they are differentiated by finite differences, with each step's route held fixed.
 import type { Drive } from "../../../runtime/floor/drives/drive.js";
 import { Command, Motion, Step } from "../../../runtime/floor/drives/motion.js";
-import type { CostToGo } from "../../../runtime/floor/planning/cost-to-go.js";
 import { Observer } from "../../../runtime/floor/driving/observation.js";
 import { Route } from "../../../runtime/floor/driving/route.js";
+import type { CostToGo } from "../../../runtime/floor/planning/cost-to-go.js";
 import type { Scales } from "../../../runtime/floor/scales.js";
 import type { PolicyTape } from "./network.js";
 import { Objective, weights } from "./objective.js";

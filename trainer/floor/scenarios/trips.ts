@@ -1,10 +1,10 @@
 import { NO_TRAINING } from "../../../formats/bundle.js";
 import type { Robot, RobotBundle } from "../../../formats/robot.js";
-import { goal, loadRuntime } from "../../../runtime/index.js";
 import { type Grid, inMapFrame } from "../../../runtime/core/maps/grid.js";
-import { distanceToSolid } from "../../../runtime/floor/simulation/robot.js";
-import { Collider } from "../../../runtime/floor/shapes/collider.js";
 import type { Random } from "../../../runtime/core/numerics/random.js";
+import { Collider } from "../../../runtime/floor/shapes/collider.js";
+import { distanceToSolid } from "../../../runtime/floor/simulation/robot.js";
+import { goal, loadRuntime } from "../../../runtime/index.js";
 import { randomFloor } from "./random-floor.js";
 
 /** One goal on a floor, and the poses from which robots set out for it. */

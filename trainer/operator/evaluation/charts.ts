@@ -1,10 +1,10 @@
-import { BASELINE, type Figure, NEUTRAL, OURS, trainingChart } from "../../core/plots/figure.js";
 import { obstacleCost } from "../../../runtime/operator/linear/obstacles.js";
+import type { Spread } from "../../core/findings.js";
 import { lineChart, scatterChart, type Sample } from "../../core/plots/chart.js";
+import { BASELINE, type Figure, NEUTRAL, OURS, trainingChart } from "../../core/plots/figure.js";
 import { mapChart } from "../../core/plots/map.js";
 import { formatNumber, formatPercent } from "../../core/plots/scale.js";
 import type { ControlEvaluation, Evaluation, EvolutionEvaluation, GridFindings } from "./evaluation.js";
-import type { Spread } from "../../core/findings.js";
 
 const band = (spreads: readonly Spread[]): Sample[] =>
   spreads.map(({ time, mean, low, high }) => ({ x: time, y: mean, low, high }));

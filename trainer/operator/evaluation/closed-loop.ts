@@ -1,13 +1,13 @@
 import type { Bundle, ControlEquation } from "../../../formats/bundle.js";
-import { controlProblem } from "../../../runtime/operator/linear/dynamics.js";
-import { loadRuntime } from "../../../runtime/index.js";
 import { mean } from "../../../runtime/core/numerics/matrix.js";
-import type { Plan } from "../../../runtime/operator/plan.js";
 import type { Report } from "../../../runtime/core/report.js";
+import { loadRuntime } from "../../../runtime/index.js";
+import { controlProblem } from "../../../runtime/operator/linear/dynamics.js";
+import type { Plan } from "../../../runtime/operator/plan.js";
 import { exactModel } from "../fields/exact.js";
 import { USE_A_ROBOT_BUNDLE } from "../problem/map-obstacle.js";
-import { drawSuite, type Suite, type SuiteOptions, type Scenario } from "../scenarios/suite.js";
 import { rollOut, failedRollouts, type RolloutStats } from "../scenarios/rollout.js";
+import { drawSuite, type Suite, type SuiteOptions, type Scenario } from "../scenarios/suite.js";
 
 /** Means over goals, starts and runs. */
 export interface ClosedLoop {

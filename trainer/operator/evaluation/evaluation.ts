@@ -1,6 +1,6 @@
 // What `evaluate` finds. docs/reference/cli.md says how each figure is measured.
-import type { Findings, Spread } from "../../core/findings.js";
 import type { Box, Obstacle } from "../../../formats/bundle.js";
+import type { Findings, Spread } from "../../core/findings.js";
 import type { Point } from "../../core/plots/svg.js";
 import type { ClosedLoop } from "./closed-loop.js";
 

@@ -1,15 +1,15 @@
 import type { Bundle, EvolutionEquation } from "../../../formats/bundle.js";
-import { RANGE_DEVIATIONS } from "../../../runtime/operator/term-sum/periodic.js";
-import { loadRuntime } from "../../../runtime/index.js";
-import type { Plan } from "../../../runtime/operator/plan.js";
 import { seededRandom } from "../../../runtime/core/numerics/random.js";
 import type { Report } from "../../../runtime/core/report.js";
+import { loadRuntime } from "../../../runtime/index.js";
 import { frameOf } from "../../../runtime/operator/linear/unit-problem.js";
-import { periodicStarts } from "../scenarios/periodic-starts.js";
-import type { StartFamily } from "../problem/problem.js";
+import type { Plan } from "../../../runtime/operator/plan.js";
+import { RANGE_DEVIATIONS } from "../../../runtime/operator/term-sum/periodic.js";
 import { FIRST_STREAM } from "../../core/findings.js";
-import type { EvolutionEvaluation } from "./evaluation.js";
 import type { Findings } from "../../core/findings.js";
+import type { StartFamily } from "../problem/problem.js";
+import { periodicStarts } from "../scenarios/periodic-starts.js";
+import type { EvolutionEvaluation } from "./evaluation.js";
 import { sampleTimes, spreadOver } from "./spread.js";
 
 const RESIDUAL_POINTS = 64;

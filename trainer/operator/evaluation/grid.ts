@@ -4,8 +4,8 @@ import type { ControlEquation } from "../../../formats/bundle.js";
 import { ThetaflowError } from "../../../formats/errors.js";
 import type { Cost } from "../../../runtime/core/costs/cost.js";
 import { apply, multiply } from "../../../runtime/core/numerics/matrix.js";
-import { controlGain } from "../../../runtime/operator/linear/unit-problem.js";
 import { halfForm } from "../../../runtime/operator/linear/dynamics.js";
+import { controlGain } from "../../../runtime/operator/linear/unit-problem.js";
 import { nodesOf, pointwise, type BatchCost, type Lattice } from "../problem/tabulate.js";
 import { runningOf } from "../scenarios/suite.js";
 

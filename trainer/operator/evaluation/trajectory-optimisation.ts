@@ -3,9 +3,9 @@ import { aboutZero, embedded, flatBowl } from "../../../runtime/core/costs/bowl.
 import { structureOf } from "../../../runtime/core/costs/structure.js";
 import { inner, minimise, type Minimum, type Objective } from "../../../runtime/core/numerics/lbfgs.js";
 import { dot } from "../../../runtime/core/numerics/matrix.js";
-import { halfForm } from "../../../runtime/operator/linear/dynamics.js";
 import type { Random } from "../../../runtime/core/numerics/random.js";
 import { atOnce } from "../../../runtime/core/numerics/slices.js";
+import { halfForm } from "../../../runtime/operator/linear/dynamics.js";
 import { toUnitQuadratic, unitProblem } from "../../../runtime/operator/linear/unit-problem.js";
 import { FreeMotion } from "../scenarios/free-motion.js";
 import type { Scenario, Suite } from "../scenarios/suite.js";

@@ -1,8 +1,8 @@
 // The field of a soft-min term among obstacles: Riccati's equation for the quadratic, and a network for the correction.
 import type { Ops, Program } from "../../../formats/ops.js";
-import { type CorrectionSize, rowLayout } from "../../../runtime/operator/soft-min/row.js";
 import type { Random } from "../../../runtime/core/numerics/random.js";
 import type { UnitProblem } from "../../../runtime/operator/linear/unit-problem.js";
+import { type CorrectionSize, rowLayout } from "../../../runtime/operator/soft-min/row.js";
 import type { Named } from "../../core/nn/layers.js";
 import { constants, dense, networkWeights, silu, stackOf, type Weight } from "../../core/nn/layers.js";
 import { riccatiRate } from "./riccati.js";

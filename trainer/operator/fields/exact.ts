@@ -1,7 +1,7 @@
 import type { ControlEquation, Model } from "../../../formats/bundle.js";
 import { recordModel } from "../../../formats/onnx/record.js";
-import { rowLayout } from "../../../runtime/operator/soft-min/row.js";
 import { unitProblem } from "../../../runtime/operator/linear/unit-problem.js";
+import { rowLayout } from "../../../runtime/operator/soft-min/row.js";
 import { riccatiRate } from "./riccati.js";
 
 /** The soft-min ansatz with its closed-form field, which needs no training. It leaves out the equation's obstacles. */

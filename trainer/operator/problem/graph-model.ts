@@ -1,11 +1,11 @@
 import { dirname } from "node:path";
 import type { io } from "@tensorflow/tfjs";
 import { importPeer, messageOf } from "../../../formats/errors.js";
+import { isRecord } from "../../../formats/rules.js";
 import { onHost } from "../../core/backends/host.js";
 import { loadTensorFlow } from "../../core/backends/tensorflow.js";
 import { badProblem, decodeText, parseJson, pathFrom, readBytes } from "../../core/files/documents.js";
 import type { BatchCost } from "./tabulate.js";
-import { isRecord } from "../../../formats/rules.js";
 
 async function readModel(path: string): Promise<{ json: io.ModelJSON; weights: ArrayBuffer }> {
   const document = parseJson(decodeText(await readBytes(path)));

@@ -1,8 +1,8 @@
 // A problem as a user writes it. docs/reference/problem-files.md describes every key.
 import type { Box, Matrix } from "../../../formats/bundle.js";
 import type { ConstraintsInput } from "../../../formats/schema/constraints.js";
-import type { Rate, builtInEquations } from "./equations.js";
 import type { SettingsInput } from "../../core/training/settings.js";
+import type { Rate, builtInEquations } from "./equations.js";
 import type { Problem, StartFamily } from "./problem.js";
 
 export type ProblemInput = ControlInput | EvolutionInput;

@@ -1,8 +1,8 @@
 import type { ArmSpec } from "../../../formats/arm.js";
 import type { AnsatzKind, Equation } from "../../../formats/bundle.js";
+import type { Settings } from "../../core/training/settings.js";
 import type { Rate } from "./equations.js";
 import type { CrossesSolid } from "./solid-cells.js";
-import type { Settings } from "../../core/training/settings.js";
 
 /** A checked problem, with its files read and its shorthands spelled out. */
 export interface Problem {

@@ -3,6 +3,7 @@ import type { Box, ControlEquation, Obstacle } from "../../../formats/bundle.js"
 import { messageOf } from "../../../formats/errors.js";
 import { obstacleCost } from "../../../runtime/operator/linear/obstacles.js";
 import { badProblem, importFunction, pathFrom, within } from "../../core/files/documents.js";
+import { shown } from "../../core/files/validate.js";
 import { checkLength, resolveBox } from "./dynamics.js";
 import { loadGraphCost } from "./graph-model.js";
 import type { CodeInput, MapInput, ObstacleInput, RunningCost, ShapeInput } from "./input.js";
@@ -11,7 +12,6 @@ import { extentOf, readRosMap } from "./maps/ros-map.js";
 import type { Problem } from "./problem.js";
 import { anySolid } from "./solid-cells.js";
 import { GRID_NODES, latticeOver, pointwise, tabulate, type BatchCost } from "./tabulate.js";
-import { shown } from "../../core/files/validate.js";
 
 /** Past this many axes a grid that fits a bundle is too coarse to stand for a function. */
 const MAX_GRID_AXES = 3;

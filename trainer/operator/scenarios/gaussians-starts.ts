@@ -1,7 +1,7 @@
-import { gaussiansKernel } from "../../../runtime/operator/term-sum/gaussians.js";
 import type { Cost } from "../../../runtime/core/costs/cost.js";
 import type { Random } from "../../../runtime/core/numerics/random.js";
 import type { UnitProblem } from "../../../runtime/operator/linear/unit-problem.js";
+import { gaussiansKernel } from "../../../runtime/operator/term-sum/gaussians.js";
 import type { Starts } from "./starts.js";
 
 /** A well is w·exp(−|y − b|² / σ²) in unit scales, with w in (−deepest, 0) and σ² in (narrowest, 40·narrowest). */

@@ -1,7 +1,7 @@
-import { periodicKernel, RANGE_DEVIATIONS } from "../../../runtime/operator/term-sum/periodic.js";
 import type { Cost } from "../../../runtime/core/costs/cost.js";
 import type { Random } from "../../../runtime/core/numerics/random.js";
 import type { Frame } from "../../../runtime/operator/linear/unit-problem.js";
+import { periodicKernel, RANGE_DEVIATIONS } from "../../../runtime/operator/term-sum/periodic.js";
 import type { StartFamily } from "../problem/problem.js";
 import type { Starts } from "./starts.js";
 

@@ -1,8 +1,8 @@
 // Solutions that owe nothing to a field, an ansatz kernel or a solver. They take `start`'s blocks, in the user's units.
 import type { ControlEquation, EvolutionEquation } from "../../../formats/bundle.js";
-import type { Parameters } from "../../../runtime/operator/ansatz.js";
 import { apply, multiply } from "../../../runtime/core/numerics/matrix.js";
 import type { Random } from "../../../runtime/core/numerics/random.js";
+import type { Parameters } from "../../../runtime/operator/ansatz.js";
 import { controlGain, frameOf } from "../../../runtime/operator/linear/unit-problem.js";
 
 /** g at x. It also writes ∇g to `gradient`. */

@@ -2,6 +2,7 @@
 // matrix is Y·X⁻¹ where [X; Y] follows a linear Hamiltonian system.
 import type { Matrix } from "../../../formats/bundle.js";
 import { ThetaflowError } from "../../../formats/errors.js";
+import type { Quadratic } from "../../../runtime/core/costs/quadratic-form.js";
 import {
   add,
   exponential,
@@ -13,7 +14,6 @@ import {
   transpose,
 } from "../../../runtime/core/numerics/matrix.js";
 import type { UnitProblem } from "../../../runtime/operator/linear/unit-problem.js";
-import type { Quadratic } from "../../../runtime/core/costs/quadratic-form.js";
 import { transitionsOf } from "../../../runtime/operator/soft-min/fit/transition.js";
 import { spectralRadius } from "../problem/matrix-functions.js";
 

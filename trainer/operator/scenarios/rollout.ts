@@ -2,8 +2,8 @@ import { ThetaflowError } from "../../../formats/errors.js";
 import { mean } from "../../../runtime/core/numerics/matrix.js";
 import { seededRandom, type Random } from "../../../runtime/core/numerics/random.js";
 import { simulate, type Controller } from "../../../runtime/operator/linear/simulate.js";
-import type { Suite, Scenario } from "./suite.js";
 import { FIRST_STREAM } from "../../core/findings.js";
+import type { Suite, Scenario } from "./suite.js";
 
 /** How a controller did from one start, over many noisy runs. */
 export interface RolloutStats {

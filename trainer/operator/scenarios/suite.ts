@@ -1,14 +1,14 @@
 // The held-out cases on which controllers are compared. They depend on the problem and the seed alone.
-import { FIRST_STREAM } from "../../core/findings.js";
 import type { Box, ControlEquation } from "../../../formats/bundle.js";
 import { ThetaflowError } from "../../../formats/errors.js";
 import { goal, type Cost } from "../../../runtime/core/costs/index.js";
-import { obstacleCost } from "../../../runtime/operator/linear/obstacles.js";
 import { seededRandom, type Random } from "../../../runtime/core/numerics/random.js";
+import { obstacleCost } from "../../../runtime/operator/linear/obstacles.js";
 import { frameOf, unitProblem } from "../../../runtime/operator/linear/unit-problem.js";
-import { endVariance } from "./riccati-flow.js";
+import { FIRST_STREAM } from "../../core/findings.js";
 import type { CrossesSolid } from "../problem/solid-cells.js";
 import { pointwise, type BatchCost } from "../problem/tabulate.js";
+import { endVariance } from "./riccati-flow.js";
 
 export interface SuiteOptions {
   /** q at each of some states, [state][axis]. By default, the equation's obstacles. */

@@ -1,8 +1,8 @@
 // The terminal cost g of a task.
 import { bestOf, type Cost, fromGrid, goal } from "thetaflow";
 import type { Raster } from "../../raster.js";
-import { isPainted, type Task } from "./task.js";
 import { type Plane, spanOf, type World } from "../world.js";
+import { isPainted, type Task } from "./task.js";
 
 type Measure = (x: ArrayLike<number>) => number;
 

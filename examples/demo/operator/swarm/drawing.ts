@@ -1,11 +1,11 @@
 import type { Raster } from "../../raster.js";
 import { type ContourPlot, drawPlot } from "../../view/contour-plot.js";
-import { Layer, Panel, type Surface } from "../../view/panel.js";
 import { palette } from "../../view/palette.js";
+import { Layer, Panel, type Surface } from "../../view/panel.js";
+import { type Plane, spanOf, spotOf, type World } from "../world.js";
 import { obstaclePlot, paintPlot } from "./plots.js";
 import type { PaintKind, Task } from "./task.js";
 import { type Trail, TRAIL_TICKS } from "./trails.js";
-import { type Plane, spanOf, spotOf, type World } from "../world.js";
 
 /** What a panel shows in one frame. */
 export interface Picture {

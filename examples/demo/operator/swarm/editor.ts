@@ -2,9 +2,9 @@ import type { Spot } from "../../raster.js";
 import type { Tool } from "../../scene.js";
 import type { Stroke, StrokeHandler } from "../../view/gestures.js";
 import { field } from "../../view/page.js";
+import { spotOf, type World } from "../world.js";
 import type { Quality } from "./planner.js";
 import { nearestDock, type Task, withDock, withPaint } from "./task.js";
-import { spotOf, type World } from "../world.js";
 
 export const tools = {
   goal: { label: "Move goal", hint: "Click or drag to move the goal. One new plan steers every robot." },

@@ -1,8 +1,8 @@
 import type { OperatorRuntime, Plan, Report } from "thetaflow";
 import { LatestJob } from "../../latest-job.js";
+import type { World } from "../world.js";
 import { builtCost, plainCost } from "./cost.js";
 import type { Task } from "./task.js";
-import type { World } from "../world.js";
 
 /** A plan and what it is for. */
 export interface Planned {

@@ -2,8 +2,8 @@
 import { obstacleCost } from "thetaflow";
 import { blankRaster, mapRaster, type Raster } from "../../raster.js";
 import { type ContourPlot, contourPlot, type Style } from "../../view/contour-plot.js";
-import type { PaintKind } from "./task.js";
 import { along, type Plane, type World } from "../world.js";
+import type { PaintKind } from "./task.js";
 
 const obstacleStyle: Style = {
   ramp: [

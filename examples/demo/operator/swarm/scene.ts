@@ -5,12 +5,12 @@ import { listen } from "../../view/gestures.js";
 import { HeatMap, type ValueAt } from "../../view/heat-map.js";
 import { figure } from "../../view/page.js";
 import type { Panel } from "../../view/panel.js";
+import { along, TICKS, type World } from "../world.js";
 import { PlaneView } from "./drawing.js";
 import { Editor, tools } from "./editor.js";
 import { type Planned, Planner } from "./planner.js";
 import { Swarm } from "./swarm.js";
 import { firstTask } from "./task.js";
-import { along, TICKS, type World } from "../world.js";
 
 /** A horizon takes this long on screen, whatever the bundle's unit of time. */
 const HORIZON_SECONDS = 4;

@@ -1,7 +1,7 @@
 import { obstacleCost, type Random, seededRandom } from "thetaflow";
+import { restingAt, type World } from "../world.js";
 import { missOf } from "./cost.js";
 import type { Task } from "./task.js";
-import { restingAt, type World } from "../world.js";
 
 /** Of this many places clear of obstacles, a robot starts at the farthest from its goal. */
 const CHOICES = 3;

@@ -1,11 +1,11 @@
 import { createStepper, type Plan, seededRandom, type Stepper } from "thetaflow";
 import { Stopwatch } from "../../stopwatch.js";
+import { TICKS, type World } from "../world.js";
 import { missOf } from "./cost.js";
 import type { Planned } from "./planner.js";
 import { startsOf } from "./starts.js";
 import type { Task } from "./task.js";
 import { Trail } from "./trails.js";
-import { TICKS, type World } from "../world.js";
 
 interface Robot {
   readonly x: Float64Array;

@@ -4,13 +4,13 @@
 import type { Sliced } from "../../../core/numerics/slices.js";
 import { type Arc, arcOf, Pose } from "../arc.js";
 import type { Vehicle } from "../vehicle.js";
+import type { ArcCheck } from "./arc-check.js";
 import { Connection } from "./connect.js";
 import type { Heuristic } from "./heuristic.js";
 import { Branch, Move } from "./move.js";
 import { GAP, PARENT, TIME, WIDTH } from "./nodes.js";
 import { settings } from "./settings.js";
 import { withShortcuts } from "./shortcuts.js";
-import type { ArcCheck } from "./arc-check.js";
 import { type Root, type Space, Tree } from "./tree.js";
 
 /** One end of a search, and the heuristic that has spread from it. */

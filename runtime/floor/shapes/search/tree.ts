@@ -4,11 +4,11 @@
 import type { Point } from "../../drives/motion.js";
 import { type Arc, arcOf, Pose } from "../arc.js";
 import type { Vehicle } from "../vehicle.js";
-import type { Heuristic } from "./heuristic.js";
-import { ESTIMATE, GAP, LENGTH, LEVEL, Nodes, PARENT, TIME, TURN, WIDTH } from "./nodes.js";
-import { Branch, Move } from "./move.js";
-import { settings } from "./settings.js";
 import type { ArcCheck } from "./arc-check.js";
+import type { Heuristic } from "./heuristic.js";
+import { Branch, Move } from "./move.js";
+import { ESTIMATE, GAP, LENGTH, LEVEL, Nodes, PARENT, TIME, TURN, WIDTH } from "./nodes.js";
+import { settings } from "./settings.js";
 
 const EVERY_HEADING = 0xffff;
 

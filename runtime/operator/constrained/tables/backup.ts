@@ -1,8 +1,8 @@
 // The backup regulator: an LQR weighted by Bryson's rule. It is designed in coordinates scaled by their ranges.
 import type { Matrix } from "../../../../formats/bundle.js";
+import { mapSpectrum } from "../../../core/numerics/eigen.js";
 import { add, apply, cholesky, dot, identity, inverse, matrix, multiply } from "../../../core/numerics/matrix.js";
 import { normOf, scaled, subtract, transpose } from "../../../core/numerics/matrix.js";
-import { mapSpectrum } from "../../../core/numerics/eigen.js";
 import { congruence } from "../../sampled/discretise.js";
 import { discreteLqr, type Lqr } from "../../sampled/lqr.js";
 import { freeMove } from "../../sampled/rest-points.js";

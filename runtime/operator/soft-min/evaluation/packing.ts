@@ -1,7 +1,7 @@
 // Rearranges a trajectory once, so that each query reads it straight through with SIMD loads.
 import { DEGREE, type Trajectory } from "../../../core/numerics/ode/trajectory.js";
-import type { SoftMinShape } from "./plain.js";
 import { featureCount, layoutOf } from "../row.js";
+import type { SoftMinShape } from "./plain.js";
 
 /** The sizes of a packed plan. A vector is 16 bytes. */
 export interface Packing {

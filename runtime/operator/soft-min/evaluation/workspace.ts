@@ -1,5 +1,5 @@
-import { binary } from "../binaries/read.js";
 import { type Kernel, loadKernel } from "../../../core/numerics/wasm.js";
+import { binary } from "../binaries/read.js";
 
 type Routine = (...addressesAndCounts: number[]) => void;
 

@@ -2,9 +2,9 @@
 import { ThetaflowError } from "../../../../formats/errors.js";
 import { type Bowl, embedded, recentred, scaleBowl } from "../../../core/costs/bowl.js";
 import type { Structure } from "../../../core/costs/structure.js";
-import { toUnitQuadratic, type UnitProblem } from "../../linear/unit-problem.js";
 import { add, apply, cholesky, identity, inverse, matrix, multiply, scaled } from "../../../core/numerics/matrix.js";
 import type { Sliced } from "../../../core/numerics/slices.js";
+import { toUnitQuadratic, type UnitProblem } from "../../linear/unit-problem.js";
 import type { Samples, Sequence } from "./samples.js";
 import { bowlOf, type Term, termOver } from "./term.js";
 import type { Transition } from "./transition.js";

@@ -3,9 +3,9 @@ import type { ControlEquation, SoftMinSpec } from "../../../../formats/bundle.js
 import { aboutZero, flatBowl } from "../../../core/costs/bowl.js";
 import { type CheckedCost, checkedCost, type Cost, ignoresArgument } from "../../../core/costs/cost.js";
 import { structureOf } from "../../../core/costs/structure.js";
-import { type UnitProblem, unitProblem } from "../../linear/unit-problem.js";
 import { runUntil, type Sliced } from "../../../core/numerics/slices.js";
 import type { AnsatzSetting, FitRequest, Start } from "../../ansatz.js";
+import { type UnitProblem, unitProblem } from "../../linear/unit-problem.js";
 import { startRows } from "../row.js";
 import { builtMixture, guessFrom, isBounded, isConvex, type Mixture, recognise, unitPoint } from "./exact.js";
 import { loadSimdMisfit, type MisfitKernel, plainMisfit } from "./misfit.js";

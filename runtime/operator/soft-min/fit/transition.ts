@@ -1,7 +1,6 @@
 // Where an uncontrolled robot would end. From y₀ with time s left that is a Gaussian, N(M·y₀ + m, Σ), and optimal paths
 // end with a density proportional to that Gaussian times exp(−w). So these Gaussians say where a fit must be good.
 import type { Box, Matrix } from "../../../../formats/bundle.js";
-import type { UnitProblem } from "../../linear/unit-problem.js";
 import { inverseDefinite } from "../../../core/numerics/dense.js";
 import {
   add,
@@ -15,6 +14,7 @@ import {
   transpose,
 } from "../../../core/numerics/matrix.js";
 import type { Random } from "../../../core/numerics/random.js";
+import type { UnitProblem } from "../../linear/unit-problem.js";
 import { evenPoints } from "./samples.js";
 import type { Term } from "./term.js";
 import { TUNING } from "./tuning.js";

@@ -5,8 +5,8 @@
 //
 // where pull and pushₖ are noiseᵀ∇ of the quadratic and of δₖ, and the shares are a soft maximum of −δₖ.
 import type * as tf from "@tensorflow/tfjs";
-import type { Moving } from "../../fields/corrected.js";
 import { tensorOps as ops } from "../../../core/nn/ops.js";
+import type { Moving } from "../../fields/corrected.js";
 import { sharesOf } from "./branches.js";
 import { type Features, withConstant } from "./features.js";
 import type { Batch } from "./samples.js";

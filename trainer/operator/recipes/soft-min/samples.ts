@@ -1,9 +1,9 @@
 // Terms, times and points to take the residual at. They are drawn once, so that a step only picks rows.
 import * as tf from "@tensorflow/tfjs";
 import { ThetaflowError } from "../../../../formats/errors.js";
-import { describeTerm } from "../../../../runtime/operator/soft-min/row.js";
 import { multiply, transpose } from "../../../../runtime/core/numerics/matrix.js";
 import type { Random } from "../../../../runtime/core/numerics/random.js";
+import { describeTerm } from "../../../../runtime/operator/soft-min/row.js";
 import type { Settings } from "../../../core/training/settings.js";
 import { riccatiFlow } from "../../scenarios/riccati-flow.js";
 import type { Correction } from "./correction.js";

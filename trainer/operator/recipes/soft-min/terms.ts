@@ -1,9 +1,9 @@
 // The family of single terms that the correction is trained on. By linearity it then serves any sum of them.
 import type { Box } from "../../../../formats/bundle.js";
-import { type CorrectionSize, rowLayout } from "../../../../runtime/operator/soft-min/row.js";
+import type { Quadratic } from "../../../../runtime/core/costs/quadratic-form.js";
 import { apply, diagonal, dot, matrix, multiply, transpose } from "../../../../runtime/core/numerics/matrix.js";
 import type { Random } from "../../../../runtime/core/numerics/random.js";
-import type { Quadratic } from "../../../../runtime/core/costs/quadratic-form.js";
+import { type CorrectionSize, rowLayout } from "../../../../runtime/operator/soft-min/row.js";
 
 export interface TermFamily {
   readonly positions: number;

@@ -4,8 +4,8 @@
 import * as tf from "@tensorflow/tfjs";
 import type { Tableau } from "../../../../runtime/core/numerics/ode/tableaus.js";
 import { scalar } from "../../../core/nn/constants.js";
-import { tensorOps as ops } from "../../../core/nn/ops.js";
 import type { Named } from "../../../core/nn/layers.js";
+import { tensorOps as ops } from "../../../core/nn/ops.js";
 import { valueAndGradients } from "../../../core/nn/tape.js";
 import type { Gradient } from "../../../core/nn/weights.js";
 

@@ -1,8 +1,8 @@
 import type { Tensor } from "@tensorflow/tfjs";
 import type { AnsatzSpec } from "../../../../formats/bundle.js";
 import type { Ops } from "../../../../formats/ops.js";
-import type { Ansatz } from "../../../../runtime/operator/ansatz.js";
 import type { Random } from "../../../../runtime/core/numerics/random.js";
+import type { Ansatz } from "../../../../runtime/operator/ansatz.js";
 import type { TermView } from "../../fields/shared.js";
 import type { Starts } from "../../scenarios/starts.js";
 

@@ -1,13 +1,13 @@
 import * as tf from "@tensorflow/tfjs";
 import type { ControlEquation } from "../../../../formats/bundle.js";
 import { ThetaflowError } from "../../../../formats/errors.js";
-import { createGaussians } from "../../../../runtime/operator/term-sum/gaussians.js";
 import type { Random } from "../../../../runtime/core/numerics/random.js";
 import { unitProblem, type UnitProblem } from "../../../../runtime/operator/linear/unit-problem.js";
+import { createGaussians } from "../../../../runtime/operator/term-sum/gaussians.js";
 import { tensorOps as ops } from "../../../core/nn/ops.js";
-import type { Family, Surface } from "./family.js";
 import { gaussiansStarts, wellScales } from "../../scenarios/gaussians-starts.js";
 import type { GaussiansShape } from "../../scenarios/gaussians-starts.js";
+import type { Family, Surface } from "./family.js";
 import { gaussiansAt, diffusion, splitWells } from "./gaussians-surface.js";
 import { gaussiansView } from "./gaussians-view.js";
 

@@ -1,9 +1,9 @@
 import type * as tf from "@tensorflow/tfjs";
 import type { Random } from "../../../../runtime/core/numerics/random.js";
+import type { Named } from "../../../core/nn/layers.js";
 import { tensorOps as ops } from "../../../core/nn/ops.js";
 import { backpropagate } from "../../../core/nn/tape.js";
 import type { Settings } from "../../../core/training/settings.js";
-import type { Named } from "../../../core/nn/layers.js";
 import type { Task } from "../../../core/training/task.js";
 import type { Family, Surface } from "./family.js";
 import type { DrawStarts } from "./starts.js";

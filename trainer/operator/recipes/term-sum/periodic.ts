@@ -1,14 +1,14 @@
 import * as tf from "@tensorflow/tfjs";
 import type { EvolutionEquation } from "../../../../formats/bundle.js";
-import { createPeriodic } from "../../../../runtime/operator/term-sum/periodic.js";
 import type { Random } from "../../../../runtime/core/numerics/random.js";
 import { frameOf } from "../../../../runtime/operator/linear/unit-problem.js";
+import { createPeriodic } from "../../../../runtime/operator/term-sum/periodic.js";
+import { tensorOps } from "../../../core/nn/ops.js";
 import type { Rate } from "../../problem/equations.js";
 import type { StartFamily } from "../../problem/problem.js";
-import { tensorOps } from "../../../core/nn/ops.js";
+import { heightOf, periodicStarts } from "../../scenarios/periodic-starts.js";
 import type { Family } from "./family.js";
 import { refiner } from "./periodic-refine.js";
-import { heightOf, periodicStarts } from "../../scenarios/periodic-starts.js";
 import { periodicSurface } from "./periodic-surface.js";
 import { periodicView } from "./periodic-view.js";
 

@@ -1,6 +1,6 @@
 import * as tf from "@tensorflow/tfjs";
-import type { Random } from "../../../../runtime/core/numerics/random.js";
 import type { Tableau } from "../../../../runtime/core/numerics/ode/tableaus.js";
+import type { Random } from "../../../../runtime/core/numerics/random.js";
 import { tensorOps as ops } from "../../../core/nn/ops.js";
 import { valueAndGradients } from "../../../core/nn/tape.js";
 import { march } from "./adjoint.js";

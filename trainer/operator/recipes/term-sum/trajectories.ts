@@ -1,7 +1,7 @@
 import * as tf from "@tensorflow/tfjs";
+import { rk4 } from "../../../../runtime/core/numerics/ode/tableaus.js";
 import { pace } from "../../../../runtime/core/numerics/pacing.js";
 import type { Random } from "../../../../runtime/core/numerics/random.js";
-import { rk4 } from "../../../../runtime/core/numerics/ode/tableaus.js";
 import { tensorOps as ops } from "../../../core/nn/ops.js";
 import type { Gradient } from "../../../core/nn/weights.js";
 import { adjointGradient } from "./adjoint.js";

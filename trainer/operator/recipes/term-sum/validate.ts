@@ -1,14 +1,12 @@
 import type { Box, Bundle, ControlEquation, EvolutionEquation } from "../../../../formats/bundle.js";
-import type { Parameters } from "../../../../runtime/operator/ansatz.js";
-import { loadRuntime, type Plan } from "../../../../runtime/index.js";
 import { apply } from "../../../../runtime/core/numerics/matrix.js";
 import type { Random } from "../../../../runtime/core/numerics/random.js";
+import { loadRuntime, type Plan } from "../../../../runtime/index.js";
+import type { Parameters } from "../../../../runtime/operator/ansatz.js";
 import { controlGain } from "../../../../runtime/operator/linear/unit-problem.js";
+import type { Task, Validation } from "../../../core/training/task.js";
 import { builtInEquations, type Rate } from "../../problem/equations.js";
 import type { Problem } from "../../problem/problem.js";
-import type { Task, Validation } from "../../../core/training/task.js";
-import type { Starts } from "../../scenarios/starts.js";
-import { heatSeries } from "./heat-series.js";
 import {
   characteristics,
   coleHopf,
@@ -16,6 +14,8 @@ import {
   ridgeSum,
   type PeriodicReference,
 } from "../../scenarios/references.js";
+import type { Starts } from "../../scenarios/starts.js";
+import { heatSeries } from "./heat-series.js";
 
 /** ‖got − want‖² / ‖want‖². */
 export function squaredError(got: readonly number[], want: readonly number[]): number {
