@@ -2,7 +2,7 @@
 
 It needs ROS 2 with nav2_simple_commander, rclnodejs, a build, and a network that has only loopback:
 
-    unshare -rn sh -c 'ip link set lo up multicast on && npm run bench:ros'
+    unshare -rn sh -c 'ip link set lo up multicast on && npm run test:ros2'
 """
 
 import argparse
@@ -30,7 +30,7 @@ from std_msgs.msg import Header
 
 from robot import NAMESPACE, Robot, Slam, pose_of, run
 
-ROOT = Path(__file__).parents[2]
+ROOT = Path(__file__).parents[3]
 PARAMETERS = "thetaflow: {ros__parameters: {speed: 1.0, margin: 0.1, scan_topic: [scan]}}"
 # The node takes in its first map, and V8 compiles, before the idle load is measured.
 SETTLING_SECONDS, IDLE_SECONDS, LONGEST_GOAL = 30, 30, 90
