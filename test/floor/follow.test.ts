@@ -14,10 +14,7 @@ function distanceTo(line, [x, y]) {
   return Math.min(...line.slice(1).map((point, k) => toSide(line[k], point)));
 }
 
-async function trackOf(
-  line,
-  { grid = floorOf(10, 7), from = line[0], bundle = cart, each = () => undefined } = {},
-) {
+async function trackOf(line, { grid = floorOf(10, 7), from = line[0], bundle = cart, each = () => undefined } = {}) {
   const runtime = await runtimeOn(grid, undefined, { bundle });
   const report = await runtime.fit(follow(line));
   const [robot, track] = [robotAt(runtime, from), []];
@@ -52,7 +49,11 @@ for (const bundle of [cart, omni]) {
     const { says, track } = await trackOf(line, { grid, bundle, each });
     t.is(says, "arrived");
     t.true(track.every((state) => apart(state, [15, 3]) > 0.52));
-    t.true(track.every(([x, y]) => Math.abs(y - 3) < 0.1 || [4.3, 9.1].some((at) => Math.abs(x - at) < 1.5) || Math.abs(x - 14) < 3));
+    t.true(
+      track.every(
+        ([x, y]) => Math.abs(y - 3) < 0.1 || [4.3, 9.1].some((at) => Math.abs(x - at) < 1.5) || Math.abs(x - 14) < 3,
+      ),
+    );
   });
 }
 

@@ -99,7 +99,10 @@ export class LineRouter {
       if (searches >= settings.mostSearches || legs.length >= settings.mostLegs) return { start, legs, walls };
       let joining = legs.length === 0 && this.#isAt(here.pose, run.start) ? [] : this.#turn(check, here, run.start);
       if (!joining) {
-        const trip = yield* this.router.route({ graph: end.graph, stopCosts: end.stopCosts, places: [{ ...run.start, cost: 0 }] }, here);
+        const trip = yield* this.router.route(
+          { graph: end.graph, stopCosts: end.stopCosts, places: [{ ...run.start, cost: 0 }] },
+          here,
+        );
         if (legs.length > 0) searches++;
         // A run that the robot has no room to turn into is left out. One that is cut off ends the route.
         if (trip === "cut-off") return trip;
