@@ -40,7 +40,7 @@ export const settings = {
   },
   rollout: {
     /** How far it looks ahead, at a wariness of 0 and of 1. An uncertain course says little of the far future. */
-    horizon: { sure: 2.05, wary: 1.65 },
+    horizon: { sure: 2.05, wary: 1.85 },
     /** For a robot that has stalled, the horizon grows by itself in each `growth`, up to `longest` times. */
     growth: 1,
     longest: 2,
@@ -61,10 +61,10 @@ export const settings = {
     /** The gap to keep from a mover that stands. */
     standingGap: 0.3,
     /** That from one that moves, and what is added for each unit of length that it will have travelled. */
-    gap: 0.6,
-    spread: 0.06,
+    gap: 0.7,
+    spread: 0.09,
     /** The cost of a unit of time at a mover's edge. Unless the mover stands, it halves with each `contactHalfLife`. */
-    contact: 22,
+    contact: 15,
     contactHalfLife: 0.85,
     /**
      * A mover that turns toward the robot from close by cannot be dodged. So there is a lesser cost wherever a mover could
@@ -72,9 +72,9 @@ export const settings = {
      * radii, since a small mover is soon dodged.
      */
     reaction: 0.85,
-    lag: 1.05,
+    lag: 0.88,
     /** That cost for a unit of time at the centre, at a wariness of 0 and of 1. It halves with each `turningHalfLife`. */
-    turning: { sure: 2, wary: 6.4 },
+    turning: { sure: 2, wary: 6.2 },
     turningHalfLife: 0.8,
   },
   giveWay: {
