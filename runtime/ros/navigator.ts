@@ -1,4 +1,5 @@
 // One tick of the node:  map, odometry, TF and scans in order? → goal → runtime → command, progress and path
+import { LONGEST_GAP } from "../core/tick.js";
 import type { FloorRuntime } from "../floor/api.js";
 import { Fault, type NodeProgress } from "./fault.js";
 import { Goals } from "./goals.js";
@@ -32,7 +33,7 @@ const tuning = {
  * A fault's stop lasts for more than this many periods. The runtime takes such a gap for a restart, and so sets off
  * from the robot's own speed and not from its last command.
  */
-const LEAST_STOP = 10.5;
+const LEAST_STOP = LONGEST_GAP + 0.5;
 
 const MOST_PATH_STEPS = 200;
 

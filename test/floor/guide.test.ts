@@ -1,10 +1,10 @@
 import { execFile } from "node:child_process";
-import { readFileSync } from "node:fs";
 import { promisify } from "node:util";
 import test from "ava";
+import { programsOn } from "../support/programs.js";
 
 async function outputOf(page) {
-  const program = /```js\n(.*?)```/s.exec(readFileSync(`docs/floor/${page}.md`, "utf8"))[1];
+  const [program] = programsOn(`docs/floor/${page}.md`);
   return (await promisify(execFile)(process.execPath, ["--input-type=module", "--eval", program])).stdout;
 }
 

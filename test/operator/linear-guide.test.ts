@@ -1,11 +1,10 @@
 import { execFile } from "node:child_process";
-import { readFileSync } from "node:fs";
 import { promisify } from "node:util";
 import test from "ava";
+import { programsOn } from "../support/programs.js";
 import { assertClose } from "../support/assertions.js";
 
-const guide = readFileSync("docs/operator/guide.md", "utf8");
-const [inTheOpen, amongObstacles] = Array.from(guide.matchAll(/```js\n(.*?)```/gs), ([, program]) => program);
+const [inTheOpen, amongObstacles] = programsOn("docs/operator/guide.md");
 
 /** Each program prints its progress, its last position and one more figure. */
 async function run(program) {
