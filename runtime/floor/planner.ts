@@ -25,7 +25,7 @@ import { loadRound } from "./round.js";
 import type { Scan } from "./sensing/scan.js";
 import type { Track } from "./sensing/tracker.js";
 import { Surveyor } from "./surveyor.js";
-import { failed, type Verdict, verdictOn } from "./verdict.js";
+import { failed, type Finding, type Verdict, verdictOn } from "./verdict.js";
 
 /** A mover may be about to come onto the map. One that is farther off than this, in metres, is in the wrong frame. */
 const FARTHEST_OFF_MAP = 20;
@@ -120,21 +120,17 @@ export class FloorPlanner implements FloorRuntime {
     const course = pilot.courseFor({ targets: solver.targets, line: structureOf(cost).line, within });
     const prepare = (floor: Floor): void => this.#surveyor.beginGoal(floor, from);
     let verdict: Verdict = failed("aborted");
-    function* assess(plan: CostToGo): Sliced<() => boolean> {
-      verdict = verdictOn(yield* course.assess(plan, from), requireOk);
-      return () => {
-        if (verdict.adopted) pilot.begin(course);
-        return verdict.adopted;
-      };
-    }
-    const failure = await this.#replanner.request({ solver, signal, prepare, assess });
-    const totalMs = performance.now() - began;
-    const figures = { error: 0, terms: 0, steps: 0, evaluations: solver.targets.other?.calls ?? 0 };
-    return {
-      ...(failure ? failed(failure) : verdict),
-      ...figures,
-      timings: { fitMs: totalMs, integrateMs: 0, totalMs },
+    const accepts = (finding: Finding): boolean => {
+      verdict = verdictOn(finding, requireOk);
+      if (verdict.adopted) pilot.begin(course);
+      return verdict.adopted;
     };
+    const assess = (plan: CostToGo): Sliced<Finding> => course.assess(plan, from);
+    const failure = await this.#replanner.request({ solver, signal, prepare, assess, accepts });
+    const totalMs = performance.now() - began;
+    const evaluations = solver.targets.other?.calls ?? 0;
+    const timings = { fitMs: totalMs, integrateMs: 0, totalMs };
+    return Object.assign(failure ? failed(failure) : verdict, { error: 0, terms: 0, steps: 0, evaluations, timings });
   }
 
   cancel(): void {

@@ -19,6 +19,8 @@ export interface CostToGo {
   /** The least cost of stopping anywhere. Infinity if the robot cannot. */
   readonly least: number;
   readonly moved: NonNullable<Report["moved"]>;
+  /** The searches that read `costs` from one tick to another. If any is left, the next plan must not reuse that memory. */
+  readers: number;
 }
 
 /** Solves one cost, on each graph and version of it that comes along. */
@@ -52,7 +54,7 @@ export class CostSolver {
     }
     const least = seeds.costs.reduce((a, b) => Math.min(a, b), stops[0]?.cost ?? Infinity);
     yield* march(graph, costs, [...seeds.sources, ...stops.map(({ node }) => node)], { isEnough });
-    return { graph, version, costs, stops, stopCosts: seeds.costs, least, moved };
+    return { graph, version, costs, stops, stopCosts: seeds.costs, least, moved, readers: 0 };
   }
 
   *#seeds(graph: Graph): Sliced<Seeds> {

@@ -1,6 +1,10 @@
 // Fast marching: the steady state of min(g − u, 1 − |∇u| / slowness) = 0, in one pass from the lowest u upward.
 import type { Sliced } from "../../core/numerics/slices.js";
-import { CLOSED, COST_OF_METRE, DOUBTFUL, type Graph } from "./graph.js";
+import * as graphs from "./graph.js";
+import { Spares } from "./spares.js";
+
+/** V8 folds a module's own constants into its code, but loads an imported one at each use, which costs a sixth here. */
+const { CLOSED, COST_OF_METRE, DOUBTFUL } = graphs;
 
 /**
  * The queue is a ring of buckets, each this share of a node's spacing wide, and unordered within. That is less than any
@@ -14,6 +18,12 @@ const USUAL_SPAN = 8;
 
 const NODES_PER_SLICE = 8192;
 
+/** What marching reads of a graph. */
+export type Terrain = Pick<graphs.Graph, "east" | "north" | "slowness" | "columns" | "spacing">;
+
+/** Only a march that runs to its end leaves its front empty, and so fit for the next. */
+const spares = new Spares<Terrain, Front>();
+
 class Front {
   /** A bucket that is emptied hands its memory on to one that is about to fill, so only a few ever grow. */
   readonly #buckets: number[][] = [];
@@ -25,37 +35,39 @@ class Front {
   #base = NaN;
   #current = 0;
   #waiting = 0;
-  #nextSource = 0;
+  /** How many of the sources have joined. */
+  #joined = 0;
+  /** No node is given a cost as great as this. */
+  limit = Infinity;
 
-  constructor(
-    private readonly graph: Graph,
-    private readonly cost: Float64Array,
-    /** In order of cost. */
-    private readonly sources: readonly number[],
-  ) {
+  constructor(private readonly graph: Terrain) {
     while (this.#buckets.length < BUCKETS) this.#buckets.push([]);
-    this.#slots = new Uint8Array(cost.length);
+    this.#slots = new Uint8Array(graph.slowness.length);
     this.#perMetre = 1 / (BUCKET_WIDTH * graph.spacing);
   }
 
-  /** Settles about this many nodes. Returns whether any are left. */
-  advance(budget: number): boolean {
-    const { cost, sources } = this;
+  /** Settles about this many nodes. Returns whether any are left. `sources` are in order of cost. */
+  advance(cost: Float64Array, sources: readonly number[], budget: number): boolean {
     while (budget > 0) {
       if (this.#waiting === 0) {
-        if (this.#nextSource === sources.length) return false;
-        this.#base = cost[sources[this.#nextSource]];
+        if (this.#joined === sources.length) {
+          this.#joined = 0;
+          return false;
+        }
+        this.#base = cost[sources[this.#joined]];
         this.#current = 0;
       }
-      for (; this.#nextSource < sources.length; this.#nextSource++) {
-        const source = sources[this.#nextSource];
+      for (; this.#joined < sources.length; this.#joined++) {
+        const source = sources[this.#joined];
         if ((cost[source] - this.#base) * this.#perMetre >= this.#current + 1) break;
         this.#push(source, this.#current);
       }
       const slot = this.#current & (BUCKETS - 1);
       const bucket = this.#buckets[slot];
       // The bucket may grow meanwhile.
-      for (let k = 0; k < this.#sizes[slot]; k++) if (this.#slots[bucket[k]] === slot + 1) this.#settle(bucket[k]);
+      for (let k = 0; k < this.#sizes[slot]; k++) {
+        if (this.#slots[bucket[k]] === slot + 1) this.#settle(cost, bucket[k]);
+      }
       budget -= this.#sizes[slot] + 1;
       this.#waiting -= this.#sizes[slot];
       this.#sizes[slot] = 0;
@@ -74,20 +86,18 @@ class Front {
     this.#waiting++;
   }
 
-  #settle(node: number): void {
-    const { cost } = this;
+  #settle(cost: Float64Array, node: number): void {
     const { east, north, columns } = this.graph;
     const here = cost[node];
     this.#slots[node] = 0;
-    if (east[node] !== CLOSED && cost[node + 1] > here) this.#relax(node + 1);
-    if (east[node - 1] !== CLOSED && cost[node - 1] > here) this.#relax(node - 1);
-    if (north[node] !== CLOSED && cost[node + columns] > here) this.#relax(node + columns);
-    if (north[node - columns] !== CLOSED && cost[node - columns] > here) this.#relax(node - columns);
+    if (east[node] !== CLOSED && cost[node + 1] > here) this.#relax(cost, node + 1);
+    if (east[node - 1] !== CLOSED && cost[node - 1] > here) this.#relax(cost, node - 1);
+    if (north[node] !== CLOSED && cost[node + columns] > here) this.#relax(cost, node + columns);
+    if (north[node - columns] !== CLOSED && cost[node - columns] > here) this.#relax(cost, node - columns);
   }
 
   /** The first-order upwind update. */
-  #relax(node: number): void {
-    const { cost } = this;
+  #relax(cost: Float64Array, node: number): void {
     const { east, north, columns, slowness, spacing } = this.graph;
     const a = Math.min(
       east[node] === CLOSED ? Infinity : cost[node + 1],
@@ -100,27 +110,37 @@ class Front {
     const step = spacing * COST_OF_METRE[slowness[node]];
     const apart = Math.abs(a - b);
     const value = apart < step ? (a + b + Math.sqrt(2 * step * step - apart * apart)) / 2 : Math.min(a, b) + step;
-    if (!(value < cost[node] - 1e-9 * spacing)) return;
+    if (!(value < cost[node] - 1e-9 * spacing && value < this.limit)) return;
     cost[node] = value;
     this.#push(node, Math.max(this.#current, Math.floor((value - this.#base) * this.#perMetre)));
   }
 }
 
+interface MarchOptions {
+  /** It is asked at each pause, and ends the march early. */
+  readonly isEnough?: () => boolean;
+  /** Nodes whose cost would be as great as this are left as they are. */
+  readonly limit?: number;
+  /** The nodes between pauses. */
+  readonly slice?: number;
+}
+
 /**
  * Lowers `cost`, in metres, from the cost of stopping at each node to the least cost of driving somewhere and stopping.
- * `sources` must hold every node that is worth driving to from a neighbour. It pauses after each `slice` nodes, and
- * ends early once `isEnough`.
+ * `sources` must hold every node that is worth driving to from a neighbour.
  */
 export function* march(
-  graph: Graph,
+  graph: Terrain,
   cost: Float64Array,
   sources: number[],
-  { isEnough, slice = NODES_PER_SLICE }: { isEnough?: () => boolean; slice?: number } = {},
+  { isEnough, limit = Infinity, slice = NODES_PER_SLICE }: MarchOptions = {},
 ): Sliced<void> {
-  const front = new Front(
-    graph,
-    cost,
-    sources.sort((a, b) => cost[a] - cost[b]),
-  );
-  while (front.advance(slice) && !isEnough?.()) yield;
+  const front = spares.take(graph) ?? new Front(graph);
+  front.limit = limit;
+  sources.sort((a, b) => cost[a] - cost[b]);
+  while (front.advance(cost, sources, slice)) {
+    if (isEnough?.()) return;
+    yield;
+  }
+  spares.giveBack(graph, front);
 }

@@ -5,6 +5,7 @@ import type { Body } from "../body.js";
 import { Point } from "../drives/motion.js";
 import { Descent } from "../driving/descent.js";
 import type { Clearance } from "../maps/clearance.js";
+import type { Finding } from "../verdict.js";
 import type { CostSolver, CostToGo } from "./cost-to-go.js";
 import type { Floor } from "./floor.js";
 import { type MapListener, type SharedMap } from "./shared-map.js";
@@ -17,8 +18,10 @@ export interface Request {
   readonly signal?: AbortSignal;
   /** Brings the floor up to date for the goal. It is called just before the plan is begun. */
   prepare(floor: Floor): void;
-  /** Finishes the planning. Its result says whether to put the plan in force, and is called in the turn that does so. */
-  assess(plan: CostToGo): Sliced<() => boolean>;
+  /** Finishes the planning. */
+  assess(plan: CostToGo): Sliced<Finding>;
+  /** Whether to put the plan in force. It is called in the turn that does so. */
+  accepts(finding: Finding): boolean;
 }
 
 /**
@@ -50,13 +53,14 @@ export class Replanner implements MapListener {
   }
 
   /** Plans for a new goal. Of overlapping calls, the latest wins. */
-  async request({ solver, signal, prepare, assess }: Request): Promise<Failure | undefined> {
+  async request(request: Request): Promise<Failure | undefined> {
+    const { solver, signal, prepare } = request;
     if (signal?.aborted) return "aborted";
     const job = this.#requests.begin(signal);
     return this.#inTurn(async () => {
       await this.map.settled();
       if (!job.unwanted()) prepare(this.map.floorFor("fit"));
-      return this.#solve(job, solver, assess);
+      return this.#solve(job, solver, request);
     });
   }
 
@@ -95,13 +99,13 @@ export class Replanner implements MapListener {
     return result;
   }
 
-  #solve(job: Job, solver: CostSolver, assess?: Request["assess"]): Promise<Failure | undefined> {
+  #solve(job: Job, solver: CostSolver, request?: Request): Promise<Failure | undefined> {
     const work = async (): Promise<Failure | undefined> => {
       const floor = this.map.floorFor("fit");
       const plan = await job.run(solver.solve(floor.graph, floor.takeMemory()));
-      const accept = assess && (await job.run(assess(plan)));
+      const finding = request && (await job.run(request.assess(plan)));
       const failure = job.unwanted();
-      if (!failure && (accept?.() ?? true)) this.#adopt(plan, solver);
+      if (!failure && (!finding || request.accepts(finding))) this.#adopt(plan, solver);
       return failure;
     };
     return job.attempt(work, (failure) => failure);
@@ -109,7 +113,7 @@ export class Replanner implements MapListener {
 
   #adopt(plan: CostToGo, solver: CostSolver): void {
     const { floor } = this.map;
-    if (floor && this.plan?.graph === floor.graph) floor.spare = this.plan.costs;
+    if (floor && this.plan?.graph === floor.graph && this.plan.readers === 0) floor.spare = this.plan.costs;
     [this.plan, this.#solver] = [plan, solver];
   }
 }

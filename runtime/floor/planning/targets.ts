@@ -42,8 +42,8 @@ export function targetsOf(cost: Cost, drive: Kinematics): Targets {
     const forms = drive.hasHeading ? "[x, y] or [x, y, heading]" : "[x, y], since this robot's state has no heading";
     throw new ThetaflowError("bad-cost", `a goal must be ${forms}, not ${show(wrong.point)}`);
   }
+  if (others.length === 0) return { goals, landmarks: [] };
   const landmarks = others.flatMap((part) => structureOf(part).landmarks).filter((point) => point.length === 2);
-  if (others.length === 0) return { goals, landmarks };
   const parts = others.map(checkedCost);
   const other = {
     at: (x: ArrayLike<number>): number => parts.reduce((least, part) => Math.min(least, part.at(x)), Infinity),

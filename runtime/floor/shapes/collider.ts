@@ -16,6 +16,15 @@ export class Probe extends Pose {
   tooLittle = -Infinity;
   /** In metres. It is never too large, and is negative in an overlap. */
   gap = NaN;
+  /** The direction of the heading. */
+  cos = NaN;
+  sin = NaN;
+
+  face(): this {
+    this.cos = Math.cos(this.heading);
+    this.sin = Math.sin(this.heading);
+    return this;
+  }
 }
 
 /** The entries of a contact: a gap, and its derivatives by the pose. */
@@ -32,11 +41,16 @@ export class Collider {
 
   readonly #discs: Float64Array;
   readonly #after: Int32Array;
+  /** How far it extends from the centre of turn, along its heading and across it. */
+  readonly #ahead: number;
+  readonly #aside: number;
 
   constructor({ radius, footprint }: Pick<Robot, "radius" | "footprint">) {
     const leaves: Disc[] = footprint ? coverOf(footprint, toleranceOf(radius)) : [{ x: 0, y: 0, radius }];
     ({ discs: this.#discs, after: this.#after } = treeOf(leaves));
     this.reach = radius;
+    this.#ahead = Math.max(...leaves.map((disc) => Math.abs(disc.x) + disc.radius));
+    this.#aside = Math.max(...leaves.map((disc) => Math.abs(disc.y) + disc.radius));
     this.inscribed = footprint ? Math.max(0, nearestOnOutline(footprint, 0, 0).depth) : radius;
     this.halfWidth = Math.max(...leaves.map((disc) => disc.radius));
     this.contacts = new Float64Array(CONTACT_WIDTH * leaves.length);
@@ -44,12 +58,17 @@ export class Collider {
 
   /** Sets the probe's gap to the nearest wall. */
   measure(walls: Clearance, probe: Probe): void {
+    this.#descend(walls, probe.face(), false);
+  }
+
+  /** The same for a probe whose direction is set. */
+  measureFacing(walls: Clearance, probe: Probe): void {
     this.#descend(walls, probe, false);
   }
 
   /** Finds a contact for each disc whose gap is under `probe.enough`, by a smoother reading. Returns how many. */
   touchWalls(walls: Clearance, probe: Probe): number {
-    return this.#descend(walls, probe, true);
+    return this.#descend(walls, probe.face(), true);
   }
 
   /** Sets the probe's gap to a disc, and the first contact if that is under `probe.enough`. Returns whether it is. */
@@ -82,8 +101,10 @@ export class Collider {
   }
 
   /** No point of the body moves farther than this along the arc. */
-  sweepOf(arc: Arc): number {
-    return Math.abs(arc.length) + this.reach * Math.abs(arc.turn);
+  sweepOf({ length, turn }: Arc): number {
+    const along = Math.abs(length) + this.#aside * Math.abs(turn);
+    const across = this.#ahead * turn;
+    return Math.min(Math.sqrt(along * along + across * across), Math.abs(length) + this.reach * Math.abs(turn));
   }
 
   /** Walks the tree of discs, in the map's cells. It reads the distance as `Clearance.measure` does. */
@@ -92,22 +113,24 @@ export class Collider {
     const { contacts } = this;
     const discs = this.#discs;
     const after = this.#after;
-    const east = (probe.x - walls.originX) / cell;
-    const north = (probe.y - walls.originY) / cell;
+    const perMetre = 1 / cell;
+    const east = (probe.x - walls.originX) * perMetre;
+    const north = (probe.y - walls.originY) * perMetre;
     const centreP = walls.cos * east + walls.sin * north;
     const centreQ = walls.cos * north - walls.sin * east;
-    const c = Math.cos(probe.heading) / cell;
-    const s = Math.sin(probe.heading) / cell;
-    const cos = walls.cos * c + walls.sin * s;
-    const sin = walls.cos * s - walls.sin * c;
+    const cos = (walls.cos * probe.cos + walls.sin * probe.sin) * perMetre;
+    const sin = (walls.cos * probe.sin - walls.sin * probe.cos) * perMetre;
+    const { enough, tooLittle } = probe;
+    const lastP = columns - 1.000001;
+    const lastQ = rows - 1.000001;
     let least = Infinity;
     let count = 0;
     for (let node = 0; node < after.length;) {
       const armP = cos * discs[3 * node] - sin * discs[3 * node + 1];
       const armQ = sin * discs[3 * node] + cos * discs[3 * node + 1];
       // The map's edge is solid, so a disc beyond it reads as one on it.
-      const p = Math.min(Math.max(centreP + armP, 0), columns - 1.000001) || 0;
-      const q = Math.min(Math.max(centreQ + armQ, 0), rows - 1.000001) || 0;
+      const p = centreP + armP > 0 ? (centreP + armP < lastP ? centreP + armP : lastP) : 0;
+      const q = centreQ + armQ > 0 ? (centreQ + armQ < lastQ ? centreQ + armQ : lastQ) : 0;
       const at = (q | 0) * columns + (p | 0);
       const u = p - (p | 0);
       const v = q - (q | 0);
@@ -117,15 +140,16 @@ export class Collider {
       const high = squares[at + columns] + u * highRise;
       const square = low + v * (high - low);
       // The smooth reading is the same at every place in a cell, and within a quarter of a squared cell of the other.
-      const distance = Math.sqrt(Math.max(0, square - (findsContacts ? 0.25 : u * (1 - u) + v * (1 - v))));
+      const lowered = square - (findsContacts ? 0.25 : u * (1 - u) + v * (1 - v));
+      const distance = lowered > 0 ? Math.sqrt(lowered) : 0;
       const gap = cell * distance - discs[3 * node + 2];
-      const isNear = gap < probe.enough && (findsContacts || gap < least);
+      const isNear = gap < enough && (findsContacts || gap < least);
       if (isNear && after[node] > node + 1) {
         node++;
         continue;
       }
       least = Math.min(least, gap);
-      node = isNear && gap < probe.tooLittle ? after.length : after[node];
+      node = isNear && gap < tooLittle ? after.length : after[node];
       if (!(isNear && findsContacts)) continue;
       const scale = 0.5 / Math.max(distance, 0.5);
       const along = scale * (lowRise + v * (highRise - lowRise));

@@ -65,7 +65,11 @@ export class ShapedCourse implements Course {
     if (!from || from.length < 3) {
       const goals = yield* this.#router.goals(this.#destination(plan));
       if (goals.length === 0) return { obstacle: noRoomFor(this.aims.targets), moved: [] };
-      return { obstacle: noRouteFrom(plan, this.scales, from), moved: movedOf(goals) };
+      const [obstacle, moved] = [noRouteFrom(plan, this.scales, from), movedOf(goals)];
+      if (!from || !obstacle || moved.length === 0) return { obstacle, moved };
+      // The cost to go is for the goals as they were asked for, and one may have been moved out of a closed recess.
+      const isJoined = yield* this.#router.joins(plan.graph, { x: from[0], y: from[1] }, goals);
+      return { obstacle: isJoined ? undefined : obstacle, moved };
     }
     const departure = this.departureAt(from);
     const result = yield* this.route(plan, departure);
@@ -85,13 +89,15 @@ export class ShapedCourse implements Course {
     return { obstacle: causes[result], moved: [] };
   }
 
-  route(plan: CostToGo, departure: Departure): Sliced<Trip | NoTrip> {
+  *route(plan: CostToGo, departure: Departure): Sliced<Trip | NoTrip> {
     const destination = this.#destination(plan);
-    if (!this.#line) return this.#router.route(destination, departure);
     // Under way, the line is taken up where the robot has had room to get back to it.
     const { isCar, turningRadius } = departure.vehicle;
     const lead = this.along > 0 ? Math.abs(departure.arc.length) + (isCar ? turningRadius : this.body.halfWidth) : 0;
-    return this.#line.route(destination, departure, this.along + lead);
+    plan.readers++;
+    const trip = yield* this.#line?.route(destination, departure, this.along + lead) ?? this.#router.route(destination, departure);
+    plan.readers--;
+    return trip;
   }
 
   /** One that has got as far, and can search while this one does. */

@@ -44,7 +44,8 @@ export class ShapedPilot implements Pilot {
   courseFor(aims: Aims): ShapedCourse {
     const { drive, body, scales, senses } = this.situation;
     return new ShapedCourse(aims, body, scales, drive.robot.speed, (from) => {
-      const [state, motion] = [Float64Array.from({ length: drive.dimension }, (_, k) => from[k] ?? 0), new Motion()];
+      const [state, motion] = [new Float64Array(drive.dimension), new Motion()];
+      for (let k = 0; k < state.length; k++) state[k] = from[k] ?? 0;
       drive.read(state, motion);
       drive.clamp(motion, motion, senses.limits);
       return this.situation.departureFrom(motion, senses.limits);

@@ -1,7 +1,9 @@
 // Finds the route of one trip: where the body may stop, and the arcs that lead there.
 import type { Sliced } from "../../core/numerics/slices.js";
+import type { Point } from "../drives/motion.js";
 import type { Clearance } from "../maps/clearance.js";
 import type { Graph } from "../planning/graph.js";
+import { Spares } from "../planning/spares.js";
 import { arcOf, Pose, poseAt } from "./arc.js";
 import type { Collider } from "./collider.js";
 import type { Disc } from "./cover.js";
@@ -10,6 +12,7 @@ import { bestGoals, bestNodes, type Goal, type Place } from "./search/goals.js";
 import { Heuristic } from "./search/heuristic.js";
 import { search } from "./search/search.js";
 import { settings } from "./search/settings.js";
+import type { Root } from "./search/tree.js";
 import { SWING } from "./swept-test.js";
 import type { Departure, Nearness, NoTrip, Trip } from "./trip.js";
 
@@ -25,6 +28,25 @@ export interface Destination {
   readonly stopCosts: Float64Array;
   /** The cost to go to them, as of a version of the graph, if that is known. */
   readonly solved?: { readonly version: number; readonly costs: Float64Array };
+}
+
+interface GoalRoot extends Root {
+  readonly goal: Goal;
+}
+
+/** A heuristic from the start, and one from the goals that is made only once a plan's own cost to go will not serve. */
+interface Memory {
+  readonly fromStart: Heuristic;
+  fromGoals?: Heuristic;
+}
+
+const spares = new Spares<Graph, Memory>();
+
+/** The plan's own cost to go, if it is current and is for this one goal, unmoved. */
+function solvedFor({ graph, places, solved }: Destination, goals: readonly Goal[]): Heuristic | undefined {
+  const isOne = places.length === 1 && goals.length === 1 && goals[0].cost === 0;
+  const serves = isOne && goals[0].x === places[0].x && goals[0].y === places[0].y && solved?.version === graph.version;
+  return serves ? new Heuristic(graph, solved.costs) : undefined;
 }
 
 export class Router {
@@ -47,54 +69,74 @@ export class Router {
   }
 
   *route(destination: Destination, departure: Departure): Sliced<Trip | NoTrip> {
-    const heuristics = [Heuristic.take(destination.graph), Heuristic.take(destination.graph)];
-    const result = yield* this.#route(destination, departure, heuristics);
-    for (const heuristic of heuristics) heuristic.giveBack();
+    const { graph } = destination;
+    const memory = spares.take(graph) ?? { fromStart: new Heuristic(graph) };
+    const result = yield* this.#route(destination, departure, memory);
+    spares.giveBack(graph, memory);
     return result;
   }
 
-  *#route(destination: Destination, departure: Departure, [fromStart, fromGoals]: Heuristic[]): Sliced<Trip | NoTrip> {
+  *#route(destination: Destination, departure: Departure, memory: Memory): Sliced<Trip | NoTrip> {
     const { graph } = destination;
     const { pose: start, vehicle } = departure;
-    yield* fromStart.spreadFrom([{ x: start.x, y: start.y, cost: 0 }]);
-    const goals = yield* this.goals(destination, fromStart);
+    const { fromStart } = memory;
+    const origin = [{ x: start.x, y: start.y, cost: 0 }];
+    const hasChoice = destination.places.length > 1 || destination.stopCosts.length > 0;
+    if (hasChoice) yield* fromStart.spreadFrom(origin);
+    const goals = yield* this.goals(destination, hasChoice ? fromStart : undefined);
     if (goals.length === 0) return "no-room";
     const least = Math.min(...goals.map(({ cost }) => cost));
     this.nearness.share = NEAR_ENOUGH;
     const here = goals.find((goal) => goal.cost <= least + graph.spacing && this.nearness.holds(start, goal));
     if (here) return { start, legs: [], goal: here, walls: graph.walls };
-    // The plan's own cost to go serves for one goal that has not moved. It is copied, since its memory will be used again.
-    const { solved, places } = destination;
-    const isSolved =
-      solved?.version === graph.version &&
-      places.length === 1 &&
-      goals[0].x === places[0].x &&
-      goals[0].y === places[0].y;
-    if (isSolved && goals.length === 1 && least === 0) fromGoals.costs.set(solved.costs);
-    else yield* fromGoals.spreadFrom(goals.map(({ x, y, cost }) => ({ x, y, cost: cost - least })));
-    if (!fromGoals.leadsFrom(start)) return "cut-off";
 
-    const ends = goals.flatMap((goal) => {
+    let fromGoals = solvedFor(destination, goals);
+    if (!fromGoals) {
+      fromGoals = memory.fromGoals ??= new Heuristic(graph);
+      yield* fromGoals.spreadFrom(goals.map(({ x, y, cost }) => ({ x, y, cost: cost - least })));
+    }
+    const distance = fromGoals.near(start);
+    if (distance === Infinity) return "cut-off";
+    if (!hasChoice) yield* fromStart.spreadFrom(origin, { limit: distance + settings.beyond * vehicle.turningRadius });
+
+    const ends: GoalRoot[] = [];
+    for (const goal of goals) {
       const time = (goal.cost - least) / vehicle.robot.speed;
-      return this.#posesOf(goal, start, graph.walls).map((pose) => ({ goal, pose, time, arc: STANDSTILL }));
-    });
-    const from = { roots: [{ pose: start, time: 0, arc: departure.arc }], heuristic: fromStart };
-    const hoped = graph.withoutOldMarks ?? graph.walls;
+      for (const pose of this.#posesOf(goal, start, graph.walls)) ends.push({ pose, time, arc: STANDSTILL, goal });
+    }
+    return yield* this.#search(departure, fromStart, ends, fromGoals);
+  }
+
+  *#search(departure: Departure, fromStart: Heuristic, ends: GoalRoot[], fromGoals: Heuristic): Sliced<Trip | NoTrip> {
+    const { pose, arc, vehicle, standing } = departure;
+    const start = { roots: [{ pose, time: 0, arc }], heuristic: fromStart };
+    const goal = { roots: ends, heuristic: fromGoals };
+    const { walls, withoutOldMarks } = fromStart.graph;
     // An old mark is gone round, unless the cost to go finds it worth going to look.
-    const choices = new Set([fromGoals.passesOldMark(start) ? hoped : graph.walls, hoped]);
-    let found: NoTrip = "exhausted";
-    for (const check of [...choices].flatMap((walls) => this.checksOn(walls, departure))) {
-      const result = yield* search(vehicle, check, from, { roots: ends, heuristic: fromGoals });
+    const checks = fromGoals.passesOldMark(pose) ? [] : this.checksOn(walls, departure);
+    if (withoutOldMarks) checks.push(...this.checksOn(withoutOldMarks, departure));
+    let failure: NoTrip = "exhausted";
+    for (const check of checks) {
+      const result = yield* search(vehicle, { check, start, goal });
       if (typeof result === "string") {
-        found = result;
+        failure = result;
         continue;
       }
-      const amongMovers = new ArcCheck(this.body, check.walls, check.least / 2, check.least / 2, departure.standing);
-      const mayMeet = check.standing.length < departure.standing.length;
-      if (mayMeet && !amongMovers.allows(start, this.margin, result.arcs, new Pose())) return "movers";
-      return { start, legs: result.arcs, goal: ends[result.goal].goal, walls: check.walls };
+      if (check.standing.length < standing.length) {
+        const amongMovers = new ArcCheck(this.body, check.walls, check.least / 2, check.least / 2, standing);
+        if (!amongMovers.allows(pose, this.margin, result.arcs, new Pose())) return "movers";
+      }
+      return { start: pose, legs: result.arcs, goal: ends[result.goal].goal, walls: check.walls };
     }
-    return found;
+    return failure;
+  }
+
+  /** Whether the disc inside the body has a way from a place to any of these goals. */
+  *joins(graph: Graph, { x, y }: Point, goals: readonly Goal[]): Sliced<boolean> {
+    const memory = spares.take(graph) ?? { fromStart: new Heuristic(graph) };
+    yield* memory.fromStart.spreadFrom([{ x, y, cost: 0 }]);
+    spares.giveBack(graph, memory);
+    return goals.some((goal) => memory.fromStart.near(goal) < Infinity);
   }
 
   /**

@@ -2,8 +2,8 @@
 import type { Clearance } from "../maps/clearance.js";
 import type { Arc, Placed, Pose } from "./arc.js";
 import type { Disc } from "./cover.js";
+import type { NoRoute } from "./search/bidirectional.js";
 import type { Goal } from "./search/goals.js";
-import type { NoRoute } from "./search/search.js";
 import type { Vehicle } from "./vehicle.js";
 
 export interface Departure {

@@ -52,6 +52,10 @@ export class Vehicle {
     return this;
   }
 
+  hasLimitsOf({ forward, backward, turnRate }: Vehicle): boolean {
+    return this.forward === forward && this.backward === backward && this.turnRate === turnRate;
+  }
+
   /** The seconds that an arc takes at the highest steady speed. */
   timeOf(length: number, turn: number): number {
     const angle = Math.abs(turn);

@@ -1,5 +1,5 @@
 import type { Clearance } from "../../maps/clearance.js";
-import { type Arc, type Pose } from "../arc.js";
+import { type Arc, arcOf, type Pose } from "../arc.js";
 import { type Collider, Probe } from "../collider.js";
 import type { Disc } from "../cover.js";
 
@@ -12,6 +12,8 @@ const FINEST = 0.04;
 export class ArcCheck {
   /** The gap at the end of the part that is clear. */
   gap = NaN;
+  readonly #start = new Probe();
+  readonly #arc = arcOf();
   readonly #probe = new Probe();
 
   /** `wanted` is the gap to keep, and `least` is for a body that has less. `standing` are movers to go round. One that `isStrict` keeps `least` between its samples too. */
@@ -25,12 +27,20 @@ export class ArcCheck {
   ) {}
 
   gapAt(pose: Pose): number {
-    return this.#measure(this.#probe.set(pose), -Infinity, Infinity);
+    const probe = this.#probe.set(pose).face();
+    probe.tooLittle = -Infinity;
+    probe.enough = Infinity;
+    this.#measure();
+    return probe.gap;
   }
 
   /** The share of the arc that is clear. */
   clearShare(start: Pose, startGap: number, arc: Arc, findsEnd = false): number {
-    const sweep = this.body.sweepOf(arc);
+    this.#start.set(start).face();
+    this.#arc.length = arc.length;
+    this.#arc.turn = arc.turn;
+    const probe = this.#probe;
+    const sweep = this.body.sweepOf(this.#arc);
     let clear = 0;
     this.gap = startGap;
     while (clear < 1) {
@@ -40,13 +50,16 @@ export class ArcCheck {
       const safe =
         isTight || this.isStrict ? Math.max(this.gap - this.least, FINEST * this.body.halfWidth) : this.gap + least / 2;
       let stride = Math.min(1 - clear, safe / sweep);
-      if (this.#passes(start, arc, clear + stride, least)) {
+      probe.tooLittle = least;
+      probe.share = clear + stride;
+      if (this.#passes()) {
         clear += stride;
         continue;
       }
       for (let k = 0; findsEnd && k < HALVINGS; k++) {
         stride /= 2;
-        if (this.#passes(start, arc, clear + stride, least)) clear += stride;
+        probe.share = clear + stride;
+        if (this.#passes()) clear += stride;
       }
       return clear;
     }
@@ -64,20 +77,34 @@ export class ArcCheck {
     return true;
   }
 
-  #passes(start: Pose, arc: Arc, share: number, least: number): boolean {
-    const gap = this.#measure(this.#probe.along(start, arc, share), least, least + this.body.halfWidth / 3);
-    if (gap >= least) this.gap = gap;
-    return gap >= least;
+  /** Whether the probe has enough of a gap at its share of the arc. Turning the start's direction spares three sines. */
+  #passes(): boolean {
+    const start = this.#start;
+    const probe = this.#probe;
+    const half = (probe.share * this.#arc.turn) / 2;
+    const isStraight = Math.abs(half) < 1e-9;
+    const cos = isStraight ? 1 : Math.cos(half);
+    const sin = isStraight ? 0 : Math.sin(half);
+    const chord = probe.share * this.#arc.length * (isStraight ? 1 : sin / half);
+    const east = start.cos * cos - start.sin * sin;
+    const north = start.sin * cos + start.cos * sin;
+    probe.x = start.x + chord * east;
+    probe.y = start.y + chord * north;
+    probe.heading = start.heading + 2 * half;
+    probe.cos = east * cos - north * sin;
+    probe.sin = north * cos + east * sin;
+    probe.enough = probe.tooLittle + this.body.halfWidth / 3;
+    this.#measure();
+    if (probe.gap >= probe.tooLittle) this.gap = probe.gap;
+    return probe.gap >= probe.tooLittle;
   }
 
-  #measure(probe: Probe, tooLittle: number, enough: number): number {
-    probe.tooLittle = tooLittle;
-    probe.enough = enough;
-    this.body.measure(this.walls, probe);
+  #measure(): void {
+    const probe = this.#probe;
+    this.body.measureFacing(this.walls, probe);
     for (let k = 0; k < this.standing.length; k++) {
       const gap = (probe.enough = probe.gap);
       if (!this.body.touchDisc(this.standing[k], probe)) probe.gap = gap;
     }
-    return probe.gap;
   }
 }

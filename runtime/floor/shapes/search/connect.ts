@@ -20,8 +20,10 @@ export class Connection {
 
   /** Its time, with the changes from the arc `before` it and to the one `after`; or Infinity if none is under `bound`. */
   find(from: Pose, before: Move, to: Pose, after: Move, radius: number, bound: number): number {
-    const [fromX, fromY] = [-radius * Math.sin(from.heading), radius * Math.cos(from.heading)];
-    const [toX, toY] = [-radius * Math.sin(to.heading), radius * Math.cos(to.heading)];
+    const fromX = -radius * Math.sin(from.heading);
+    const fromY = radius * Math.cos(from.heading);
+    const toX = -radius * Math.sin(to.heading);
+    const toY = radius * Math.cos(to.heading);
     let best = bound;
     for (let sides = 0; sides < (radius > 0 ? 4 : 1); sides++) {
       // 1 where the centre of an arc is on the left.
@@ -49,6 +51,11 @@ export class Connection {
       }
     }
     return best < bound ? best : Infinity;
+  }
+
+  /** Those of `arcs` that are not empty. */
+  copyArcs(): Arc[] {
+    return this.arcs.filter(({ length, turn }) => length !== 0 || turn !== 0).map(({ length, turn }) => arcOf(length, turn));
   }
 
   /** Backwards if that is quicker than going the long way round. */

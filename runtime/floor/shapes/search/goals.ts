@@ -28,17 +28,21 @@ const FINER = 6;
 const SLICE = 1000;
 
 function posesAt(check: ArcCheck, { x, y, heading }: Placed, headings: number): Pose[] {
-  const poses = Number.isNaN(heading)
-    ? Array.from({ length: headings }, (_, k) => poseAt(x, y, (2 * Math.PI * k) / headings))
-    : [poseAt(x, y, heading)];
-  return poses.filter((pose) => check.gapAt(pose) >= check.least);
+  const poses: Pose[] = [];
+  for (let k = 0; k < (Number.isNaN(heading) ? headings : 1); k++) {
+    const pose = poseAt(x, y, Number.isNaN(heading) ? (2 * Math.PI * k) / headings : heading);
+    if (check.gapAt(pose) >= check.least) poses.push(pose);
+  }
+  return poses;
 }
+
+const goalAt = ({ x, y, heading, cost }: Place, poses: Pose[], asked: Place): Goal => ({ x, y, heading, cost, poses, asked });
 
 /** The place itself if the body fits there, or else the nearest close by where it has the room that routes want. */
 function* goalNear(check: ArcCheck, asked: Place): Sliced<Goal | undefined> {
   for (const headings of [settings.headings, FINER * settings.headings]) {
     const poses = posesAt(check, asked, headings);
-    if (poses.length > 0) return { ...asked, poses, asked };
+    if (poses.length > 0) return goalAt(asked, poses, asked);
   }
   const step = (MOST_MOVE * check.body.halfWidth + check.wanted) / RINGS;
   for (let ring = 1; ring <= RINGS; ring++) {
@@ -52,7 +56,7 @@ function* goalNear(check: ArcCheck, asked: Place): Sliced<Goal | undefined> {
       };
       const poses = posesAt(check, place, settings.headings);
       const gap = Math.max(...poses.map((pose) => check.gapAt(pose)));
-      if (gap > most) [best, most] = [{ ...place, poses, asked }, gap];
+      if (gap > most) [best, most] = [goalAt(place, poses, asked), gap];
     }
     if (best) return best;
     yield;
@@ -98,5 +102,5 @@ export function* bestNodes(check: ArcCheck, graph: Graph, stopCosts: Float64Arra
     best.push({ place: { ...point, heading: NaN, cost: stopCosts[node] }, total });
     best.sort((a, b) => a.total - b.total).splice(MOST_NODES);
   }
-  return best.map(({ place }) => ({ ...place, poses: posesAt(check, place, settings.headings), asked: place }));
+  return best.map(({ place }) => goalAt(place, posesAt(check, place, settings.headings), place));
 }

@@ -3,7 +3,7 @@
 import type { Sliced } from "../../../core/numerics/slices.js";
 import { Point } from "../../drives/motion.js";
 import { CLOSED, DOUBTFUL, type Graph } from "../../planning/graph.js";
-import { march } from "../../planning/marching.js";
+import { march, type Terrain } from "../../planning/marching.js";
 
 /** A source that is too near a wall for its own node is joined to the free nodes this many away, or fewer. */
 const MOST_RINGS = 3;
@@ -12,55 +12,65 @@ const NODES_PER_SLICE = 65_536;
 /** About half a millisecond, as the search's own slices are, since ticks count slices. */
 const MARCHED_PER_SLICE = 4096;
 
-const spares = new WeakMap<Graph, Heuristic[]>();
+/** A place, and its own cost in metres. */
+export interface Source extends Point {
+  readonly cost: number;
+}
+
+interface Extent {
+  readonly limit?: number;
+  readonly terrain?: Terrain;
+}
 
 export class Heuristic {
-  /** In metres, for each node of the graph. */
-  readonly costs: Float64Array;
   /** The unit vector of steepest descent at the place last read, or zeros. */
   readonly descent = new Point();
   readonly #point = new Point();
+  /** The range of nodes whose cost may be finite. */
+  #first = 0;
+  #end: number;
 
-  constructor(readonly graph: Graph) {
-    this.costs = new Float64Array(graph.slowness.length);
+  /** `costs` are in metres, for each node of the graph. */
+  constructor(
+    readonly graph: Graph,
+    readonly costs: Float64Array = new Float64Array(graph.slowness.length),
+  ) {
+    this.#end = costs.length;
   }
 
-  /** One from those that earlier searches on the graph have given back, since their memory is costly to make. */
-  static take(graph: Graph): Heuristic {
-    return spares.get(graph)?.pop() ?? new Heuristic(graph);
-  }
-
-  giveBack(): void {
-    spares.set(this.graph, [this, ...(spares.get(this.graph) ?? [])].slice(0, 2));
-  }
-
-  /** Works out the cost of going to the best of these places, each with its own cost in metres. */
-  *spreadFrom(sources: readonly (Point & { readonly cost: number })[]): Sliced<void> {
+  /** Works out the cost of going to the best of these places, wherever that is under `limit`, on the graph or a part of it. */
+  *spreadFrom(sources: readonly Source[], { limit = Infinity, terrain = this.graph }: Extent = {}): Sliced<void> {
     const { graph, costs } = this;
-    const nodes = new Set<number>();
-    for (let from = 0; from < costs.length; from += NODES_PER_SLICE) {
-      if (from > 0) yield;
-      costs.fill(Infinity, from, from + NODES_PER_SLICE);
+    for (let from = this.#first; from < this.#end; from += NODES_PER_SLICE) {
+      if (from > this.#first) yield;
+      costs.fill(Infinity, from, Math.min(from + NODES_PER_SLICE, this.#end));
     }
+    const nodes: number[] = [];
     for (const source of sources) {
       for (const { node, distance } of this.#nodesNear(source)) {
+        if (costs[node] === Infinity) nodes.push(node);
         costs[node] = Math.min(costs[node], source.cost + distance);
-        nodes.add(node);
       }
     }
-    yield* march(graph, costs, [...nodes], { slice: MARCHED_PER_SLICE });
+    // A step along a front costs at least 1/√2 of the spacing.
+    const reach = graph.columns * Math.ceil((Math.SQRT2 * limit) / graph.spacing + 1);
+    this.#first = Math.max(Math.min(...nodes) - reach, 0);
+    this.#end = Math.min(Math.max(...nodes) + reach, costs.length);
+    yield* march(terrain, costs, nodes, { limit, slice: MARCHED_PER_SLICE });
   }
 
-  leadsFrom(place: Point): boolean {
-    return this.#nodesNear(place).some(({ node }) => this.costs[node] < Infinity);
+  /** The least cost of the free nodes at a place, or nearest to it. */
+  near(place: Point): number {
+    return this.#nodesNear(place).reduce((least, { node }) => Math.min(least, this.costs[node]), Infinity);
   }
 
   /** Whether the way down from a place passes where the disc fits only if an old mark has gone. */
   passesOldMark(place: Point): boolean {
     const { costs } = this;
     const { withoutOldMarks, slowness, columns } = this.graph;
+    if (!withoutOldMarks) return false;
     let [{ node }] = this.#nodesNear(place);
-    for (let last = -1; withoutOldMarks && node !== last;) {
+    for (let last = -1; node !== last;) {
       if (slowness[node] === DOUBTFUL) return true;
       last = node;
       for (const next of [last - 1, last + 1, last - columns, last + columns])
@@ -83,7 +93,7 @@ export class Heuristic {
     const size = Math.sqrt(along * along + across * across) + 1e-12;
     descent.x = (walls.sin * across - walls.cos * along) / size;
     descent.y = -(walls.sin * along + walls.cos * across) / size;
-    return here + along * ((point.x % 1) - 0.5) + across * ((point.y % 1) - 0.5);
+    return here + along * (point.x - (point.x | 0) - 0.5) + across * (point.y - (point.y | 0) - 0.5);
   }
 
   /** By central differences, or to one side where the other is closed. */
@@ -101,7 +111,8 @@ export class Heuristic {
     const { graph } = this;
     const point = this.#inNodes(place);
     // Far off the map, a step of one node could be lost in rounding.
-    const [x, y] = [point.x, point.y].map((entry) => Math.min(Math.max(entry, -1e6), 1e6));
+    const x = Math.min(Math.max(point.x, -1e6), 1e6);
+    const y = Math.min(Math.max(point.y, -1e6), 1e6);
     const found = [];
     for (let ring = 0; ring <= MOST_RINGS && found.length === 0; ring++) {
       for (point.y = Math.floor(y) - ring; point.y <= y + ring; point.y++) {

@@ -1,32 +1,47 @@
-// The memory of one tree of the search: its nodes, and the queue of those that wait. It grows by doubling, to a limit.
-import type { Point } from "../../drives/motion.js";
+// The memory of one tree of the search: its nodes, and the queue of those that wait. It grows to a limit.
+import { Point } from "../../drives/motion.js";
 import type { Arc, Pose } from "../arc.js";
 import type { Move } from "./move.js";
 
-/**
- * A node's entries, in single precision, with x and y from the tree's origin. LENGTH and TURN are the arc that joins it
- * to its PARENT, as the robot drives it. GAP is NaN until that arc has been found clear.
- */
-export const [X, Y, HEADING, TIME, LENGTH, TURN, GAP, ESTIMATE, PARENT, LEVEL, WIDTH] = [
-  0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10,
-];
-
-const FIRST_SIZE = 2 ** 8;
-/** With the queue, 48 bytes each. */
+/** With the queue, 45 bytes each. */
 export const MOST_NODES = 2 ** 18;
+/** Most searches fit the first size. Growth is steep, so that the last copy is short enough for a tick. */
+const [FIRST_SIZE, GROWTH] = [2 ** 9, 8];
 
+/** The start of `array`, in one of another size. */
+function resized<Entries extends Float32Array | Int32Array | Uint8Array>(array: Entries, size: number): Entries {
+  const copy = new (array.constructor as new (size: number) => Entries)(size);
+  copy.set(array.subarray(0, size));
+  return copy;
+}
+
+/** Each array has an entry for each node, and is replaced when a node is added beyond its end. */
 export class Nodes {
-  /** [node][WIDTH]. It is replaced when it grows. */
-  data = new Float32Array(FIRST_SIZE * WIDTH);
+  /** Positions are from here, since they are kept in single precision. */
+  readonly origin = new Point();
+  /** Negative for a root. */
+  parent = new Int32Array(FIRST_SIZE);
+  /** The seconds from the root, and those that are thought to be left. */
+  time = new Float32Array(FIRST_SIZE);
+  estimate = new Float32Array(FIRST_SIZE);
+  /** It is NaN until the arc from the parent has been found clear. */
+  gap = new Float32Array(FIRST_SIZE);
+  /** The fineness of the cell that it waits for. */
+  level = new Uint8Array(FIRST_SIZE);
   waiting = 0;
+
+  #x = new Float32Array(FIRST_SIZE);
+  #y = new Float32Array(FIRST_SIZE);
+  #heading = new Float32Array(FIRST_SIZE);
+  /** The arc that joins it to its parent, as the robot drives it. */
+  #length = new Float32Array(FIRST_SIZE);
+  #turn = new Float32Array(FIRST_SIZE);
   /** A binary heap of nodes, and their priorities. */
   #heap = new Int32Array(FIRST_SIZE);
   #keys = new Float32Array(FIRST_SIZE);
   #used = 0;
-  /** The first of the nodes that were given back, which are linked by PARENT. */
+  /** The first of the nodes that were given back, which are linked by `parent`. */
   #free = -1;
-
-  constructor(private readonly origin: Point) {}
 
   get isFull(): boolean {
     return this.#free < 0 && this.#used === MOST_NODES;
@@ -36,40 +51,52 @@ export class Nodes {
     return this.waiting > 0 ? this.#keys[0] : Infinity;
   }
 
+  /** Forgets every node, and lets go of the memory of a long search. */
+  clear(): void {
+    this.#used = this.waiting = 0;
+    this.#free = -1;
+    if (this.#heap.length > GROWTH * FIRST_SIZE) this.#resize(FIRST_SIZE);
+  }
+
   /** A new node. It must not be full. */
   add(): number {
     const node = this.#free;
     if (node >= 0) {
-      this.#free = this.data[node * WIDTH + PARENT];
+      this.#free = this.parent[node];
       return node;
     }
-    if (this.#used === this.#heap.length) this.#grow();
+    if (this.#used === this.#heap.length) this.#resize(GROWTH * this.#used);
     return this.#used++;
   }
 
   remove(node: number): void {
-    this.data[node * WIDTH + PARENT] = this.#free;
+    this.parent[node] = this.#free;
     this.#free = node;
   }
 
   readPose(node: number, pose: Pose): Pose {
-    pose.x = this.origin.x + this.data[node * WIDTH + X];
-    pose.y = this.origin.y + this.data[node * WIDTH + Y];
-    pose.heading = this.data[node * WIDTH + HEADING];
+    pose.x = this.origin.x + this.#x[node];
+    pose.y = this.origin.y + this.#y[node];
+    pose.heading = this.#heading[node];
     return pose;
   }
 
+  readArc(node: number, arc: Arc): Arc {
+    arc.length = this.#length[node];
+    arc.turn = this.#turn[node];
+    return arc;
+  }
+
   readMove(node: number, move: Move): Move {
-    return move.set(this.data[node * WIDTH + LENGTH], this.data[node * WIDTH + TURN]);
+    return move.set(this.#length[node], this.#turn[node]);
   }
 
   write(node: number, pose: Pose, arc: Arc): void {
-    const { data } = this;
-    data[node * WIDTH + X] = pose.x - this.origin.x;
-    data[node * WIDTH + Y] = pose.y - this.origin.y;
-    data[node * WIDTH + HEADING] = pose.heading;
-    data[node * WIDTH + LENGTH] = arc.length;
-    data[node * WIDTH + TURN] = arc.turn;
+    this.#x[node] = pose.x - this.origin.x;
+    this.#y[node] = pose.y - this.origin.y;
+    this.#heading[node] = pose.heading;
+    this.#length[node] = arc.length;
+    this.#turn[node] = arc.turn;
   }
 
   push(node: number, key: number): void {
@@ -103,10 +130,18 @@ export class Nodes {
     return first;
   }
 
-  #grow(): void {
-    const [data, heap, keys] = [this.data, this.#heap, this.#keys];
-    (this.data = new Float32Array(2 * data.length)).set(data);
-    (this.#heap = new Int32Array(2 * heap.length)).set(heap);
-    (this.#keys = new Float32Array(2 * keys.length)).set(keys);
+  #resize(size: number): void {
+    this.parent = resized(this.parent, size);
+    this.time = resized(this.time, size);
+    this.estimate = resized(this.estimate, size);
+    this.gap = resized(this.gap, size);
+    this.level = resized(this.level, size);
+    this.#x = resized(this.#x, size);
+    this.#y = resized(this.#y, size);
+    this.#heading = resized(this.#heading, size);
+    this.#length = resized(this.#length, size);
+    this.#turn = resized(this.#turn, size);
+    this.#heap = resized(this.#heap, size);
+    this.#keys = resized(this.#keys, size);
   }
 }

@@ -20,6 +20,8 @@ export const settings = {
   sparseAfter: 3000,
   /** A pose that has room for less than this share of a move's turn is given gentler moves too. */
   gentle: 0.03,
+  /** The heuristic from the start reaches this many turning radii past a lone goal, so a short trip costs little on any map. */
+  beyond: 4,
   /** The weight of the heuristic. Above 1 it trades a slower route for far fewer nodes. */
   greed: 1.8,
   /** An arc that ends with no room to spare counts this share longer, since the robot will slow for it. */
@@ -31,6 +33,12 @@ export const settings = {
   patience: 3000,
   /** It also goes on if the route ends at a goal whose cost to go is over this many times the best. */
   rival: 1.1,
+  /** A tree that comes no nearer in so many nodes has stalled. A detour's gets longer, since it is never taken up again. */
+  mostStale: 3000,
+  mostStaleOnDetour: 12_000,
+  /** The detours that are then tried, and how far round the last stall each keeps away, in reaches. */
+  detours: 3,
+  closed: 2,
   /** The nodes that a search round standing movers may take. The heuristic does not know them, and they may soon go. */
   amongMovers: 6000,
   /** The stretches of a route, in arcs, that a shortcut is tried for. */

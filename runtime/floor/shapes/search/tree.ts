@@ -5,9 +5,10 @@ import type { Point } from "../../drives/motion.js";
 import { type Arc, arcOf, Pose } from "../arc.js";
 import type { Vehicle } from "../vehicle.js";
 import type { ArcCheck } from "./arc-check.js";
+import { Bottleneck } from "./bottleneck.js";
 import type { Heuristic } from "./heuristic.js";
 import { Branch, Move } from "./move.js";
-import { ESTIMATE, GAP, LENGTH, LEVEL, Nodes, PARENT, TIME, TURN, WIDTH } from "./nodes.js";
+import { Nodes } from "./nodes.js";
 import { settings } from "./settings.js";
 
 const EVERY_HEADING = 0xffff;
@@ -21,24 +22,29 @@ export interface Root {
   readonly arc: Arc;
 }
 
-/** What both trees share. */
-export interface Space {
-  readonly vehicle: Vehicle;
-  readonly check: ArcCheck;
-  readonly origin: Point;
-  /** The length of a move, in metres. */
-  readonly stride: number;
-}
+/** The length of a move, in metres. */
+export const strideOf = ({ turningRadius, robot }: Vehicle): number =>
+  Math.min(settings.turn * turningRadius, settings.longestStride * robot.radius);
 
 export class Tree {
-  readonly nodes: Nodes;
+  readonly nodes = new Nodes();
   /** The last node that was expanded, and the direction that it faces. */
   readonly pose = new Pose();
   cos = NaN;
   sin = NaN;
   /** Whether a node was left out for lack of memory. */
   overflowed = false;
+  heuristic!: Heuristic;
+  readonly nearest = new Bottleneck();
+  /** The nodes that have been expanded since `nearest` last came a stride nearer. */
+  stale = 0;
 
+  /** Its cost then. */
+  #milestone = Infinity;
+  #check!: ArcCheck;
+  readonly #stride: number;
+  /** At the coarsest level. */
+  readonly #cellsPerMetre: number;
   /** For each cell of each level, a bit for each heading that is taken. */
   readonly #taken = new Map<number, number>();
   #fine = 0;
@@ -57,13 +63,11 @@ export class Tree {
 
   /** `sense` is 1 for the tree that grows from the robot, and −1 for the one that grows back from its goals. */
   constructor(
-    private readonly space: Space,
-    private readonly heuristic: Heuristic,
+    private readonly vehicle: Vehicle,
     readonly sense: number,
-    roots: readonly Root[],
   ) {
-    const { vehicle, stride } = space;
-    this.nodes = new Nodes(space.origin);
+    const stride = (this.#stride = strideOf(vehicle));
+    this.#cellsPerMetre = 1 / (settings.cell * stride);
     this.#last = new Move(vehicle);
     this.#guided = new Branch(vehicle);
     this.#branches = [1, 0.5].map((size) => {
@@ -75,18 +79,33 @@ export class Tree {
       return arcs.map(([run, turn]) => new Branch(vehicle).lay(run, turn, sense)).filter(({ time }) => time < Infinity);
     });
     this.#halfTurn = vehicle.timeOf(Math.PI * vehicle.turningRadius, Math.PI);
-    roots.forEach(({ pose, time, arc }, k) => {
+  }
+
+  /** It must be clear. `origin` is any place near the roots. */
+  begin(check: ArcCheck, heuristic: Heuristic, origin: Point, roots: readonly Root[]): void {
+    const { nodes } = this;
+    this.#check = check;
+    this.heuristic = heuristic;
+    nodes.origin.x = origin.x;
+    nodes.origin.y = origin.y;
+    for (const { pose, time, arc } of roots) {
+      const node = nodes.add();
       const estimate = this.#estimate(pose, Math.cos(pose.heading), Math.sin(pose.heading));
-      this.#queue(
-        this.nodes.add(),
-        -1 - k,
-        pose,
-        arc,
-        time,
-        estimate < Infinity ? estimate : 0,
-        space.check.gapAt(pose),
-      );
-    });
+      nodes.write(node, pose, arc);
+      nodes.parent[node] = -1;
+      nodes.time[node] = time;
+      nodes.estimate[node] = estimate < Infinity ? estimate : 0;
+      nodes.gap[node] = check.gapAt(pose);
+      this.#queue(node, 0);
+    }
+  }
+
+  clear(): void {
+    this.nodes.clear();
+    this.#taken.clear();
+    this.#fine = this.#expanded = this.stale = 0;
+    this.nearest.cost = this.#milestone = Infinity;
+    this.overflowed = false;
   }
 
   /** Expands the next node that is worth it, and returns it; or −1 if none is left. */
@@ -94,10 +113,10 @@ export class Tree {
     const { nodes } = this;
     while (nodes.waiting > 0) {
       const node = nodes.pop();
-      const isSwept = !Number.isNaN(nodes.data[node * WIDTH + GAP]) || this.#sweep(node);
-      const level = isSwept ? this.#levelOf(nodes.readPose(node, this.pose), nodes.data[node * WIDTH + GAP]) : -1;
-      if (level < 0 && nodes.data[node * WIDTH + PARENT] >= 0) nodes.remove(node);
-      else if (level > nodes.data[node * WIDTH + LEVEL]) this.#defer(node, level);
+      const isSwept = !Number.isNaN(nodes.gap[node]) || this.#sweep(node);
+      const level = isSwept ? this.#levelOf(nodes.readPose(node, this.pose), nodes.gap[node]) : -1;
+      if (level < 0 && nodes.parent[node] >= 0) nodes.remove(node);
+      else if (level > nodes.level[node]) this.#queue(node, level);
       else return this.#branch(node, Math.max(level, 0));
     }
     return -1;
@@ -105,32 +124,32 @@ export class Tree {
 
   /** Cuts a node's arc to the part that is clear. Returns whether enough is left, and its cell may be free. */
   #sweep(node: number): boolean {
-    const { nodes, sense } = this;
-    const { check, vehicle } = this.space;
-    const { data } = nodes;
-    const parent = data[node * WIDTH + PARENT];
+    const { nodes, sense, vehicle } = this;
+    const check = this.#check;
+    const parent = nodes.parent[node];
     const arc = this.#arc;
-    if (this.#levelOf(nodes.readPose(node, this.#child), data[parent * WIDTH + GAP]) < 0) return false;
-    arc.length = sense * data[node * WIDTH + LENGTH];
-    arc.turn = sense * data[node * WIDTH + TURN];
-    const share = check.clearShare(nodes.readPose(parent, this.pose), data[parent * WIDTH + GAP], arc, true);
-    if (share < 2 ** (1 - settings.levels)) return false;
+    if (this.#levelOf(nodes.readPose(node, this.#child), nodes.gap[parent]) < 0) return false;
+    nodes.readArc(node, arc);
+    arc.length *= sense;
+    arc.turn *= sense;
+    const share = check.clearShare(nodes.readPose(parent, this.pose), nodes.gap[parent], arc, true);
+    if (share < 2 / (1 << settings.levels)) return false;
     const time = vehicle.timeOf(sense * arc.length, arc.turn);
     const nearness = Math.max(0, 1 - (2 * (check.gap - check.wanted)) / check.body.halfWidth);
-    data[node * WIDTH + GAP] = check.gap;
-    data[node * WIDTH + TIME] += time * (share * (1 + settings.nearness * nearness) - 1);
+    nodes.gap[node] = check.gap;
+    nodes.time[node] += time * (share * (1 + settings.nearness * nearness) - 1);
     if (share === 1) return true;
     this.#child.along(this.pose, arc, share);
     arc.length *= sense * share;
     arc.turn *= sense * share;
     nodes.write(node, this.#child, arc);
-    data[node * WIDTH + ESTIMATE] += (1 - share) * (data[parent * WIDTH + ESTIMATE] - data[node * WIDTH + ESTIMATE]);
+    nodes.estimate[node] += (1 - share) * (nodes.estimate[parent] - nodes.estimate[node]);
     return true;
   }
 
   /** The coarsest level at which the pose's cell is free, or −1. A finer level is for a wall within a coarser cell. */
   #levelOf(pose: Pose, gap: number): number {
-    const room = (gap - this.space.check.wanted) / (settings.cell * this.space.stride);
+    const room = (gap - this.#check.wanted) * this.#cellsPerMetre;
     for (let level = 0; level < settings.levels; level++) {
       if (((this.#taken.get(this.#cellOf(pose, level)) ?? 0) & this.#bit) === 0) return level;
       if (this.#fine >= settings.mostFine || room * (2 << level) > 1) break;
@@ -140,10 +159,10 @@ export class Tree {
 
   /** A key of 30 bits, which V8 keeps unboxed. Cells 4,096 apart share one. */
   #cellOf(pose: Pose, level: number): number {
-    const { origin, stride } = this.space;
-    const perMetre = (1 << level) / (settings.cell * stride);
+    const { origin } = this.nodes;
+    const perMetre = (1 << level) * this.#cellsPerMetre;
     const headings = settings.headings << Math.min(level, 3);
-    const heading = Math.round((pose.heading * headings) / (2 * Math.PI)) & (headings - 1);
+    const heading = Math.round(pose.heading * headings * (0.5 / Math.PI)) & (headings - 1);
     const column = Math.round((pose.x - origin.x) * perMetre) & 4095;
     const row = Math.round((pose.y - origin.y) * perMetre) & 4095;
     this.#bit = 1 << (heading & 15);
@@ -151,10 +170,11 @@ export class Tree {
   }
 
   #branch(node: number, level: number): number {
-    const { pose, nodes, heuristic, sense } = this;
-    const { vehicle, stride, check } = this.space;
+    const { pose, nodes, heuristic, vehicle, sense } = this;
+    const check = this.#check;
+    const stride = this.#stride;
     const cell = this.#cellOf(pose, level);
-    const gap = nodes.data[node * WIDTH + GAP];
+    const gap = nodes.gap[node];
     const isSparse = ++this.#expanded > settings.sparseAfter && !vehicle.isCar && gap > check.body.reach;
     this.#taken.set(cell, (this.#taken.get(cell) ?? 0) | (isSparse ? EVERY_HEADING : this.#bit));
     if (level > 0) this.#fine++;
@@ -170,8 +190,8 @@ export class Tree {
       this.#try(node, this.#guided.lay(-stride, side * gentle, sense));
     }
 
+    this.#noteProgress();
     // One more move ends in line with the heuristic, which lines the robot up with a door.
-    heuristic.read(pose);
     const along = cos * heuristic.descent.x + sin * heuristic.descent.y;
     const turn = Math.atan((cos * heuristic.descent.y - sin * heuristic.descent.x) / along);
     const length = sense * Math.sign(along) * (level > 0 ? stride / 2 : stride);
@@ -180,40 +200,48 @@ export class Tree {
     return node;
   }
 
+  /** It reads the heuristic at `pose`. */
+  #noteProgress(): void {
+    const { nearest, pose } = this;
+    const cost = this.heuristic.read(pose);
+    this.stale++;
+    if (!(cost < nearest.cost)) return;
+    nearest.x = pose.x;
+    nearest.y = pose.y;
+    nearest.cost = cost;
+    if (cost > this.#milestone - this.#stride) return;
+    this.#milestone = cost;
+    this.stale = 0;
+  }
+
   #try(parent: number, branch: Branch): void {
     const { nodes, pose, cos, sin } = this;
     const child = this.#child;
     child.x = pose.x + cos * branch.ahead - sin * branch.aside;
     child.y = pose.y + sin * branch.ahead + cos * branch.aside;
     child.heading = pose.heading + this.sense * branch.turn;
-    if (branch.time === Infinity || this.#levelOf(child, nodes.data[parent * WIDTH + GAP]) < 0) return;
+    if (branch.time === Infinity || this.#levelOf(child, nodes.gap[parent]) < 0) return;
     if (nodes.isFull) return void (this.overflowed = true);
-    const time = nodes.data[parent * WIDTH + TIME] + branch.time + this.#last.timeTo(branch);
     const guided = this.#estimate(child, cos * branch.cos - sin * branch.sin, sin * branch.cos + cos * branch.sin);
-    const estimate = guided < Infinity ? guided : nodes.data[parent * WIDTH + ESTIMATE] + branch.time;
-    this.#queue(nodes.add(), parent, child, branch, time, estimate, NaN);
+    const node = nodes.add();
+    nodes.write(node, child, branch);
+    nodes.parent[node] = parent;
+    nodes.time[node] = nodes.time[parent] + branch.time + this.#last.timeTo(branch);
+    nodes.estimate[node] = guided < Infinity ? guided : nodes.estimate[parent] + branch.time;
+    nodes.gap[node] = NaN;
+    this.#queue(node, 0);
   }
 
-  #queue(node: number, parent: number, pose: Pose, arc: Arc, time: number, estimate: number, gap: number): void {
-    const { data } = this.nodes;
-    this.nodes.write(node, pose, arc);
-    data[node * WIDTH + PARENT] = parent;
-    data[node * WIDTH + TIME] = time;
-    data[node * WIDTH + ESTIMATE] = estimate;
-    data[node * WIDTH + GAP] = gap;
-    this.#defer(node, 0);
-  }
-
-  #defer(node: number, level: number): void {
-    const { data } = this.nodes;
-    const wait = (level * settings.deferral * this.space.stride) / this.space.vehicle.forward;
-    data[node * WIDTH + LEVEL] = level;
-    this.nodes.push(node, data[node * WIDTH + TIME] + settings.greed * data[node * WIDTH + ESTIMATE] + wait);
+  #queue(node: number, level: number): void {
+    const { nodes } = this;
+    const wait = (level * settings.deferral * this.#stride) / this.vehicle.forward;
+    nodes.level[node] = level;
+    nodes.push(node, nodes.time[node] + settings.greed * nodes.estimate[node] + wait);
   }
 
   /** The seconds to the other end: the heuristic's distance, and the turn to face along it, or to back along it. */
   #estimate(pose: Pose, cos: number, sin: number): number {
-    const { vehicle } = this.space;
+    const { vehicle } = this;
     const distance = this.heuristic.read(pose);
     const { x, y } = this.heuristic.descent;
     const away = (1 - this.sense * (x * cos + y * sin)) / 2;
