@@ -1,7 +1,7 @@
 // The gap between a robot's body and what is round it, at a pose and along an arc.
 import type { Robot } from "../../../formats/robot.js";
 import type { Clearance } from "../maps/clearance.js";
-import { type Arc, Pose } from "./arc.js";
+import { type Arc, type Placed, Pose } from "./arc.js";
 import { coverOf, type Disc, treeOf } from "./cover.js";
 import { nearestOnOutline } from "./footprint.js";
 
@@ -61,7 +61,14 @@ export class Collider {
     this.#descend(walls, probe.face(), false);
   }
 
-  /** The same for a probe whose direction is set. */
+  /** That gap, outside a tick. */
+  gapAt(walls: Clearance, pose: Placed): number {
+    const probe = new Probe().set(pose);
+    this.measure(walls, probe);
+    return probe.gap;
+  }
+
+  /** As `measure`, for a probe whose direction is set. */
   measureFacing(walls: Clearance, probe: Probe): void {
     this.#descend(walls, probe, false);
   }

@@ -8,7 +8,6 @@ import { type Finding, noRoomFor, noRouteFrom } from "../verdict.js";
 import type { Collider } from "./collider.js";
 import { LineRouter } from "./line-router.js";
 import { type Destination, Router } from "./router.js";
-import { ArcCheck } from "./search/arc-check.js";
 import type { Goal } from "./search/goals.js";
 import { MOST_NODES } from "./search/nodes.js";
 import { type Departure, Nearness, type NoTrip, type Trip } from "./trip.js";
@@ -77,7 +76,7 @@ export class ShapedCourse implements Course {
       this.first = { plan, departure, trip: result };
       return { moved: movedOf(result.goal ? [result.goal] : []) };
     }
-    const isCramped = new ArcCheck(this.body, plan.graph.walls, 0, 0).gapAt(departure.pose) < this.scales.margin / 2;
+    const isCramped = this.body.gapAt(plan.graph.walls, departure.pose) < this.scales.margin / 2;
     const causes: Partial<Record<NoTrip, string>> = {
       "no-room": noRoomFor(this.aims.targets),
       "cut-off": noRouteFrom(plan, this.scales, from) ?? "no route that is wide enough for the robot leads all the way",

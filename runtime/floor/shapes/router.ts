@@ -64,7 +64,7 @@ export class Router {
   /** The best places to stop. With the cost from the robot, the way there counts. */
   *goals({ graph, places, stopCosts }: Destination, from?: Heuristic): Sliced<Goal[]> {
     const walls = graph.withoutOldMarks ?? graph.walls;
-    const check = new ArcCheck(this.body, walls, this.margin + this.#spare, this.margin + this.#spare / 4);
+    const check = new ArcCheck(this.body, walls, { wanted: this.margin + this.#spare, least: this.margin + this.#spare / 4 });
     return [...(yield* bestGoals(check, places, from)), ...(yield* bestNodes(check, graph, stopCosts, from))];
   }
 
@@ -123,7 +123,7 @@ export class Router {
         continue;
       }
       if (check.standing.length < standing.length) {
-        const amongMovers = new ArcCheck(this.body, check.walls, check.least / 2, check.least / 2, standing);
+        const amongMovers = new ArcCheck(this.body, check.walls, { wanted: check.least / 2, least: check.least / 2, standing });
         if (!amongMovers.allows(pose, this.margin, result.arcs, new Pose())) return "movers";
       }
       return { start: pose, legs: result.arcs, goal: ends[result.goal].goal, walls: check.walls };
@@ -145,11 +145,13 @@ export class Router {
    */
   checksOn(walls: Clearance, { pose, standing, failures, isStepwise }: Departure): ArcCheck[] {
     const { body, margin } = this;
-    const gap = new ArcCheck(body, walls, 0, 0).gapAt(pose);
+    const gap = body.gapAt(walls, pose);
     // No more is asked of the braking check than it grants: the margin, or for a robot inside that, most of its gap.
     const least = gap < margin ? Math.max(Math.min((1 - SWING / 2) * gap, gap), -body.halfWidth / 4) : margin;
+    // A robot can drive into places that leave it only its margin, so it must be let out of them on the same terms.
+    const cramped = gap < margin + settings.cramped * body.halfWidth ? pose : undefined;
     const checkWith = (spares: number, movers: readonly Disc[]): ArcCheck =>
-      new ArcCheck(body, walls, margin + spares * this.#spare, least, movers, isStepwise);
+      new ArcCheck(body, walls, { wanted: margin + spares * this.#spare, least, cramped, standing: movers, isStrict: isStepwise });
     const more = isStepwise ? 0 : 2 * (failures % 3);
     return standing.length + more > 0 ? [checkWith(1 + more, standing), checkWith(1, [])] : [checkWith(1, [])];
   }
@@ -158,7 +160,7 @@ export class Router {
   #posesOf(goal: Goal, start: Pose, walls: Clearance): readonly Pose[] {
     if (!Number.isNaN(goal.heading)) return goal.poses;
     const straight = poseAt(goal.x, goal.y, Math.atan2(goal.y - start.y, goal.x - start.x));
-    const fits = new ArcCheck(this.body, walls, 0, 0).gapAt(straight) > this.margin + this.#spare;
+    const fits = this.body.gapAt(walls, straight) > this.margin + this.#spare;
     return fits ? [straight, ...goal.poses] : goal.poses;
   }
 }

@@ -1,3 +1,4 @@
+import type { Point } from "../../drives/motion.js";
 import type { Clearance } from "../../maps/clearance.js";
 import { type Arc, arcOf, type Pose } from "../arc.js";
 import { type Collider, Probe } from "../collider.js";
@@ -8,6 +9,18 @@ const HALVINGS = 2;
 /** The least distance between samples, in half widths. */
 const FINEST = 0.04;
 
+/** The gaps that a route must keep, in metres. */
+interface Gaps {
+  readonly wanted: number;
+  /** For a body that already has less than is wanted, or is within its reach of the `cramped` place. */
+  readonly least: number;
+  readonly cramped?: Point;
+  /** Movers to go round. */
+  readonly standing?: readonly Disc[];
+  /** Whether `least` is kept between samples too. */
+  readonly isStrict?: boolean;
+}
+
 /** How far a body can go along an arc, for planning. The braking check has the last word. */
 export class ArcCheck {
   /** The gap at the end of the part that is clear. */
@@ -16,15 +29,23 @@ export class ArcCheck {
   readonly #arc = arcOf();
   readonly #probe = new Probe();
 
-  /** `wanted` is the gap to keep, and `least` is for a body that has less. `standing` are movers to go round. One that `isStrict` keeps `least` between its samples too. */
+  readonly wanted: number;
+  readonly least: number;
+  readonly standing: readonly Disc[];
+  readonly #isStrict: boolean;
+  readonly #cramped: Point | undefined;
+
   constructor(
     readonly body: Collider,
     readonly walls: Clearance,
-    readonly wanted: number,
-    readonly least: number,
-    readonly standing: readonly Disc[] = [],
-    private readonly isStrict = false,
-  ) {}
+    { wanted, least, standing = [], isStrict = false, cramped }: Gaps,
+  ) {
+    this.wanted = wanted;
+    this.least = least;
+    this.standing = standing;
+    this.#isStrict = isStrict;
+    this.#cramped = cramped;
+  }
 
   gapAt(pose: Pose): number {
     const probe = this.#probe.set(pose).face();
@@ -41,14 +62,16 @@ export class ArcCheck {
     this.#arc.turn = arc.turn;
     const probe = this.#probe;
     const sweep = this.body.sweepOf(this.#arc);
+    const cramped = this.#cramped;
+    const isCramped = cramped !== undefined && (start.x - cramped.x) ** 2 + (start.y - cramped.y) ** 2 < this.body.reach ** 2;
     let clear = 0;
     this.gap = startGap;
     while (clear < 1) {
       // No point of the body can reach a wall between two samples. With no room to spare, none can get much nearer.
-      const isTight = this.gap < this.wanted;
+      const isTight = isCramped || this.gap < this.wanted;
       const least = isTight ? this.least : this.wanted;
       const safe =
-        isTight || this.isStrict ? Math.max(this.gap - this.least, FINEST * this.body.halfWidth) : this.gap + least / 2;
+        isTight || this.#isStrict ? Math.max(this.gap - this.least, FINEST * this.body.halfWidth) : this.gap + least / 2;
       let stride = Math.min(1 - clear, safe / sweep);
       probe.tooLittle = least;
       probe.share = clear + stride;

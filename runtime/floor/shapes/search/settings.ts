@@ -2,6 +2,8 @@
 export const settings = {
   /** Routes keep this many half widths beyond the margin, which leaves the band some room to work in. */
   spare: 0.04,
+  /** A robot that sets off with fewer half widths than this beyond its margin need keep no spare at first. */
+  cramped: 0.3,
   /** Headings at the coarsest level. */
   headings: 16,
   /** The radians that the sharpest arc turns through, which sets the length of all. Shorter ones only add nodes. */
