@@ -137,7 +137,7 @@ export class LineRouter {
       let from = first;
       for (let step = 0; step <= steps; step++) {
         const at = first + ((last - first) * step) / steps;
-        if (++work % 1000 === 0) yield;
+        if (++work % 400 === 0) yield;
         if (check.gapAt(pose.along(side.start, whole, at / last)) >= check.wanted) continue;
         if (at - room > from) yield partOf(side, from, at - room);
         from = at + room;

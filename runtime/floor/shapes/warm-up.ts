@@ -54,7 +54,9 @@ function* rehearse(robot: LoadedRobot, floor: Floor): Sliced<void> {
     const targets = { goals: [{ point, offset: 0 }], landmarks: [] };
     const plan = yield* new CostSolver(targets, 1).solve(floor.graph, floor.takeMemory());
     for (let k = 0; k < SEARCHES; k++) {
-      const from = [2 + 1.2 * Math.cos(k), 2 + 1.2 * Math.sin(k), 2 * k];
+      // Some start close beside the pillar, where a search has more to do.
+      const [radius, heading] = k % 3 === 0 ? [0.7 + k / 300, k + Math.PI / 2] : [1.2, 2 * k];
+      const from = [2 + radius * Math.cos(k), 2 + radius * Math.sin(k), heading];
       yield* pilot.courseFor({ targets, within: {} }).assess(plan, from);
     }
     Object.assign(surroundings, { plan });

@@ -25,7 +25,9 @@ const [MOST_MOVE, RINGS] = [2.5, 16];
 /** Where none of the search's headings fits, this many times as many are tried. */
 const FINER = 6;
 /** Readings of the body's gap between pauses. Looking at a node counts as a thirtieth of one. */
-const SLICE = 1000;
+const SLICE = 256;
+/** The places, each tried at every heading, that this pays for. */
+const PLACES_PER_SLICE = SLICE / settings.headings;
 
 function posesAt(check: ArcCheck, { x, y, heading }: Placed, headings: number): Pose[] {
   const poses: Pose[] = [];
@@ -45,7 +47,7 @@ function* goalNear(check: ArcCheck, asked: Place): Sliced<Goal | undefined> {
     if (poses.length > 0) return goalAt(asked, poses, asked);
   }
   const step = (MOST_MOVE * check.body.halfWidth + check.wanted) / RINGS;
-  for (let ring = 1; ring <= RINGS; ring++) {
+  for (let ring = 1, tried = 0; ring <= RINGS; ring++) {
     let [best, most]: [Goal | undefined, number] = [undefined, check.wanted];
     for (let k = 0; k < 4 * ring; k++) {
       const angle = (2 * Math.PI * k) / (4 * ring);
@@ -57,9 +59,9 @@ function* goalNear(check: ArcCheck, asked: Place): Sliced<Goal | undefined> {
       const poses = posesAt(check, place, settings.headings);
       const gap = Math.max(...poses.map((pose) => check.gapAt(pose)));
       if (gap > most) [best, most] = [goalAt(place, poses, asked), gap];
+      if (++tried % PLACES_PER_SLICE === 0) yield;
     }
     if (best) return best;
-    yield;
   }
   return undefined;
 }
@@ -74,6 +76,7 @@ export function* bestGoals(check: ArcCheck, places: readonly Place[], from?: Heu
   for (const { place } of ranked.sort((a, b) => a.total - b.total)) {
     const goal = yield* goalNear(check, place);
     if (goal && goals.push(goal) === MOST_GOALS) break;
+    if (goals.length % PLACES_PER_SLICE === PLACES_PER_SLICE - 1) yield;
   }
   return goals;
 }
