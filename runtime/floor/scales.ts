@@ -86,11 +86,12 @@ export class Scales implements Sight {
     this.range = sight.range;
     this.radius = inscribed;
     this.halfWidth = halfWidth;
-    this.spacing = outline ? Math.min(0.3 * robot.radius, halfWidth) : robot.radius / 2;
     this.deviation = deviation;
     this.isShaped = outline !== undefined;
     // The braking check's guarantee needs room for its own approximations, whatever the user asks for.
     this.margin = Math.max(margin, 0.02 * halfWidth) + 2 * deviation + overrun + swing;
+    // A node must be too small to have room for the disc on both sides of a wall, unless that would make it tiny.
+    this.spacing = Math.min(robot.radius / 2, Math.max(Math.SQRT2 * (inscribed + this.margin), halfWidth));
     this.tolerance = Math.min(0.25 * halfWidth, 0.05);
     this.time = manoeuvreTime({ ...robot, radius: halfWidth });
   }

@@ -2,9 +2,14 @@
 // one clock and one queue: however many fits run, a turn of the loop holds one slice of work.
 
 const SLICE_MS = 2;
+/** A caller that never gives the loop a turn itself is made to, once it has had slices without waiting for this long. */
+const LONGEST_HOLD_MS = 1000;
 
 let sliceBegan = -Infinity;
 let queue = Promise.resolve();
+let queued = 0;
+/** When `beginSlice` first spared a wait since the loop's last turn. */
+let heldSince: number | undefined;
 
 /** Lets timers, input and rendering run. setTimeout would do, but browsers stretch it to 4 ms or more. */
 function macrotask(): Promise<void> {
@@ -23,6 +28,23 @@ function macrotask(): Promise<void> {
 /** Await this between pieces of work. Once the slice is used up, it waits for a turn of its own. */
 export function pace(): Promise<void> | undefined {
   if (performance.now() - sliceBegan < SLICE_MS) return undefined;
-  queue = queue.then(macrotask).then(() => void (sliceBegan = performance.now()));
+  queued++;
+  queue = queue.then(macrotask).then(() => {
+    queued--;
+    sliceBegan = performance.now();
+  });
   return queue;
+}
+
+/**
+ * Lets work that is often short have its first slice in the caller's own turn, rather than behind all that the loop has
+ * to do. It does nothing if other work is waiting, or has only just had a slice.
+ */
+export function beginSlice(): void {
+  const now = performance.now();
+  if (queued > 0 || now - sliceBegan < 2 * SLICE_MS || now - (heldSince ?? now) > LONGEST_HOLD_MS) return;
+  sliceBegan = now;
+  if (heldSince !== undefined) return;
+  heldSince = now;
+  void macrotask().then(() => (heldSince = undefined));
 }

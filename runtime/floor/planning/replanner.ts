@@ -1,4 +1,5 @@
 import { Job, LatestWins } from "../../core/job.js";
+import { beginSlice } from "../../core/numerics/pacing.js";
 import type { Sliced } from "../../core/numerics/slices.js";
 import type { Failure } from "../../core/report.js";
 import type { Body } from "../body.js";
@@ -57,6 +58,7 @@ export class Replanner implements MapListener {
     const { solver, signal, prepare } = request;
     if (signal?.aborted) return "aborted";
     const job = this.#requests.begin(signal);
+    beginSlice();
     return this.#inTurn(async () => {
       await this.map.settled();
       if (!job.unwanted()) prepare(this.map.floorFor("fit"));
