@@ -63,7 +63,9 @@ export function listOf<Entry>(name: string, value: ArrayLike<Entry>, length?: nu
 }
 
 export const finiteVector = (name: string, value: ArrayLike<number>, length?: number): number[] =>
-  listOf(name, value, length).map((entry, k) => (Number.isFinite(entry) ? entry : finiteNumber(`${name}[${k}]`, entry)));
+  listOf(name, value, length).map((entry, k) =>
+    Number.isFinite(entry) ? entry : finiteNumber(`${name}[${k}]`, entry),
+  );
 
 export const costValue = (name: string, value: unknown): number =>
   typeof value === "number" && value > -Infinity ? value : refuse(name, "a finite number or Infinity", value);

@@ -94,7 +94,9 @@ export class ShapedCourse implements Course {
     const { isCar, turningRadius } = departure.vehicle;
     const lead = this.along > 0 ? Math.abs(departure.arc.length) + (isCar ? turningRadius : this.body.halfWidth) : 0;
     plan.readers++;
-    const trip = yield* this.#line?.route(destination, departure, this.along + lead) ?? this.#router.route(destination, departure);
+    const trip = yield* (
+      this.#line?.route(destination, departure, this.along + lead) ?? this.#router.route(destination, departure)
+    );
     plan.readers--;
     return trip;
   }

@@ -64,7 +64,10 @@ export class Router {
   /** The best places to stop. With the cost from the robot, the way there counts. */
   *goals({ graph, places, stopCosts }: Destination, from?: Heuristic): Sliced<Goal[]> {
     const walls = graph.withoutOldMarks ?? graph.walls;
-    const check = new ArcCheck(this.body, walls, { wanted: this.margin + this.#spare, least: this.margin + this.#spare / 4 });
+    const check = new ArcCheck(this.body, walls, {
+      wanted: this.margin + this.#spare,
+      least: this.margin + this.#spare / 4,
+    });
     return [...(yield* bestGoals(check, places, from)), ...(yield* bestNodes(check, graph, stopCosts, from))];
   }
 
@@ -123,7 +126,11 @@ export class Router {
         continue;
       }
       if (check.standing.length < standing.length) {
-        const amongMovers = new ArcCheck(this.body, check.walls, { wanted: check.least / 2, least: check.least / 2, standing });
+        const amongMovers = new ArcCheck(this.body, check.walls, {
+          wanted: check.least / 2,
+          least: check.least / 2,
+          standing,
+        });
         if (!amongMovers.allows(pose, this.margin, result.arcs, new Pose())) return "movers";
       }
       return { start: pose, legs: result.arcs, goal: ends[result.goal].goal, walls: check.walls };
@@ -151,7 +158,13 @@ export class Router {
     // A robot can drive into places that leave it only its margin, so it must be let out of them on the same terms.
     const cramped = gap < margin + settings.cramped * body.halfWidth ? pose : undefined;
     const checkWith = (spares: number, movers: readonly Disc[]): ArcCheck =>
-      new ArcCheck(body, walls, { wanted: margin + spares * this.#spare, least, cramped, standing: movers, isStrict: isStepwise });
+      new ArcCheck(body, walls, {
+        wanted: margin + spares * this.#spare,
+        least,
+        cramped,
+        standing: movers,
+        isStrict: isStepwise,
+      });
     const more = isStepwise ? 0 : 2 * (failures % 3);
     return standing.length + more > 0 ? [checkWith(1 + more, standing), checkWith(1, [])] : [checkWith(1, [])];
   }

@@ -63,7 +63,8 @@ export class ArcCheck {
     const probe = this.#probe;
     const sweep = this.body.sweepOf(this.#arc);
     const cramped = this.#cramped;
-    const isCramped = cramped !== undefined && (start.x - cramped.x) ** 2 + (start.y - cramped.y) ** 2 < this.body.reach ** 2;
+    const isCramped =
+      cramped !== undefined && (start.x - cramped.x) ** 2 + (start.y - cramped.y) ** 2 < this.body.reach ** 2;
     let clear = 0;
     this.gap = startGap;
     while (clear < 1) {
@@ -71,7 +72,9 @@ export class ArcCheck {
       const isTight = isCramped || this.gap < this.wanted;
       const least = isTight ? this.least : this.wanted;
       const safe =
-        isTight || this.#isStrict ? Math.max(this.gap - this.least, FINEST * this.body.halfWidth) : this.gap + least / 2;
+        isTight || this.#isStrict
+          ? Math.max(this.gap - this.least, FINEST * this.body.halfWidth)
+          : this.gap + least / 2;
       let stride = Math.min(1 - clear, safe / sweep);
       probe.tooLittle = least;
       probe.share = clear + stride;

@@ -20,7 +20,12 @@ export function* terrainOf({ east, north, slowness, columns, spacing }: Graph): 
 }
 
 /** Closes the nodes that lie beyond a bottleneck, within `reach` metres of it along each axis. */
-export function closeBeyond(bottleneck: Bottleneck, { graph, costs }: Heuristic, reach: number, terrain: Terrain): void {
+export function closeBeyond(
+  bottleneck: Bottleneck,
+  { graph, costs }: Heuristic,
+  reach: number,
+  terrain: Terrain,
+): void {
   const { east, north, columns } = terrain;
   const centre = Object.assign(new Point(), { x: bottleneck.x, y: bottleneck.y });
   graph.toNodes(centre);

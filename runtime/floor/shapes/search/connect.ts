@@ -55,7 +55,9 @@ export class Connection {
 
   /** Those of `arcs` that are not empty. */
   copyArcs(): Arc[] {
-    return this.arcs.filter(({ length, turn }) => length !== 0 || turn !== 0).map(({ length, turn }) => arcOf(length, turn));
+    return this.arcs
+      .filter(({ length, turn }) => length !== 0 || turn !== 0)
+      .map(({ length, turn }) => arcOf(length, turn));
   }
 
   /** Backwards if that is quicker than going the long way round. */

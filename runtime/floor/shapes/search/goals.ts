@@ -38,7 +38,14 @@ function posesAt(check: ArcCheck, { x, y, heading }: Placed, headings: number): 
   return poses;
 }
 
-const goalAt = ({ x, y, heading, cost }: Place, poses: Pose[], asked: Place): Goal => ({ x, y, heading, cost, poses, asked });
+const goalAt = ({ x, y, heading, cost }: Place, poses: Pose[], asked: Place): Goal => ({
+  x,
+  y,
+  heading,
+  cost,
+  poses,
+  asked,
+});
 
 /** The place itself if the body fits there, or else the nearest close by where it has the room that routes want. */
 function* goalNear(check: ArcCheck, asked: Place): Sliced<Goal | undefined> {

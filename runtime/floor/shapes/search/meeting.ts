@@ -9,10 +9,13 @@ import { strideOf, type Tree } from "./tree.js";
 /** Headings that a meeting tells apart, and the arcs along which one is looked for: strides, and headings turned. */
 const HEADINGS = 8;
 const LOOKS = [
-  [1.5, 0],
+  [1, 0],
+  [2, 0],
   [3, 0],
-  [2.5, 1],
-  [2.5, -1],
+  [2, 1],
+  [2, -1],
+  [3, 1],
+  [3, -1],
 ];
 
 export class Meeting {
@@ -43,7 +46,9 @@ export class Meeting {
     const stride = strideOf(vehicle);
     this.#cellsPerMetre = 1 / stride;
     this.#looks = (backward > 0 ? [1, -1] : [1]).flatMap((way) =>
-      LOOKS.map(([strides, side]) => new Branch(vehicle).lay(way * strides * stride, (side * 2 * Math.PI) / HEADINGS, 1)),
+      LOOKS.map(([strides, side]) =>
+        new Branch(vehicle).lay(way * strides * stride, (side * 2 * Math.PI) / HEADINGS, 1),
+      ),
     );
     this.#radii = isCar ? [turningRadius] : [turningRadius / 2, 0];
     this.#connection = new Connection(vehicle);

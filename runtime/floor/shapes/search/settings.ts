@@ -20,6 +20,8 @@ export const settings = {
   mostFine: 8000,
   /** After so many nodes, a robot that can turn on the spot keeps one pose in each cell of open floor, to cross it sooner. */
   sparseAfter: 3000,
+  /** A tree with fewer nodes waiting than this is taken to be in a tight place. */
+  fewWaiting: 12,
   /** A pose that has room for less than this share of a move's turn is given gentler moves too. */
   gentle: 0.03,
   /** The heuristic from the start reaches this many turning radii past a lone goal, so a short trip costs little on any map. */

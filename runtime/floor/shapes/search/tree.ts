@@ -132,7 +132,9 @@ export class Tree {
     nodes.readArc(node, arc);
     arc.length *= sense;
     arc.turn *= sense;
-    const share = check.clearShare(nodes.readPose(parent, this.pose), nodes.gap[parent], arc, true);
+    // The last centimetres matter only in a tight place, where cells are fine or few nodes wait.
+    const isTight = nodes.level[parent] > 0 || nodes.waiting < settings.fewWaiting;
+    const share = check.clearShare(nodes.readPose(parent, this.pose), nodes.gap[parent], arc, isTight);
     if (share < 2 / (1 << settings.levels)) return false;
     const time = vehicle.timeOf(sense * arc.length, arc.turn);
     const nearness = Math.max(0, 1 - (2 * (check.gap - check.wanted)) / check.body.halfWidth);
