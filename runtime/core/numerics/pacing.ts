@@ -2,14 +2,14 @@
 // one clock and one queue: however many fits run, a turn of the loop holds one slice of work.
 
 const SLICE_MS = 2;
-/** A caller that never gives the loop a turn itself is made to, once it has had slices without waiting for this long. */
-const LONGEST_HOLD_MS = 1000;
+/** A caller that awaits nothing else still gives the loop a turn, after this many slices that did not wait for one. */
+const MOST_UNWAITED = 32;
 
 let sliceBegan = -Infinity;
 let queue = Promise.resolve();
 let queued = 0;
-/** When `beginSlice` first spared a wait since the loop's last turn. */
-let heldSince: number | undefined;
+/** Those that `beginSlice` has begun since the loop's last turn. */
+let unwaited = 0;
 
 /** Lets timers, input and rendering run. setTimeout would do, but browsers stretch it to 4 ms or more. */
 function macrotask(): Promise<void> {
@@ -42,9 +42,7 @@ export function pace(): Promise<void> | undefined {
  */
 export function beginSlice(): void {
   const now = performance.now();
-  if (queued > 0 || now - sliceBegan < 2 * SLICE_MS || now - (heldSince ?? now) > LONGEST_HOLD_MS) return;
+  if (queued > 0 || unwaited === MOST_UNWAITED || now - sliceBegan < 2 * SLICE_MS) return;
   sliceBegan = now;
-  if (heldSince !== undefined) return;
-  heldSince = now;
-  void macrotask().then(() => (heldSince = undefined));
+  if (unwaited++ === 0) void macrotask().then(() => (unwaited = 0));
 }
