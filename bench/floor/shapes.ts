@@ -1,6 +1,7 @@
 // Robots with a footprint, and cars: what the outline gains over the disc, and what the search and a tick cost.
 import { join } from "node:path";
 import { setImmediate as turn } from "node:timers/promises";
+import type { Robot } from "../../formats/robot.js";
 import { inMapFrame } from "../../runtime/core/maps/grid.js";
 import { mean } from "../../runtime/core/numerics/matrix.js";
 import { SimulatedRobot } from "../../runtime/floor/maps/index.js";
@@ -11,6 +12,9 @@ import { bundleOf, floorName, floorOf, largeWarehouse, memoryInUse, type Setting
 
 /** The room that a start or a goal leaves, in metres, and the seconds that a trip may take. */
 const [ROOM, DEADLINE] = [0.1, 200];
+
+/** Of the polygon that stands for a disc. */
+const CORNERS = 32;
 
 interface Drive {
   readonly arrived: boolean;
@@ -35,54 +39,71 @@ function drive(runtime: FloorRuntime, floor: Grid, from: number[]): Drive {
   return { arrived: runtime.progress(robot.state) === "arrived", touched, seconds: robot.time, waited, ticks };
 }
 
-async function tripRow(setting: Setting, bundle: RobotBundle): Promise<Row> {
+/** For each of 40 trips between random poses where `robot` has room, how each runtime drove it. */
+async function randomTrips(setting: Setting, robot: Robot, runtimes: readonly FloorRuntime[]): Promise<Drive[][]> {
   const [floor, random] = [await floorOf(setting), seededRandom(setting.seed)];
-  const runtimes = [await loadFloor(bundle), await loadFloor(bundle, { radius: bundle.robot.radius })];
   for (const runtime of runtimes) await runtime.setMap(floor);
   const pose = (): number[] => {
     for (;;) {
       const place = inMapFrame(floor, random.uniform(0, floor.width), random.uniform(0, floor.height));
       const drawn = [...place, random.uniform(-Math.PI, Math.PI)];
-      if (new SimulatedRobot(bundle.robot, drawn).gapOn(floor, 2 * ROOM) > ROOM) return drawn;
+      if (new SimulatedRobot(robot, drawn).gapOn(floor, 2 * ROOM) > ROOM) return drawn;
     }
   };
-  const pairs: Drive[][] = [];
+  const trips: Drive[][] = [];
   for (let trip = 0; trip < (setting.quick ? 1 : 40); trip++) {
-    const [from, to, pair] = [pose(), pose(), [] as Drive[]];
+    const [from, to, drives] = [pose(), pose(), [] as Drive[]];
     for (const runtime of runtimes) {
       const { moved } = await runtime.fit(goal(to), { from });
       const driven = drive(runtime, floor, from);
-      pair.push({ ...driven, arrived: driven.arrived && !moved });
+      drives.push({ ...driven, arrived: driven.arrived && !moved });
     }
-    pairs.push(pair);
+    trips.push(drives);
   }
-  const both = pairs.filter((pair) => pair.every(({ arrived }) => arrived));
-  const arrivals = [0, 1].map((k) => `${pairs.filter((pair) => pair[k].arrived).length} of ${pairs.length}`);
-  const [ours, disc] = [0, 1].map((k) => mean(both.map((pair) => pair[k].seconds)));
-  return [
-    bundle.name,
-    ...arrivals,
-    String(pairs.filter(([{ touched }]) => touched).length),
-    both.length > 0 ? (ours / disc).toFixed(2) : "none",
-  ];
+  return trips;
 }
 
-/** The status and processor time of a `fit`, and the most memory that it held in typed arrays. */
+/** The arrivals of two runtimes, the first's touches, and its time over the second's where both arrived. */
+function compared(pairs: readonly Drive[][]): string[] {
+  const both = pairs.filter((pair) => pair.every(({ arrived }) => arrived));
+  const arrivals = [0, 1].map((k) => `${pairs.filter((pair) => pair[k].arrived).length} of ${pairs.length}`);
+  const [first, second] = [0, 1].map((k) => mean(both.map((pair) => pair[k].seconds)));
+  const touches = pairs.filter(([{ touched }]) => touched).length;
+  return [...arrivals, String(touches), both.length > 0 ? (first / second).toFixed(2) : "none"];
+}
+
+async function tripRow(setting: Setting, bundle: RobotBundle): Promise<Row> {
+  const runtimes = [await loadFloor(bundle), await loadFloor(bundle, { radius: bundle.robot.radius })];
+  return [bundle.name, ...compared(await randomTrips(setting, bundle.robot, runtimes))];
+}
+
+/** A round robot given its own outline as a footprint drives by the elastic band, and without it by its policy. */
+async function policyRow(setting: Setting, bundle: RobotBundle): Promise<Row> {
+  const angles = Array.from({ length: CORNERS }, (_, k) => (2 * Math.PI * k) / CORNERS);
+  const reach = bundle.robot.radius / Math.cos(Math.PI / CORNERS);
+  const footprint = angles.map((angle) => [reach * Math.cos(angle), reach * Math.sin(angle)]);
+  const runtimes = [
+    await loadFloor(bundle, { footprint, headingError: 0 }),
+    await loadFloor(bundle, { headingError: 0 }),
+  ];
+  return [bundle.name, ...compared(await randomTrips(setting, bundle.robot, runtimes))];
+}
+
+/** The status of a `fit` with `from`, the median time of three, and the most that the first added to typed arrays. */
 async function timedFit(runtime: FloorRuntime, from: number[], to: number[]): Promise<string[]> {
-  runtime.cancel();
+  // These leave the memory of the cost to go in place, so that only the search's is counted.
+  for (const place of [to, from]) await runtime.fit(goal(place));
   await memoryInUse();
-  const [before, began] = [process.memoryUsage().arrayBuffers, process.cpuUsage()];
+  const before = process.memoryUsage().arrayBuffers;
   const fitting = runtime.fit(goal(to), { from });
   let most = before;
   for (let isDone = false; !isDone; most = Math.max(most, process.memoryUsage().arrayBuffers)) {
     isDone = await Promise.race([fitting.then(() => true), turn(false)]);
   }
-  const { user, system } = process.cpuUsage(began);
-  return [
-    (await fitting).status,
-    `${((user + system) / 1000).toFixed(0)} ms`,
-    `${((most - before) / 1e6).toFixed(1)} MB`,
-  ];
+  const times: number[] = [];
+  while (times.length < 3) times.push((await runtime.fit(goal(to), { from })).timings.totalMs);
+  const [, median] = times.sort((a, b) => a - b);
+  return [(await fitting).status, `${median.toFixed(0)} ms`, `${((most - before) / 1e6).toFixed(1)} MB`];
 }
 
 async function warehouseRow(setting: Setting, bundle: RobotBundle, times: number): Promise<Row> {
@@ -92,7 +113,6 @@ async function warehouseRow(setting: Setting, bundle: RobotBundle, times: number
     [...north, 0],
   ];
   await runtime.setMap(floor);
-  await runtime.fit(goal(from), { from: to });
   const fit = await timedFit(runtime, from, to);
   await runtime.fit(goal(to));
   const { waited, ticks } = drive(runtime, floor, from);
@@ -104,8 +124,11 @@ async function warehouseRow(setting: Setting, bundle: RobotBundle, times: number
   return [name, ...fit, `${waited.toFixed(2)} s`, `${median}, ${rare} and ${longest} ms`];
 }
 
-/** Two halls of these widths, joined only by a bend that the rover is narrow enough for, but cannot turn in. */
-async function bendRow(bundle: RobotBundle, first: number, second: number): Promise<Row> {
+/**
+ * Two halls of these widths, joined by bends that the rover is narrow enough for, but cannot turn in. A `corridor` of
+ * that width joins their far ends too.
+ */
+async function bendRow(bundle: RobotBundle, first: number, second: number, corridor = 0): Promise<Row> {
   const [floor, runtime] = [openFloor(first + 3 + second, Math.max(first, second)), await loadFloor(bundle)];
   const height = floor.height * floor.resolution;
   paint(floor, { x: first, y: 0, width: 3, height }, OCCUPIED);
@@ -114,15 +137,17 @@ async function bendRow(bundle: RobotBundle, first: number, second: number): Prom
     [0, 0.2, 1.9, 0.75],
     [1.15, 0.2, 0.75, 2.5],
     [1.15, 1.95, 1.85, 0.75],
+    [0, second - 2, 3, corridor],
   ]) {
     paint(floor, { x: first + x, y, width, height: depth }, 0);
   }
   await runtime.setMap(floor);
-  return [`${first} m and ${second} m`, ...(await timedFit(runtime, [1.5, 1.5, 0], [first + 4.5, 1.5, 0]))];
+  const name = `${first} m and ${second} m${corridor > 0 ? `, with a far corridor of ${corridor} m` : ""}`;
+  return [name, ...(await timedFit(runtime, [1.5, 1.5, 0], [first + 4.5, 1.5, 0]))];
 }
 
 export async function measure(setting: Setting): Promise<string> {
-  const bundles = ["rover", "car"].map((name) =>
+  const [cart, ...bundles] = ["cart", "rover", "car"].map((name) =>
     bundleOf({ ...setting, robot: join(setting.root, `examples/bundles/${name}.msgpack`) }),
   );
   const [trips, searches, bends]: Row[][] = [[], [], []];
@@ -132,13 +157,16 @@ export async function measure(setting: Setting): Promise<string> {
   }
   for (const second of setting.quick ? [3] : [3, 60])
     bends.push(await bendRow(bundles[0], setting.quick ? 4 : 60, second));
+  if (!setting.quick) bends.push(await bendRow(bundles[0], 60, 60, 0.8));
   return section(
     "Footprints and cars",
     `Trips between random poses on ${floorName(setting)}, each with ${ROOM} m of room, beside the same robot taken as its disc. A goal that was moved does not count.`,
     table(["Robot", "Arrived", "As its disc", "Touched", "Time over the disc's, where both arrived"], trips),
-    "A trip across a warehouse. `fit` is given `from`, and is timed by the processor. The trip is then driven without that, so that ticks do the search.",
+    "The same for a round robot that is given its outline as a footprint, beside its trained policy.",
+    table(["Robot", "Arrived", "By its policy", "Touched", "Time over the policy's"], [await policyRow(setting, cart)]),
+    "A trip across a warehouse. `fit` is given `from`. The trip is then driven without that, so that ticks do the search.",
     table(["Robot and map", "Status", "fit", "Memory", "Wait without from", "Ticks: median, 99 %, longest"], searches),
-    "The rover between two square halls, joined only by bends that it cannot turn in.",
+    "The rover between two square halls, whose shortest link has bends that it cannot turn in.",
     table(["Halls", "Status", "fit", "Memory"], bends),
   );
 }

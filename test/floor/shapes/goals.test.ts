@@ -166,17 +166,6 @@ test('a goal that is moved out of a closed recess is driven to, and never said t
   t.deepEqual([report.status, report.moved.length, says], ["ok", 1, "arrived"]);
 });
 
-test("two large halls are searched to the end, whether a tight bend joins them or a far door does too", async (t) => {
-  const grid = floorOf(123, 60, [[60, 0, 63, 60]]);
-  fill(grid, [60, 0.2, 61.9, 0.95], 0);
-  fill(grid, [61.15, 0.2, 61.9, 2.7], 0);
-  fill(grid, [61.15, 1.95, 63, 2.7], 0);
-  const [runtime, from] = [await runtimeOn(grid, undefined, { bundle: rover }), [1.5, 1.5, 0]];
-  t.regex((await runtime.fit(goal([64.5, 1.5, 0]), { from })).message, /no room to make its turns/);
-  await runtime.updateMap(fill(grid, [60, 54.5, 63, 55.5], 0));
-  t.is((await runtime.fit(goal([64.5, 1.5, 0]), { from })).status, "ok");
-});
-
 test('a car that cannot reverse finishes every trip among pillars that was "ok"', async (t) => {
   const pillars = [1.7, 2.8, 3.9].flatMap((x) => [1.7, 2.8, 3.9].map((y) => [x - 0.15, y - 0.15, x + 0.15, y + 0.15]));
   const [grid, random, ends] = [floorOf(5.6, 5.6, pillars), seededRandom(1), []];

@@ -38,8 +38,11 @@ export class BidirectionalSearch {
   readonly #shortcuts: Shortcuts;
   #expanded = 0;
 
-  constructor(readonly vehicle: Vehicle) {
-    this.#trees = [new Tree(vehicle, 1), new Tree(vehicle, -1)];
+  constructor(
+    readonly vehicle: Vehicle,
+    deferral: number = settings.deferral,
+  ) {
+    this.#trees = [new Tree(vehicle, 1, deferral), new Tree(vehicle, -1, deferral)];
     this.#meeting = new Meeting(vehicle, this.#trees);
     this.#shortcuts = new Shortcuts(vehicle);
   }

@@ -18,14 +18,14 @@ function* detour({ check, start, goal }: Query, stalled: BidirectionalSearch): S
   const [from, to] = [start, goal].map(({ roots }) => ({ roots, heuristic: new Heuristic(graph) }));
   const sourcesOf = ({ roots }: End): Source[] =>
     roots.map(({ pose: { x, y }, time }) => ({ x, y, cost: time * vehicle.robot.speed }));
-  const other = new BidirectionalSearch(vehicle);
+  const other = new BidirectionalSearch(vehicle, settings.deferralOnDetour);
   for (let tries = 0, tree = stalled.stalest; tries < settings.detours; tries++, tree = other.stalest) {
     closeBeyond(tree.nearest, tree.heuristic, settings.closed * check.body.reach, terrain);
     yield* to.heuristic.spreadFrom(sourcesOf(to), { terrain });
     if (to.heuristic.near(from.roots[0].pose) === Infinity) break;
     yield* from.heuristic.spreadFrom(sourcesOf(from), { terrain });
     other.clear();
-    const result = yield* other.run({ check, start: from, goal: to }, settings.mostStaleOnDetour);
+    const result = yield* other.run({ check, start: from, goal: to }, settings.mostStale);
     if (result !== "stalled") return typeof result === "string" ? undefined : result;
   }
   return undefined;

@@ -16,6 +16,8 @@ export const settings = {
   levels: 5,
   /** A pose whose coarse cell is taken waits for this many strides' time for each finer level that it needs. */
   deferral: 20,
+  /** On a detour it waits less, since the question is whether the next narrow place can be passed at all. */
+  deferralOnDetour: 5,
   /** Poses that each tree may keep at finer levels. It bounds the time to find that there is no way. */
   mostFine: 8000,
   /** After so many nodes, a robot that can turn on the spot keeps one pose in each cell of open floor, to cross it sooner. */
@@ -37,9 +39,8 @@ export const settings = {
   patience: 3000,
   /** It also goes on if the route ends at a goal whose cost to go is over this many times the best. */
   rival: 1.1,
-  /** A tree that comes no nearer in so many nodes has stalled. A detour's gets longer, since it is never taken up again. */
+  /** A tree that comes no nearer in so many nodes has stalled. */
   mostStale: 3000,
-  mostStaleOnDetour: 12_000,
   /** The detours that are then tried, and how far round the last stall each keeps away, in reaches. */
   detours: 3,
   closed: 2,

@@ -65,6 +65,7 @@ export class Tree {
   constructor(
     private readonly vehicle: Vehicle,
     readonly sense: number,
+    private readonly deferral: number,
   ) {
     const stride = (this.#stride = strideOf(vehicle));
     this.#cellsPerMetre = 1 / (settings.cell * stride);
@@ -236,7 +237,7 @@ export class Tree {
 
   #queue(node: number, level: number): void {
     const { nodes } = this;
-    const wait = (level * settings.deferral * this.#stride) / this.vehicle.forward;
+    const wait = (level * this.deferral * this.#stride) / this.vehicle.forward;
     nodes.level[node] = level;
     nodes.push(node, nodes.time[node] + settings.greed * nodes.estimate[node] + wait);
   }
