@@ -150,13 +150,13 @@ export class Router {
    * The rules to search by, in turn. The first goes round standing movers, and asks for more room after a route has
    * failed, so that the same one is not found again. The last asks only for what is needed.
    */
-  checksOn(walls: Clearance, { pose, standing, failures, isStepwise }: Departure): ArcCheck[] {
+  checksOn(walls: Clearance, { pose, vehicle, standing, failures, isStepwise }: Departure): ArcCheck[] {
     const { body, margin } = this;
     const gap = body.gapAt(walls, pose);
     // No more is asked of the braking check than it grants: the margin, or for a robot inside that, most of its gap.
     const least = gap < margin ? Math.max(Math.min((1 - SWING / 2) * gap, gap), -body.halfWidth / 4) : margin;
-    // A robot can drive into places that leave it only its margin, so it must be let out of them on the same terms.
-    const cramped = gap < margin + settings.cramped * body.halfWidth ? pose : undefined;
+    // A robot can drive into places that leave it only its margin, so it may back out of them on the same terms.
+    const cramped = vehicle.backward > 0 && gap < margin + settings.cramped * body.halfWidth ? pose : undefined;
     const checkWith = (spares: number, movers: readonly Disc[]): ArcCheck =>
       new ArcCheck(body, walls, {
         wanted: margin + spares * this.#spare,
