@@ -68,8 +68,9 @@ export class Heuristic {
   passesOldMark(place: Point): boolean {
     const { costs } = this;
     const { withoutOldMarks, slowness, columns } = this.graph;
-    if (!withoutOldMarks) return false;
-    let [{ node }] = this.#nodesNear(place);
+    // The map may have closed round the place since the costs were spread.
+    let node = withoutOldMarks && this.#nodesNear(place).at(0)?.node;
+    if (node === undefined) return false;
     for (let last = -1; node !== last;) {
       if (slowness[node] === DOUBTFUL) return true;
       last = node;
