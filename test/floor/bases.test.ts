@@ -2,7 +2,7 @@
 import { readFileSync } from "node:fs";
 import test from "ava";
 import { decodeBundle, encodeBundle } from "../../formats/index.js";
-import { goal, loadFloor } from "../../runtime/index.js";
+import { goal, loadFloor, seededRandom } from "../../runtime/index.js";
 import { SimulatedRobot } from "../../runtime/floor/maps/index.js";
 import { resolveRobot } from "../../trainer/floor/problem.js";
 import { assertRefuses } from "../support/assertions.js";
@@ -173,4 +173,24 @@ test("a wrong option for the base names its cause", async (t) => {
     [() => resolveRobot({ ...omni.robot, wheels: { track: 0.4, speed: 1 } }), "bad-problem", /wheels/],
   ];
   for (const [call, code, message] of refusals) await assertRefuses(t, call, code, message);
+});
+
+test("a robot whose delay is overstated does not dither before a pillar", async (t) => {
+  const pillars = [1.7, 2.8, 3.9].flatMap((x) => [1.7, 2.8, 3.9].map((y) => [x - 0.17, y - 0.17, x + 0.17, y + 0.17]));
+  const [grid, random] = [floorOf(5.6, 5.6, pillars), seededRandom(1)];
+  const runtime = await runtimeOn(grid, undefined, { delay: 0.1 });
+  const anyPlace = () => [0, 1].map(() => 1.15 + 1.1 * random.index(4) + random.uniform(-0.1, 0.1));
+  let longest = 0;
+  for (let trip = 0; trip < 60; trip++) {
+    const robot = robotAt(runtime, [...anyPlace(), random.uniform(-3, 3)]);
+    await runtime.fit(goal(anyPlace()));
+    let since = 0;
+    const says = await drive(runtime, robot, grid, 30, () => {
+      const crawls = robot.speed < 0.2 && Math.abs(robot.state[4]) < 0.4 && runtime.value(robot.state) > 0.3;
+      if (!crawls) since = robot.time;
+      longest = Math.max(longest, robot.time - since);
+    });
+    t.is(says, "arrived");
+  }
+  t.true(longest < 1, `${longest} s`);
 });

@@ -124,7 +124,7 @@ export class RoundPilot implements Pilot {
     const { motion, route, steering, stall, giveWay, movers } = this.#situation;
     steering.update(motion, route, step);
     this.isUnderWay = !(steering.isParked && steering.hasArrived(motion, route));
-    if (this.isUnderWay) stall.update(route, motion, steering, clock, step);
+    if (this.isUnderWay) stall.update(route, steering, this.senses);
     else stall.reset();
     if (steering.isParked) return steering.park(motion, route, step, command);
     steering.pursues = stall.isStalled;

@@ -1,6 +1,5 @@
-import type { Clock } from "../../core/tick.js";
 import type { Drive } from "../drives/drive.js";
-import type { Motion, Step } from "../drives/motion.js";
+import type { Senses } from "../pilot.js";
 import type { Scales } from "../scales.js";
 import type { Route } from "./route.js";
 import type { Steering } from "./steering.js";
@@ -17,6 +16,13 @@ const tuning = {
   /** How long a robot may stand, or move without progress, before it has stalled. */
   standing: 0.3,
   wandering: 2,
+  /**
+   * A policy can dither before a pillar that it could pass on either side. So a robot with no mover near has also stalled
+   * once it has crawled for this long, under these shares of its top speed and turn rate. A start from rest is over sooner.
+   */
+  crawling: 0.2,
+  crawlSpeed: 0.15,
+  crawlTurn: 0.25,
   /** How long a stall lasts before the robot says that it is blocked. */
   blocked: 4,
 } as const;
@@ -34,8 +40,9 @@ export class Stall {
   #stalledFor = 0;
   /** The cost to go at the last tick. */
   #last = NaN;
-  /** Manoeuvre times at rest. */
+  /** Manoeuvre times at rest, and at a crawl. */
   #stood = 0;
+  #crawled = 0;
 
   constructor(
     private readonly drive: Drive,
@@ -44,11 +51,11 @@ export class Stall {
 
   reset(): void {
     this.isStalled = this.isBlocked = false;
-    this.waited = this.#stood = this.#stalledFor = 0;
+    this.waited = this.#stood = this.#crawled = this.#stalledFor = 0;
     this.#best = Infinity;
   }
 
-  update(route: Route, motion: Motion, steering: Steering, { elapsed }: Clock, step: Step): void {
+  update(route: Route, steering: Steering, { motion, clock, step, movers }: Senses): void {
     const { radius, time } = this.scales;
     // Until then, the whole of that turn is counted as still to come, so that parking never raises the cost.
     const error = steering.isParked ? Math.acos(Math.cos(route.end.heading - motion.heading)) : NaN;
@@ -57,15 +64,18 @@ export class Stall {
     this.#last = route.cost;
     if (cost < this.#best - tuning.progress * radius) {
       this.#best = cost;
-      this.waited = this.#stood = 0;
+      this.waited = this.#stood = this.#crawled = 0;
     }
     // Under a limit everything takes longer.
     const { first, second } = this.drive.topVelocity;
-    const passed = (elapsed / time) * Math.min(1, (4 * step.speed) / first, step.turnRate / second);
+    const passed = (clock.elapsed / time) * Math.min(1, (4 * step.speed) / first, step.turnRate / second);
     this.waited += passed;
     this.#stood = steering.isAtRest(motion) ? this.#stood + passed : 0;
+    const isSlow = motion.vx ** 2 + motion.vy ** 2 < (tuning.crawlSpeed * Math.min(first, step.speed)) ** 2;
+    const crawls = isSlow && Math.abs(motion.second) < tuning.crawlTurn * second && !steering.isParked;
+    this.#crawled = crawls && movers.end === 0 ? this.#crawled + passed : 0;
     if (!this.isStalled) this.#stalledAt = this.#best;
-    const stalls = this.#stood > tuning.standing || this.waited > tuning.wandering;
+    const stalls = this.#stood > tuning.standing || this.#crawled > tuning.crawling || this.waited > tuning.wandering;
     this.isStalled = stalls || (this.isStalled && cost > this.#stalledAt - tuning.recovery * radius);
     this.#stalledFor = this.isStalled ? this.#stalledFor + passed : 0;
     this.isBlocked = this.#stalledFor > tuning.blocked;
