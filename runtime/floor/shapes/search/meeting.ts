@@ -114,9 +114,9 @@ export class Meeting {
 
   /** Of a place from the trees' origin. */
   #cellOf(x: number, y: number, angle: number): number {
-    const column = Math.round(x * this.#cellsPerMetre) & 8191;
-    const row = Math.round(y * this.#cellsPerMetre) & 8191;
-    const heading = Math.round(angle * (HEADINGS / (2 * Math.PI))) & (HEADINGS - 1);
+    const column = Math.floor(x * this.#cellsPerMetre + 0.5) & 8191;
+    const row = Math.floor(y * this.#cellsPerMetre + 0.5) & 8191;
+    const heading = Math.floor(angle * (HEADINGS / (2 * Math.PI)) + 0.5) & (HEADINGS - 1);
     return (heading << 26) | (row << 13) | column;
   }
 }

@@ -160,14 +160,14 @@ export class Tree {
     return -1;
   }
 
-  /** A key of 30 bits, which V8 keeps unboxed. Cells 4,096 apart share one. */
+  /** A key of 30 bits, which V8 keeps unboxed. Cells 4,096 apart share one. `Math.round` would branch, and is slower. */
   #cellOf(pose: Pose, level: number): number {
     const { origin } = this.nodes;
     const perMetre = (1 << level) * this.#cellsPerMetre;
     const headings = settings.headings << Math.min(level, 3);
-    const heading = Math.round(pose.heading * headings * (0.5 / Math.PI)) & (headings - 1);
-    const column = Math.round((pose.x - origin.x) * perMetre) & 4095;
-    const row = Math.round((pose.y - origin.y) * perMetre) & 4095;
+    const heading = Math.floor(pose.heading * headings * (0.5 / Math.PI) + 0.5) & (headings - 1);
+    const column = Math.floor((pose.x - origin.x) * perMetre + 0.5) & 4095;
+    const row = Math.floor((pose.y - origin.y) * perMetre + 0.5) & 4095;
     this.#bit = 1 << (heading & 15);
     return (level << 27) | ((heading >> 4) << 24) | (row << 12) | column;
   }
