@@ -23,6 +23,8 @@ const tuning = {
   crawling: 0.2,
   crawlSpeed: 0.15,
   crawlTurn: 0.25,
+  /** Within a radius of the route's end it may crawl for longer, since pursuit would turn round where a policy backs up. */
+  crawlingAtEnd: 0.5,
   /** How long a stall lasts before the robot says that it is blocked. */
   blocked: 4,
 } as const;
@@ -74,8 +76,9 @@ export class Stall {
     const isSlow = motion.vx ** 2 + motion.vy ** 2 < (tuning.crawlSpeed * Math.min(first, step.speed)) ** 2;
     const crawls = isSlow && Math.abs(motion.second) < tuning.crawlTurn * second && !steering.isParked;
     this.#crawled = crawls && movers.end === 0 ? this.#crawled + passed : 0;
+    const dithers = this.#crawled > (route.ends && route.length < radius ? tuning.crawlingAtEnd : tuning.crawling);
     if (!this.isStalled) this.#stalledAt = this.#best;
-    const stalls = this.#stood > tuning.standing || this.#crawled > tuning.crawling || this.waited > tuning.wandering;
+    const stalls = this.#stood > tuning.standing || dithers || this.waited > tuning.wandering;
     this.isStalled = stalls || (this.isStalled && cost > this.#stalledAt - tuning.recovery * radius);
     this.#stalledFor = this.isStalled ? this.#stalledFor + passed : 0;
     this.isBlocked = this.#stalledFor > tuning.blocked;
