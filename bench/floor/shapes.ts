@@ -6,6 +6,7 @@ import { inMapFrame } from "../../runtime/core/maps/grid.js";
 import { mean } from "../../runtime/core/numerics/matrix.js";
 import { SimulatedRobot } from "../../runtime/floor/maps/index.js";
 import { type FloorRuntime, goal, type Grid, loadFloor, type RobotBundle, seededRandom } from "../../runtime/index.js";
+import { median, quantile } from "../operator/speed/clock.js";
 import { type Row, section, table } from "../operator/speed/markdown.js";
 import { OCCUPIED, openFloor, paint } from "./scenarios/warehouse.js";
 import { bundleOf, floorName, floorOf, largeWarehouse, memoryInUse, type Setting } from "./setting.js";
@@ -102,8 +103,7 @@ async function timedFit(runtime: FloorRuntime, from: number[], to: number[]): Pr
   }
   const times: number[] = [];
   while (times.length < 3) times.push((await runtime.fit(goal(to), { from })).timings.totalMs);
-  const [, median] = times.sort((a, b) => a - b);
-  return [(await fitting).status, `${median.toFixed(0)} ms`, `${((most - before) / 1e6).toFixed(1)} MB`];
+  return [(await fitting).status, `${median(times).toFixed(0)} ms`, `${((most - before) / 1e6).toFixed(1)} MB`];
 }
 
 async function warehouseRow(setting: Setting, bundle: RobotBundle, times: number): Promise<Row> {
@@ -116,12 +116,9 @@ async function warehouseRow(setting: Setting, bundle: RobotBundle, times: number
   const fit = await timedFit(runtime, from, to);
   await runtime.fit(goal(to));
   const { waited, ticks } = drive(runtime, floor, from);
-  ticks.sort((a, b) => a - b);
-  const [median, rare, longest] = [0.5, 0.99, 1].map((share) =>
-    ticks[Math.round(share * (ticks.length - 1))].toFixed(1),
-  );
+  const [usual, rare, longest] = [0.5, 0.99, 1].map((share) => quantile(ticks, share).toFixed(1));
   const name = `${bundle.name}, ${(floor.data.length / 1e6).toFixed(1)} million cells`;
-  return [name, ...fit, `${waited.toFixed(2)} s`, `${median}, ${rare} and ${longest} ms`];
+  return [name, ...fit, `${waited.toFixed(2)} s`, `${usual}, ${rare} and ${longest} ms`];
 }
 
 /**

@@ -29,7 +29,7 @@ for (const { name, robot } of [cart, omni]) {
     const floor = await Floor.allocate(new Occupancy(floorOf(12, 1.2)), scales, true);
     atOnce(floor.refresh());
     const solver = new CostSolver({ goals: [{ point: [11, 0.6], offset: 0 }], landmarks: [] }, robot.speed);
-    const plan = atOnce(solver.solve(floor.graph, floor.takeMemory()));
+    const plan = atOnce(solver.solve(floor.graph, new Float64Array(floor.graph.slowness.length)));
     const weights = policyWeights([observationWidth(sight), 8, 8, 2], random);
     const tape = await PolicyTape.create(weights, STEPS);
     const rollout = new Rollout(drive, scales, tape);

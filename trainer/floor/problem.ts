@@ -2,7 +2,7 @@
 import { isShaped, type Robot } from "../../formats/robot.js";
 import { allDrives as drives } from "../../runtime/floor/drives/all.js";
 import type { DriveKey, DriveKind, Kinematics } from "../../runtime/floor/drives/drive.js";
-import { reachOf, readFootprint } from "../../runtime/floor/shapes/footprint.js";
+import { LARGEST, reachOf, readFootprint } from "../../runtime/floor/shapes/footprint.js";
 import { badProblem } from "../core/files/documents.js";
 import { about, anyOf, count, heading, number, positive, record, text, word } from "../core/files/schema-parts.js";
 import { faults, type Schema, summary } from "../core/files/validate.js";
@@ -44,8 +44,6 @@ export interface RobotProblem {
 
 export const USUAL_POLICY: PolicyShape = { width: 64, depth: 2 };
 const USUAL_PERIOD = 0.05;
-/** The greatest radius, in metres. */
-const LARGEST = 10;
 
 /** What lies past each of these is far more likely a slip of units than a robot. */
 const plausible: readonly { key: keyof Robot; most: (robot: Robot) => number; reason: string }[] = [

@@ -31,8 +31,6 @@ export function splitOf(map: Occupancy, { halfWidth: radius, margin, isShaped }:
 export class Floor {
   readonly graph: Graph;
   readonly marks: Marks;
-  /** The memory of a plan that was replaced, for the next plan to use. */
-  spare?: Float64Array;
 
   private constructor(
     readonly map: Occupancy,
@@ -70,12 +68,5 @@ export class Floor {
     const { width, height, resolution } = this.map;
     const [p, q] = inCells(this.map, x, y);
     return Math.min(p, q, width - p, height - q) * resolution >= -slack;
-  }
-
-  /** An array with an entry for each node. */
-  takeMemory(): Float64Array {
-    const memory = this.spare ?? new Float64Array(this.graph.slowness.length);
-    this.spare = undefined;
-    return memory;
   }
 }

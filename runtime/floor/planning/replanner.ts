@@ -9,10 +9,15 @@ import type { Clearance } from "../maps/clearance.js";
 import type { Finding } from "../verdict.js";
 import type { CostSolver, CostToGo } from "./cost-to-go.js";
 import type { Floor } from "./floor.js";
+import type { Graph } from "./graph.js";
 import { type MapListener, type SharedMap } from "./shared-map.js";
+import { Spares } from "./spares.js";
 
 /** Each scan earns the time to plan for this many nodes, about 0.3 ms. So many can be saved, or one plan's if that is more. */
 const [NODES_PER_SCAN, NODES_SAVED] = [3000, 400_000];
+
+/** The costs of a plan that was replaced, for the next plan of any fork to use. */
+const spares = new Spares<Graph, Float64Array>();
 
 export interface Request {
   readonly solver: CostSolver;
@@ -103,8 +108,8 @@ export class Replanner implements MapListener {
 
   #solve(job: Job, solver: CostSolver, request?: Request): Promise<Failure | undefined> {
     const work = async (): Promise<Failure | undefined> => {
-      const floor = this.map.floorFor("fit");
-      const plan = await job.run(solver.solve(floor.graph, floor.takeMemory()));
+      const { graph } = this.map.floorFor("fit");
+      const plan = await job.run(solver.solve(graph, spares.take(graph) ?? new Float64Array(graph.slowness.length)));
       const finding = request && (await job.run(request.assess(plan)));
       const failure = job.unwanted();
       if (!failure && (!finding || request.accepts(finding))) this.#adopt(plan, solver);
@@ -114,8 +119,7 @@ export class Replanner implements MapListener {
   }
 
   #adopt(plan: CostToGo, solver: CostSolver): void {
-    const { floor } = this.map;
-    if (floor && this.plan?.graph === floor.graph && this.plan.readers === 0) floor.spare = this.plan.costs;
+    if (this.plan?.readers === 0) spares.giveBack(this.plan.graph, this.plan.costs);
     [this.plan, this.#solver] = [plan, solver];
   }
 }

@@ -1,6 +1,9 @@
 // A robot's outline: a simple polygon about its centre of turn, with x forward and y to the left.
 import { finite, isList, listRule, show } from "../../../formats/rules.js";
 
+/** How far a robot may reach from its centre of turn, in metres. Anything larger is more likely in the wrong units. */
+export const LARGEST = 10;
+
 export type Corners = readonly (readonly number[])[];
 
 export const MOST_CORNERS = 64;

@@ -8,15 +8,13 @@ import type { Kinematics } from "../drives/drive.js";
 import type { LoadedRobot } from "../pilot.js";
 import { Scales, sightOf } from "../scales.js";
 import { Collider, Probe } from "./collider.js";
-import { type Corners, nearestOnOutline, reachOf, readFootprint } from "./footprint.js";
+import { type Corners, LARGEST, nearestOnOutline, reachOf, readFootprint } from "./footprint.js";
 import { ShapedPilot } from "./pilot.js";
 import { Situation } from "./situation.js";
 import { exampleOf, warmUp } from "./warm-up.js";
 
 /** The places along the robot's back, as shares of its width. */
 const REAR = [0.03, 0.25, 0.5, 0.75, 0.97];
-/** In metres. Anything larger is more likely in the wrong units. */
-const LARGEST = 10;
 
 function withFootprint(robot: Robot, { footprint: given }: FloorLoadOptions): Robot {
   const refuse = (cause: string): never => {

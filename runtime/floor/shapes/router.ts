@@ -42,6 +42,8 @@ interface Memory {
 
 const spares = new Spares<Graph, Memory>();
 
+const takeMemory = (graph: Graph): Memory => spares.take(graph) ?? { fromStart: new Heuristic(graph) };
+
 /** The plan's own cost to go, if it is current and is for this one goal, unmoved. */
 function solvedFor({ graph, places, solved }: Destination, goals: readonly Goal[]): Heuristic | undefined {
   const isOne = places.length === 1 && goals.length === 1 && goals[0].cost === 0;
@@ -73,7 +75,7 @@ export class Router {
 
   *route(destination: Destination, departure: Departure): Sliced<Trip | NoTrip> {
     const { graph } = destination;
-    const memory = spares.take(graph) ?? { fromStart: new Heuristic(graph) };
+    const memory = takeMemory(graph);
     const result = yield* this.#route(destination, departure, memory);
     spares.giveBack(graph, memory);
     return result;
@@ -140,7 +142,7 @@ export class Router {
 
   /** Whether the disc inside the body has a way from a place to any of these goals. */
   *joins(graph: Graph, { x, y }: Point, goals: readonly Goal[]): Sliced<boolean> {
-    const memory = spares.take(graph) ?? { fromStart: new Heuristic(graph) };
+    const memory = takeMemory(graph);
     yield* memory.fromStart.spreadFrom([{ x, y, cost: 0 }]);
     spares.giveBack(graph, memory);
     return goals.some((goal) => memory.fromStart.near(goal) < Infinity);
@@ -157,9 +159,9 @@ export class Router {
     const least = gap < margin ? Math.max(Math.min((1 - SWING / 2) * gap, gap), -body.halfWidth / 4) : margin;
     // A robot can drive into places that leave it only its margin, so it may back out of them on the same terms.
     const cramped = vehicle.backward > 0 && gap < margin + settings.cramped * body.halfWidth ? pose : undefined;
-    const checkWith = (spares: number, movers: readonly Disc[]): ArcCheck =>
+    const checkWith = (times: number, movers: readonly Disc[]): ArcCheck =>
       new ArcCheck(body, walls, {
-        wanted: margin + spares * this.#spare,
+        wanted: margin + times * this.#spare,
         least,
         cramped,
         standing: movers,

@@ -52,7 +52,7 @@ function* rehearse(robot: LoadedRobot, floor: Floor): Sliced<void> {
   clock.now = 0;
   for (const point of GOALS) {
     const targets = { goals: [{ point, offset: 0 }], landmarks: [] };
-    const plan = yield* new CostSolver(targets, 1).solve(floor.graph, floor.takeMemory());
+    const plan = yield* new CostSolver(targets, 1).solve(floor.graph, new Float64Array(floor.graph.slowness.length));
     for (let k = 0; k < SEARCHES; k++) {
       // Some start close beside the pillar, where a search has more to do.
       const [radius, heading] = k % 3 === 0 ? [0.7 + k / 300, k + Math.PI / 2] : [1.2, 2 * k];

@@ -4,7 +4,7 @@ import { isRobotBundle } from "../../../formats/kinds.js";
 import type { Robot, RobotBundle } from "../../../formats/robot.js";
 import { seededRandom } from "../../../runtime/core/numerics/random.js";
 import { type LoadedMap, readMap } from "../../../runtime/floor/maps/node.js";
-import { reachOf, readFootprint } from "../../../runtime/floor/shapes/footprint.js";
+import { LARGEST, reachOf, readFootprint } from "../../../runtime/floor/shapes/footprint.js";
 import { checkOutput } from "../../core/files/check-output.js";
 import { readBundle } from "../../core/files/read-bundle.js";
 import { shown } from "../../core/files/validate.js";
@@ -30,8 +30,8 @@ function placeFlag({ values }: Call, name: string): number[] | undefined {
 function withRadius(bundle: RobotBundle, text: string | undefined): RobotBundle {
   if (text === undefined) return bundle;
   const radius = Number(text);
-  if (radius > 0 && radius <= 10) return { ...bundle, robot: { ...bundle.robot, radius, footprint: undefined } };
-  throw misuse(`--radius must be in metres, above 0 and at most 10, such as 0.3, not ${shown(text)}`);
+  if (radius > 0 && radius <= LARGEST) return { ...bundle, robot: { ...bundle.robot, radius, footprint: undefined } };
+  throw misuse(`--radius must be in metres, above 0 and at most ${LARGEST}, such as 0.3, not ${shown(text)}`);
 }
 
 function withFootprint(bundle: RobotBundle, text: string | undefined): RobotBundle {

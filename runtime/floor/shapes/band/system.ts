@@ -43,13 +43,6 @@ export class BandedSystem {
     this.#matrix.fill(0);
   }
 
-  addLinear(): void {
-    this.total += this.weight * this.value;
-    this.#slope = this.weight;
-    this.#curvature = 0;
-    if (this.#linearises) this.#spread();
-  }
-
   addSquare(): void {
     this.total += (this.weight * this.value * this.value) / 2;
     this.#slope = this.weight * this.value;
